@@ -1,1 +1,4 @@
+//! Cell-DEVS Studio.
 
+mod source;
+mod value;

@@ -1,0 +1,159 @@
+//! The one way the loader reaches files, so that unsaved and built-in text loads like text on disk.
+
+use std::collections::BTreeMap;
+use std::io::{self, Read};
+use std::path::{Component, Path, PathBuf};
+use std::sync::Arc;
+
+use super::decode;
+
+#[derive(Debug)]
+pub enum ReadError {
+    Missing,
+    TooLarge { limit: u64 },
+    NotText,
+    Io(io::Error),
+}
+
+impl std::fmt::Display for ReadError {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Missing => write!(f, "there is no such file"),
+            Self::TooLarge { limit } => write!(f, "it is larger than the limit of {} MiB", limit >> 20),
+            Self::NotText => write!(f, "it is not a text file in UTF-8, Windows-1252, or UTF-16 with its mark"),
+            Self::Io(error) => error.fmt(f),
+        }
+    }
+}
+
+pub trait Files: Send + Sync {
+    /// The decoded text at exactly this path, if it takes at most `limit` bytes.
+    fn read(&self, path: &Path, limit: u64) -> Result<Arc<str>, ReadError>;
+
+    fn exists(&self, path: &Path) -> bool;
+
+    /// The names in a folder.
+    fn list(&self, folder: &Path) -> Vec<String>;
+}
+
+/// The file that a model in `folder` means by `name`: `\` separates too, and case matters only to break a tie.
+/// A name that matches nothing comes back as it is written.
+pub fn locate(files: &dyn Files, folder: &Path, name: &str) -> PathBuf {
+    let name = PathBuf::from(name.replace('\\', "/"));
+    let mut path = folder.to_path_buf();
+    for part in name.components().filter(|part| *part != Component::CurDir) {
+        let wanted = part.as_os_str().to_string_lossy().to_lowercase();
+        let other_case = || files.list(&path).into_iter().filter(|name| name.to_lowercase() == wanted).min();
+        match (!files.exists(&path.join(part))).then(other_case).flatten() {
+            Some(name) => path.push(name),
+            None => path.push(part),
+        }
+    }
+    path
+}
+
+pub struct Disk;
+
+impl Disk {
+    /// The bytes of a regular file; a device or a pipe might never end.
+    pub fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>, ReadError> {
+        let failed = |error: io::Error| match error.kind() {
+            io::ErrorKind::NotFound => ReadError::Missing,
+            _ => ReadError::Io(error),
+        };
+        let metadata = std::fs::metadata(path).map_err(failed)?;
+        if !metadata.is_file() {
+            let cause = if metadata.is_dir() { "it is a folder" } else { "it is not a regular file" };
+            return Err(ReadError::Io(io::Error::other(cause)));
+        }
+        if metadata.len() > limit {
+            return Err(ReadError::TooLarge { limit });
+        }
+        let mut bytes = Vec::with_capacity(metadata.len() as usize);
+        std::fs::File::open(path).and_then(|file| file.take(limit).read_to_end(&mut bytes)).map_err(failed)?;
+        Ok(bytes)
+    }
+}
+
+impl Files for Disk {
+    fn read(&self, path: &Path, limit: u64) -> Result<Arc<str>, ReadError> {
+        let (text, _) = decode(&Self::read_bytes(path, limit)?);
+        let text = text.trim_end_matches('\0');
+        if text.contains('\0') { Err(ReadError::NotText) } else { Ok(text.into()) }
+    }
+
+    fn exists(&self, path: &Path) -> bool {
+        path.exists()
+    }
+
+    fn list(&self, folder: &Path) -> Vec<String> {
+        let folder = if folder.as_os_str().is_empty() { Path::new(".") } else { folder };
+        let entries = std::fs::read_dir(folder).into_iter().flatten().flatten();
+        entries.filter_map(|entry| entry.file_name().into_string().ok()).collect()
+    }
+}
+
+/// Texts in memory, alone or laid over the disk. Cheap to clone.
+#[derive(Clone, Debug, Default)]
+pub struct Buffers {
+    texts: BTreeMap<PathBuf, Arc<str>>,
+    over_disk: bool,
+}
+
+impl Buffers {
+    pub fn over_disk() -> Self {
+        Self { texts: BTreeMap::new(), over_disk: true }
+    }
+
+    pub fn insert(&mut self, path: impl Into<PathBuf>, text: impl Into<Arc<str>>) {
+        self.texts.insert(path.into(), text.into());
+    }
+
+    pub fn with(mut self, path: impl Into<PathBuf>, text: impl Into<Arc<str>>) -> Self {
+        self.insert(path, text);
+        self
+    }
+}
+
+impl Files for Buffers {
+    fn read(&self, path: &Path, limit: u64) -> Result<Arc<str>, ReadError> {
+        match self.texts.get(path) {
+            Some(text) if text.len() as u64 > limit => Err(ReadError::TooLarge { limit }),
+            Some(text) => Ok(text.clone()),
+            None if self.over_disk => Disk.read(path, limit),
+            None => Err(ReadError::Missing),
+        }
+    }
+
+    fn exists(&self, path: &Path) -> bool {
+        self.texts.keys().any(|held| held.starts_with(path)) || (self.over_disk && Disk.exists(path))
+    }
+
+    fn list(&self, folder: &Path) -> Vec<String> {
+        let held = self.texts.keys().filter_map(|path| path.strip_prefix(folder).ok()?.iter().next()?.to_str());
+        let on_disk = if self.over_disk { Disk.list(folder) } else { Vec::new() };
+        held.map(String::from).chain(on_disk).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn names_fall_back_to_any_case_and_accept_backslashes() {
+        let files = Buffers::default().with("m/Data/Start.VAL", "").with("m/a.inc", "").with("m/A.inc", "");
+        let find = |name| locate(&files, Path::new("m"), name);
+        assert_eq!(find(r".\data\start.val"), Path::new("m/Data/Start.VAL"));
+        assert_eq!(find("a.inc"), Path::new("m/a.inc"));
+        assert_eq!(find("none.inc"), Path::new("m/none.inc"));
+    }
+
+    #[test]
+    fn a_folder_or_a_large_file_is_refused_unread() {
+        let folder = tempfile::tempdir().unwrap();
+        std::fs::write(folder.path().join("big"), "12345").unwrap();
+        assert_eq!(Disk.read(folder.path(), 9).unwrap_err().to_string(), "it is a folder");
+        assert!(matches!(Disk.read(&folder.path().join("big"), 4), Err(ReadError::TooLarge { limit: 4 })));
+    }
+}

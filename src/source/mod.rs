@@ -1,0 +1,13 @@
+//! Files as text, places in them, and diagnostics as data. Knows nothing of the language.
+
+mod diagnostic;
+mod encoding;
+mod files;
+mod report;
+mod span;
+
+pub use diagnostic::{Diagnostic, Edit, Fix, Severity, did_you_mean, quoted_list, shorten};
+pub use encoding::{Encoding, LineEnd, TextFormat, decode, plain_char};
+pub use files::{Buffers, Disk, Files, ReadError, locate};
+pub use report::{render, render_all};
+pub use span::{FileId, Position, SourceFile, Sources, Span, Spanned};

@@ -1,0 +1,11 @@
+//! What every other part talks about: values, columns of them, times and coordinates.
+
+mod column;
+mod coordinates;
+mod scalar;
+mod time;
+
+pub use column::{Cells, Column};
+pub use coordinates::{Coordinates, MAX_DIMENSIONS};
+pub use scalar::{DEFAULT_TOLERANCE, Value, equal_within, parse_number};
+pub use time::{Moment, Time};
