@@ -43,8 +43,12 @@ pub struct TextFormat {
 /// Reads UTF-8, UTF-16 by its mark, or else Windows-1252, with any line ends.
 pub fn decode(bytes: &[u8]) -> (String, TextFormat) {
     let (encoding, raw) = match bytes {
-        [0xFF, 0xFE, rest @ ..] => (Encoding::Utf16Le, encoding_rs::UTF_16LE.decode_without_bom_handling(rest).0),
-        [0xFE, 0xFF, rest @ ..] => (Encoding::Utf16Be, encoding_rs::UTF_16BE.decode_without_bom_handling(rest).0),
+        [0xFF, 0xFE, rest @ ..] => {
+            (Encoding::Utf16Le, encoding_rs::UTF_16LE.decode_without_bom_handling(rest).0)
+        }
+        [0xFE, 0xFF, rest @ ..] => {
+            (Encoding::Utf16Be, encoding_rs::UTF_16BE.decode_without_bom_handling(rest).0)
+        }
         [0xEF, 0xBB, 0xBF, rest @ ..] => (Encoding::Utf8WithMark, String::from_utf8_lossy(rest)),
         _ => match std::str::from_utf8(bytes) {
             Ok(text) => (Encoding::Utf8, text.into()),
@@ -58,14 +62,16 @@ pub fn decode(bytes: &[u8]) -> (String, TextFormat) {
         .map(|kind| (ended_lines(&raw).filter(|(_, end)| *end == kind).count(), kind));
     let line_end = counts.iter().max_by_key(|(count, _)| count).map_or(LineEnd::Lf, |(_, kind)| *kind);
     let is_mixed = counts.iter().filter(|(count, _)| *count > 0).count() > 1;
-    let mixed = if is_mixed { ended_lines(&raw).map(|(line, end)| (line.into(), end)).collect() } else { vec![] };
+    let mixed =
+        if is_mixed { ended_lines(&raw).map(|(line, end)| (line.into(), end)).collect() } else { vec![] };
     (raw.replace("\r\n", "\n").replace('\r', "\n"), TextFormat { encoding, line_end, mixed })
 }
 
 fn ended_lines(mut rest: &str) -> impl Iterator<Item = (&str, LineEnd)> {
     std::iter::from_fn(move || {
         let (line, tail) = rest.split_at(rest.find(['\r', '\n'])?);
-        let end = [LineEnd::CrLf, LineEnd::Cr, LineEnd::Lf].into_iter().find(|e| tail.starts_with(e.as_str()))?;
+        let end =
+            [LineEnd::CrLf, LineEnd::Cr, LineEnd::Lf].into_iter().find(|e| tail.starts_with(e.as_str()))?;
         rest = &tail[end.as_str().len()..];
         Some((line, end))
     })

@@ -20,7 +20,9 @@ impl std::fmt::Display for ReadError {
         match self {
             Self::Missing => write!(f, "there is no such file"),
             Self::TooLarge { limit } => write!(f, "it is larger than the limit of {} MiB", limit >> 20),
-            Self::NotText => write!(f, "it is not a text file in UTF-8, Windows-1252, or UTF-16 with its mark"),
+            Self::NotText => {
+                write!(f, "it is not a text file in UTF-8, Windows-1252, or UTF-16 with its mark")
+            }
             Self::Io(error) => error.fmt(f),
         }
     }
@@ -70,7 +72,9 @@ impl Disk {
             return Err(ReadError::TooLarge { limit });
         }
         let mut bytes = Vec::with_capacity(metadata.len() as usize);
-        std::fs::File::open(path).and_then(|file| file.take(limit).read_to_end(&mut bytes)).map_err(failed)?;
+        std::fs::File::open(path)
+            .and_then(|file| file.take(limit).read_to_end(&mut bytes))
+            .map_err(failed)?;
         Ok(bytes)
     }
 }
@@ -130,7 +134,8 @@ impl Files for Buffers {
     }
 
     fn list(&self, folder: &Path) -> Vec<String> {
-        let held = self.texts.keys().filter_map(|path| path.strip_prefix(folder).ok()?.iter().next()?.to_str());
+        let held =
+            self.texts.keys().filter_map(|path| path.strip_prefix(folder).ok()?.iter().next()?.to_str());
         let on_disk = if self.over_disk { Disk.list(folder) } else { Vec::new() };
         held.map(String::from).chain(on_disk).collect()
     }

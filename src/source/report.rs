@@ -30,7 +30,8 @@ pub fn render(diagnostic: &Diagnostic, sources: &Sources, colour: bool) -> Strin
 }
 
 pub fn render_all(diagnostics: &[Diagnostic], sources: &Sources, colour: bool) -> String {
-    let mut shown: Vec<String> = diagnostics.iter().take(MOST_SHOWN).map(|d| render(d, sources, colour)).collect();
+    let mut shown: Vec<String> =
+        diagnostics.iter().take(MOST_SHOWN).map(|d| render(d, sources, colour)).collect();
     if diagnostics.len() > MOST_SHOWN {
         shown.push(format!("… and {} more", diagnostics.len() - MOST_SHOWN));
     }

@@ -122,7 +122,9 @@ impl Sources {
 
     /// `span`, then each `#macro(…)` through which it was pasted, from the innermost out.
     pub fn trace(&self, span: Span) -> impl Iterator<Item = Span> + '_ {
-        std::iter::successors(Some(span), |span| self.pastes.get((span.paste as usize).checked_sub(1)?).copied())
+        std::iter::successors(Some(span), |span| {
+            self.pastes.get((span.paste as usize).checked_sub(1)?).copied()
+        })
     }
 
     /// The place in the model's own text that `span` was pasted at, or `span` itself.

@@ -9,7 +9,10 @@ const MOST_CODES: usize = 32;
 #[derive(Clone, Debug)]
 pub enum Cells {
     /// A byte a cell, which indexes `values`. A value keeps its code for as long as the column is coded.
-    Coded { codes: Vec<u8>, values: Vec<f64> },
+    Coded {
+        codes: Vec<u8>,
+        values: Vec<f64>,
+    },
     Reals(Vec<f64>),
     /// Needed once any cell holds a tuple.
     Mixed(Vec<Value>),

@@ -32,6 +32,15 @@ pub fn equal_within(a: f64, b: f64, tolerance: f64) -> bool {
 }
 
 impl Value {
+    /// A tuple of these items; a single item is just that item.
+    pub fn tuple(items: Vec<f64>) -> Self {
+        match items[..] {
+            [] => Self::Undefined,
+            [only] => only.into(),
+            _ => Self::Tuple(items.into()),
+        }
+    }
+
     /// The number, the first item of a tuple, or NaN for `?`.
     #[inline]
     pub fn number(&self) -> f64 {
@@ -105,7 +114,7 @@ impl FromStr for Value {
     fn from_str(text: &str) -> Result<Self, String> {
         let text = text.trim();
         match text.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')) {
-            Some(items) => items.split(',').map(parse_number).collect::<Result<_, _>>().map(Self::Tuple),
+            Some(items) => items.split(',').map(parse_number).collect::<Result<Vec<_>, _>>().map(Self::tuple),
             None => parse_number(text).map(Self::from),
         }
     }

@@ -94,7 +94,8 @@ fn unit_millis(text: &str) -> Option<u64> {
         return Some(0);
     }
     let units = [("ms", 0.001), ("s", 1.0), ("min", 60.0), ("h", 3600.0)];
-    let (number, seconds) = units.iter().find_map(|(unit, seconds)| Some((text.strip_suffix(unit)?, seconds)))?;
+    let (number, seconds) =
+        units.iter().find_map(|(unit, seconds)| Some((text.strip_suffix(unit)?, seconds)))?;
     let number = number.trim().parse::<f64>().ok().filter(|number| (0.0..1e12).contains(number))?;
     Some(if *seconds < 1.0 { number as u64 } else { Time::from_seconds(number * seconds).0 })
 }
@@ -112,7 +113,8 @@ mod tests {
 
     #[test]
     fn times_read_in_every_form() {
-        let cases = [("01:02:03:004", 3_723_004), ("0:0:90:5", 90_005), ("00:00:00:100:0", 100), ("1.001s", 1001)];
+        let cases =
+            [("01:02:03:004", 3_723_004), ("0:0:90:5", 90_005), ("00:00:00:100:0", 100), ("1.001s", 1001)];
         for (text, millis) in cases {
             assert_eq!(text.parse(), Ok(Time(millis)));
         }

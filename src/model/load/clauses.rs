@@ -1,0 +1,139 @@
+//! Reading the values of clauses, whatever their section.
+
+use std::str::FromStr;
+
+use super::Loader;
+use crate::model::{KEYS, Key, Place};
+use crate::source::{Diagnostic, quoted_list, shorten};
+use crate::syntax::{Clause, Section, Word, same_name};
+use crate::value::Coordinates;
+
+/// The clauses with this key, less those that a missing macro has spoilt.
+pub fn sound<'a>(section: &'a Section, key: &str) -> impl Iterator<Item = &'a Clause> {
+    section.all(key).filter(|clause| !clause.is_broken())
+}
+
+pub fn words<'a>(section: &'a Section, key: &str) -> impl Iterator<Item = Word<'a>> {
+    sound(section, key).flat_map(Clause::words)
+}
+
+impl<'a> Loader<'a> {
+    pub(super) fn parse<T: FromStr<Err = String>>(&mut self, word: Word) -> Option<T> {
+        word.text.parse().map_or_else(|cause| self.refuse("bad-value", word.span(), cause), Some)
+    }
+
+    pub(super) fn single<T: FromStr<Err = String>>(&mut self, section: &Section, key: &str) -> Option<T> {
+        let word = section.single(key, &mut self.diagnostics)?;
+        self.parse(word)
+    }
+
+    /// A number that is not negative.
+    pub(super) fn amount(&mut self, section: &Section, key: &str) -> Option<f64> {
+        let word = section.single(key, &mut self.diagnostics)?;
+        match crate::value::parse_number(word.text) {
+            Ok(number) if number >= 0.0 => Some(number),
+            Err(cause) if word.text.contains(',') => self.refuse("bad-value", word.span(), cause),
+            _ => {
+                self.refuse("bad-value", word.span(), format!("`{key}` takes a number that is not negative"))
+            }
+        }
+    }
+
+    pub(super) fn choice<T: Copy>(
+        &mut self,
+        section: &Section,
+        key: &str,
+        choices: &[(&str, T)],
+    ) -> Option<T> {
+        let word = section.single(key, &mut self.diagnostics)?;
+        let found = choices.iter().find(|(name, _)| word.text.eq_ignore_ascii_case(name));
+        found.map(|(_, choice)| *choice).or_else(|| {
+            let names = choices.iter().map(|(name, _)| *name);
+            let message = format!(
+                "`{key}` cannot be `{}`; its values are {}",
+                shorten(word.text),
+                quoted_list(names.clone())
+            );
+            self.report(Diagnostic::error("bad-value", word.span(), message).suggest(
+                word.span(),
+                word.text,
+                names,
+            ))
+        })
+    }
+
+    /// A list of names, each once.
+    pub(super) fn names(&mut self, section: &Section, key: &str) -> Vec<String> {
+        const MOST: usize = 4096;
+        let mut names: Vec<String> = Vec::new();
+        for word in words(section, key) {
+            let name = word.text.trim_end_matches(',');
+            if names.len() == MOST {
+                self.error("limit", word.span(), format!("`{key}` passes the limit of {MOST} names"));
+                break;
+            } else if names.iter().any(|known| same_name(known, name)) {
+                self.warn("repeated-name", word.span(), format!("`{key}` already has `{}`", shorten(name)));
+            } else if !name.is_empty() {
+                names.push(name.into());
+            }
+        }
+        names
+    }
+
+    pub(super) fn coordinates(&mut self, word: Word, dimensions: usize) -> Option<Coordinates> {
+        let coordinates: Coordinates = self.parse(word)?;
+        if coordinates.len() != dimensions {
+            return self.refuse("dimensions", word.span(), dimension_mismatch(&coordinates, dimensions));
+        }
+        Some(coordinates)
+    }
+
+    pub(super) fn section_named(&mut self, name: Word) -> Option<&'a Section> {
+        let tree = self.tree;
+        tree.section(name.text).or_else(|| {
+            let error = Diagnostic::error(
+                "unknown-name",
+                name.span(),
+                format!("there is no section [{}]", shorten(name.text)),
+            );
+            self.report(error.suggest(
+                name.span(),
+                name.text,
+                tree.sections.iter().map(|section| section.name.as_str()),
+            ))
+        })
+    }
+
+    /// Warns of each key that means nothing in a section of this kind and is not among `own`.
+    pub(super) fn check_keys(&mut self, section: &Section, place: Place, own: &[String]) {
+        let is_known = |key: &&Key| key.fits(place) && key.place != Place::Atomic;
+        let known = || KEYS.iter().filter(is_known).map(|key| key.name).chain(own.iter().map(String::as_str));
+        for key in section.clauses.iter().map(|clause| &clause.key) {
+            if known().any(|name| same_name(name, &key.item)) {
+                continue;
+            }
+            let name = shorten(&key.item);
+            self.add(match Key::named(&key.item) {
+                Some(_) => Diagnostic::warning(
+                    "unknown-key",
+                    key.span,
+                    format!("`{name}` means nothing in [{}], and is ignored", section.name),
+                ),
+                None => Diagnostic::warning(
+                    "unknown-key",
+                    key.span,
+                    format!("there is no key `{name}`, so this clause is ignored"),
+                )
+                .suggest(key.span, &key.item, known()),
+            });
+        }
+    }
+}
+
+pub fn dimension_mismatch(coordinates: &Coordinates, dimensions: usize) -> String {
+    format!(
+        "{} has {} coordinates, but this space has {dimensions}",
+        shorten(&coordinates.to_string()),
+        coordinates.len()
+    )
+}

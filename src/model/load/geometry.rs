@@ -1,0 +1,188 @@
+//! A space's size, tiling, border and neighbours.
+
+use std::collections::BTreeSet;
+
+use super::Loader;
+use super::clauses::sound;
+use crate::model::{Lattice, MAX_NEIGHBOURS, MAX_VALUES, Reach, Tiling};
+use crate::source::{Diagnostic, Span, shorten};
+use crate::syntax::{Section, Word};
+use crate::value::{Coordinates, MAX_DIMENSIONS};
+
+/// Keeps sums of coordinates and offsets from overflowing.
+const LONGEST_OFFSET: u32 = 1 << 28;
+
+impl Loader<'_> {
+    /// `per_cell` is the number of ports and variables.
+    pub(super) fn lattice(&mut self, section: &Section, per_cell: usize) -> Option<Lattice> {
+        let tiling = self
+            .choice(section, "lattice", &Tiling::ALL.map(|tiling| (tiling.name(), tiling)))
+            .unwrap_or_default();
+        let wrapped = self.is_wrapped(section);
+        let (size, span) = self.size(section)?;
+        let values = size.iter().fold(per_cell, |product, side| product.saturating_mul(*side));
+        if size.len() > MAX_DIMENSIONS {
+            return self.refuse(
+                "limit",
+                span,
+                format!("{} dimensions pass the limit of {MAX_DIMENSIONS}", size.len()),
+            );
+        }
+        if values > MAX_VALUES - self.values {
+            return self.refuse(
+                "limit",
+                span,
+                format!("cells times ports and variables pass the limit of 2^28 ({MAX_VALUES})"),
+            );
+        }
+        self.values += values;
+        match (tiling, &size[..]) {
+            (Tiling::Hexagonal | Tiling::Triangular, [_]) => {
+                return self.refuse(
+                    "dimensions",
+                    span,
+                    format!("a {} lattice needs two dimensions or more", tiling.name()),
+                );
+            }
+            (Tiling::Hexagonal, [rows, ..]) if wrapped && rows % 2 == 1 => {
+                self.error("cannot-wrap", span, "a hexagonal lattice wraps only with an even number of rows");
+            }
+            (Tiling::Triangular, [rows, columns, ..]) if wrapped && (rows | columns) % 2 == 1 => {
+                self.error(
+                    "cannot-wrap",
+                    span,
+                    "a triangular lattice wraps only with even numbers of rows and columns",
+                );
+            }
+            _ => {}
+        }
+        Some(Lattice { size, tiling, wrapped })
+    }
+
+    fn size(&mut self, section: &Section) -> Option<(Vec<usize>, Span)> {
+        let (sides, span) = if section.first("dim").is_some() {
+            let word = section.single("dim", &mut self.diagnostics)?;
+            let Some(inner) = word.text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')')) else {
+                return self.refuse(
+                    "bad-value",
+                    word.span(),
+                    "write the size in brackets, as in `dim : (20,30)`",
+                );
+            };
+            (inner.split(',').map(|side| (side, word.span())).collect(), word.span())
+        } else {
+            let mut side = |key| {
+                if section.first(key).is_none() {
+                    let error = Diagnostic::error(
+                        "missing-key",
+                        section.span(),
+                        format!("[{}] has no {key}", section.name),
+                    );
+                    return self
+                        .report(error.hint("write `dim : (rows,columns)`, or both `width` and `height`"));
+                }
+                section.single(key, &mut self.diagnostics).map(|word| (word.text, word.span()))
+            };
+            let width = side("width")?;
+            (vec![side("height")?, width], width.1)
+        };
+        let sides: Vec<(&str, Span)> = sides;
+        let size = sides.into_iter().map(|(side, span)| match side.trim().parse::<f64>() {
+            Ok(side) if side >= 1.0 && side.fract() == 0.0 => Some(side as usize),
+            _ => self.refuse(
+                "bad-value",
+                span,
+                format!("a side of a space is a whole number from 1 up, not `{}`", shorten(side)),
+            ),
+        });
+        Some((size.collect::<Option<_>>()?, span))
+    }
+
+    fn is_wrapped(&mut self, section: &Section) -> bool {
+        const KNOWN: [&str; 4] = ["wrapped", "nowrapped", "nonwrapped", "unwrapped"];
+        let Some(word) = section.single("border", &mut self.diagnostics) else { return false };
+        if !KNOWN.iter().any(|known| word.text.eq_ignore_ascii_case(known)) {
+            let message = format!("`{}` is not `wrapped`, so the border does not wrap", shorten(word.text));
+            self.add(Diagnostic::warning("bad-value", word.span(), message).suggest(
+                word.span(),
+                word.text,
+                KNOWN,
+            ));
+        }
+        word.text.eq_ignore_ascii_case("wrapped")
+    }
+
+    pub(super) fn neighbours(&mut self, section: &Section, lattice: &Lattice) -> Vec<Coordinates> {
+        if section.first("neighbors").is_none() {
+            let message =
+                format!("[{}] has no `neighbors`, so no cell is ever woken by another", section.name);
+            self.warn("missing-key", section.span(), message);
+        }
+        let (mut neighbours, mut seen) = (Vec::new(), BTreeSet::new());
+        for (lead, bracket) in sound(section, "neighbors").flat_map(|clause| clause.value().brackets()) {
+            let offsets = self.offsets(lead, bracket, section, lattice).unwrap_or_default();
+            neighbours.extend(offsets.into_iter().filter(|offset| seen.insert(offset.clone())));
+            if neighbours.len() > MAX_NEIGHBOURS {
+                self.too_many_neighbours(bracket);
+                neighbours.truncate(MAX_NEIGHBOURS);
+                break;
+            }
+        }
+        neighbours
+    }
+
+    /// `name(-1,0)`, `moore(1)` or `vonNeumann(2)`.
+    fn offsets(
+        &mut self,
+        lead: Word,
+        bracket: Word,
+        section: &Section,
+        lattice: &Lattice,
+    ) -> Option<Vec<Coordinates>> {
+        let name = lead.text.trim_matches(|c: char| c == ',' || c.is_whitespace());
+        if bracket.text.is_empty() || name.contains(char::is_whitespace) {
+            let message =
+                format!("`{}` is not an offset such as (0,1), `moore(1)` or `vonNeumann(1)`", shorten(name));
+            return if name.is_empty() { None } else { self.refuse("bad-value", lead.span(), message) };
+        }
+        let reach = [("moore", Reach::Moore), ("vonNeumann", Reach::VonNeumann)]
+            .into_iter()
+            .find(|(word, _)| name.eq_ignore_ascii_case(word));
+        // A space may itself be called `moore`.
+        if let Some((_, reach)) = reach.filter(|_| !bracket.text.contains(',')) {
+            let Ok(radius) = usize::try_from(self.parse::<Coordinates>(bracket)?[0]) else {
+                return self.refuse("bad-value", bracket.span(), "a radius cannot be negative");
+            };
+            return lattice.ball(reach, radius).or_else(|| self.too_many_neighbours(bracket));
+        }
+        if !bracket.text.contains(',')
+            && lattice.dimensions() > 1
+            && !name.is_empty()
+            && !name.eq_ignore_ascii_case(&section.name)
+        {
+            let error = Diagnostic::error(
+                "unknown-name",
+                lead.span(),
+                format!("there is no neighbourhood `{}`", shorten(name)),
+            );
+            return self.report(error.suggest(lead.span(), name, ["moore", "vonNeumann"]));
+        }
+        let offset = self.coordinates(bracket, lattice.dimensions())?;
+        if offset.iter().any(|step| step.unsigned_abs() > LONGEST_OFFSET) {
+            return self.refuse(
+                "limit",
+                bracket.span(),
+                format!("an offset passes the limit of {LONGEST_OFFSET} cells"),
+            );
+        }
+        Some(vec![offset])
+    }
+
+    fn too_many_neighbours(&mut self, at: Word) -> Option<Vec<Coordinates>> {
+        self.refuse(
+            "limit",
+            at.span(),
+            format!("the neighbourhood passes the limit of {MAX_NEIGHBOURS} neighbours"),
+        )
+    }
+}

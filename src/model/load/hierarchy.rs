@@ -1,0 +1,178 @@
+//! The tree of components, from the root down.
+
+use super::Loader;
+use super::clauses::words;
+use crate::atomic::Settings;
+use crate::model::{AtomicModel, Component, ComponentKind, Place};
+use crate::source::{Diagnostic, FileId, Span, quoted_list, shorten};
+use crate::syntax::{MAX_NESTING, Section, Word, same_name};
+
+fn is_space(section: &Section) -> bool {
+    ["type", "dim", "width"].iter().any(|key| section.first(key).is_some())
+}
+
+impl Loader<'_> {
+    pub(super) fn root(&mut self) {
+        let tree = self.tree;
+        let spaces: Vec<&Section> = tree.sections.iter().filter(|section| is_space(section)).collect();
+        let Some(root) = tree.section("top").or(spaces.first().copied().filter(|_| spaces.len() == 1)) else {
+            let span = tree.sections.first().map_or(Span::new(FileId::MODEL, 0..0), Section::span);
+            let hint =
+                "a model starts with `[top]` and `components : name`, unless it is a single cell space";
+            return self.add(Diagnostic::error("no-top", span, "there is no section [top]").hint(hint));
+        };
+        self.loaded.insert(root.name.to_lowercase());
+        self.composite(root, None);
+        self.check_paths();
+        for section in &tree.sections {
+            if section.has_rules()
+                && !is_space(section)
+                && !self.loaded.contains(&section.name.to_lowercase())
+            {
+                self.check_keys(section, Place::Rules, &[]);
+            }
+        }
+    }
+
+    fn add_component(
+        &mut self,
+        name: &str,
+        span: Span,
+        kind: ComponentKind,
+        parent: Option<usize>,
+        ports: [Vec<String>; 2],
+    ) -> usize {
+        let [inputs, outputs] = ports;
+        self.network.components.push(Component {
+            name: name.into(),
+            span,
+            kind,
+            parent,
+            children: vec![],
+            inputs,
+            outputs,
+        });
+        self.network.components.len() - 1
+    }
+
+    /// Loads a coupled model or a cell space, and returns its index.
+    fn composite(&mut self, section: &Section, parent: Option<usize>) -> usize {
+        let ports = ["in", "out"].map(|key| self.names(section, key));
+        let component =
+            self.add_component(&section.name, section.span(), ComponentKind::Coupled, parent, ports);
+        if is_space(section) {
+            self.check_keys(section, Place::Space, &[]);
+            if let Some(space) = self.space(section, component) {
+                self.network.components[component].kind = ComponentKind::Space(self.spaces.len());
+                self.spaces.push(space);
+            }
+        } else {
+            self.coupled(section, component);
+        }
+        component
+    }
+
+    fn coupled(&mut self, section: &Section, component: usize) {
+        if section.all("components").all(|clause| clause.value().text.is_empty()) {
+            let error = Diagnostic::error(
+                "empty-model",
+                section.span(),
+                format!("[{}] has no components", section.name),
+            );
+            self.add(error.hint(
+                "list them with `components : …`, or make it a cell space with `dim : (rows,columns)`",
+            ));
+        } else {
+            self.check_keys(section, Place::Coupled, &[]);
+        }
+        let mut children: Vec<usize> =
+            words(section, "components").filter_map(|word| self.child(word, component)).collect();
+        let mut selected = 0;
+        for word in words(section, "select") {
+            match children
+                .iter()
+                .position(|child| same_name(&self.network.components[*child].name, word.text))
+            {
+                Some(at) if at >= selected => {
+                    children[selected..=at].rotate_right(1);
+                    selected += 1;
+                }
+                Some(_) => {}
+                None => self.warn(
+                    "unknown-name",
+                    word.span(),
+                    format!("`{}` is not a component of [{}]", shorten(word.text), section.name),
+                ),
+            }
+        }
+        self.network.components[component].children = children;
+        self.coupled_links(section, component);
+    }
+
+    fn child(&mut self, word: Word, parent: usize) -> Option<usize> {
+        let word = word.slice(0..word.text.trim_end_matches(',').len());
+        let (name, kind) = word.split_once("@").map_or((word, None), |(name, kind)| (name, Some(kind)));
+        let components = &self.network.components;
+        let ancestors = std::iter::successors(Some(parent), |index| components[*index].parent);
+        let mut path: Vec<&str> = ancestors.map(|index| components[index].name.as_str()).collect();
+        if let Some(first) = path.iter().position(|ancestor| same_name(ancestor, name.text)) {
+            path.truncate(first + 1);
+            path.reverse();
+            let message = format!("these components form a cycle: {} -> {}", path.join(" -> "), name.text);
+            return self.refuse("cycle", name.span(), message);
+        }
+        if path.len() > MAX_NESTING {
+            return self.refuse(
+                "limit",
+                name.span(),
+                format!("coupled models nest deeper than the limit of {MAX_NESTING}"),
+            );
+        }
+        if !self.loaded.insert(name.text.to_lowercase()) {
+            return self.refuse(
+                "repeated-name",
+                name.span(),
+                format!("`{}` is already a component", shorten(name.text)),
+            );
+        }
+        match kind {
+            Some(kind) => self.atomic(name, kind, parent),
+            None => self.section_named(name).map(|section| self.composite(section, Some(parent))),
+        }
+    }
+
+    fn atomic(&mut self, name: Word, kind: Word, parent: usize) -> Option<usize> {
+        let kinds = self.kinds;
+        let Some((kind, build)) = kinds.find(kind.text) else {
+            let error = Diagnostic::error(
+                "unknown-kind",
+                kind.span(),
+                format!("`{}` is not a built-in atomic model", shorten(kind.text)),
+            )
+            .suggest(kind.span(), kind.text, kinds.names())
+            .hint(format!(
+                "the kinds are {}; any other is C++ that was compiled into CD++",
+                quoted_list(kinds.names())
+            ));
+            return self.report(error);
+        };
+        let section = self.tree.section(name.text);
+        let mut settings = Settings::new(section, name.span(), &mut self.diagnostics);
+        let initial = build(&mut settings);
+        let known = settings.into_asked();
+        if let Some(section) = section {
+            self.check_keys(section, Place::Atomic, &known);
+        }
+        let ports = [initial.inputs(), initial.outputs()]
+            .map(|ports| ports.iter().map(|port| port.to_string()).collect());
+        let component = self.add_component(
+            name.text,
+            name.span(),
+            ComponentKind::Atomic(self.atomics.len()),
+            Some(parent),
+            ports,
+        );
+        self.atomics.push(AtomicModel { component, kind: kind.into(), initial });
+        Some(component)
+    }
+}

@@ -1,0 +1,191 @@
+//! `link` clauses, between components and to single cells.
+
+use std::collections::BTreeMap;
+
+use super::Loader;
+use super::clauses::sound;
+use crate::model::{Link, Pin, Side, Space};
+use crate::source::{Diagnostic, quoted_list, shorten};
+use crate::syntax::{Section, Word, same_name};
+
+/// How many pins one message may pass. Links that part and meet again multiply it.
+const MAX_PATHS: usize = 1 << 20;
+
+/// Splits at white space, except before a bracket: `in@room (2,3)` is one end.
+pub fn ends(value: Word<'_>) -> Vec<Word<'_>> {
+    let mut ends: Vec<Word> = Vec::new();
+    for word in value.words() {
+        match ends.last_mut() {
+            Some(last) if word.text.starts_with(['(', '@']) || last.text.ends_with('@') => {
+                *last = last.through(word)
+            }
+            _ => ends.push(word),
+        }
+    }
+    ends
+}
+
+impl Loader<'_> {
+    pub(super) fn coupled_links(&mut self, section: &Section, owner: usize) {
+        let components = &self.network.components;
+        let children: BTreeMap<String, usize> = components[owner]
+            .children
+            .iter()
+            .map(|child| (components[*child].name.to_lowercase(), *child))
+            .collect();
+        self.links(section, owner, |loader, port, name, side| {
+            if let Some(child) = children.get(&name.text.to_lowercase()) {
+                return loader.pin(*child, side, port);
+            }
+            // A component that failed to load has its own error.
+            let failed = || super::clauses::words(section, "components").any(|word| word.text.split('@').next().is_some_and(|listed| same_name(listed, name.text)));
+            if failed() {
+                return None;
+            }
+            let message = format!("`{}` is not a component of [{}]", shorten(name.text), section.name);
+            let mut error = Diagnostic::error("unknown-name", name.span(), message);
+            if name.text.contains('(') {
+                error = error.hint("link to a port of the space here, and from that port to the cell in the space's own section");
+            }
+            loader.report(error.suggest(name.span(), name.text, children.keys().map(String::as_str)))
+        });
+    }
+
+    /// Reads a space's links, which also name its cells' ports.
+    pub(super) fn cell_links(&mut self, section: &Section, space: &mut Space) {
+        self.links(section, space.component, |loader, port, name, side| {
+            let cell = loader.cell(name, space)?;
+            let ports = if side == Side::Input { &mut space.cell_inputs } else { &mut space.cell_outputs };
+            let port = ports.iter().position(|known| same_name(known, port.text)).unwrap_or_else(|| {
+                ports.push(port.text.into());
+                ports.len() - 1
+            });
+            Some(Pin { component: space.component, side, cell: Some(cell), port })
+        });
+    }
+
+    /// The cell `name(2,3)`.
+    pub(super) fn cell(&mut self, word: Word, space: &Space) -> Option<usize> {
+        let Some(open) = word.text.find('(') else {
+            let example = space.lattice.coordinates(0);
+            return self.refuse(
+                "bad-value",
+                word.span(),
+                format!("a cell is needed here, such as `{}{example}`", space.name),
+            );
+        };
+        let place = word.split_at(open).1;
+        let cell = self.coordinates(place, space.lattice.dimensions())?;
+        space.lattice.index(&cell).or_else(|| {
+            let last = space.lattice.coordinates(space.lattice.cells() - 1);
+            self.refuse(
+                "outside-space",
+                place.span(),
+                format!("{cell} lies outside the space, whose last cell is {last}"),
+            )
+        })
+    }
+
+    /// `inner` finds the pin `port@name` on the given side of something inside `owner`.
+    fn links(
+        &mut self,
+        section: &Section,
+        owner: usize,
+        mut inner: impl FnMut(&mut Self, Word, Word, Side) -> Option<Pin>,
+    ) {
+        for clause in sound(section, "link") {
+            let ends = ends(clause.value());
+            if ends.len() < 2 {
+                self.error(
+                    "bad-value",
+                    clause.span,
+                    "a link needs a port to leave and a port to reach, as in `link : out@a in@b`",
+                );
+                continue;
+            }
+            let mut pin = |loader: &mut Self, end: Word, is_source: bool| {
+                let (own_side, inner_side) =
+                    if is_source { (Side::Input, Side::Output) } else { (Side::Output, Side::Input) };
+                match end.split_once("@") {
+                    Some((port, name)) if same_name(name.text, &section.name) => {
+                        loader.pin(owner, own_side, port)
+                    }
+                    Some((port, name)) => inner(loader, port, name, inner_side),
+                    None => loader.pin(owner, own_side, end),
+                }
+            };
+            let from = pin(self, ends[0], true);
+            for end in &ends[1..] {
+                let (Some(from), Some(to)) = (from, pin(self, *end, false)) else { continue };
+                self.network.links.entry(from).or_default().push(Link { from, to, span: end.span() });
+            }
+        }
+    }
+
+    fn pin(&mut self, component: usize, side: Side, name: Word) -> Option<Pin> {
+        let owner = &self.network.components[component];
+        let ports = owner.ports(side);
+        if let Some(port) = ports.iter().position(|port| same_name(port, name.text)) {
+            return Some(Pin { component, side, cell: None, port });
+        }
+        let (kind, key) = if side == Side::Input { ("input", "in") } else { ("output", "out") };
+        let hint = match &ports[..] {
+            [] => format!("declare it with `{key} : {}` in [{}]", shorten(name.text), owner.name),
+            _ => format!("its {kind} ports are {}", quoted_list(ports.iter().take(20))),
+        };
+        let error = Diagnostic::error(
+            "unknown-name",
+            name.span(),
+            format!("`{}` has no {kind} port `{}`", owner.name, shorten(name.text)),
+        );
+        self.report(error.suggest(name.span(), name.text, ports.iter().map(String::as_str)).hint(hint))
+    }
+
+    /// Drops repeated links, and refuses links that a message would follow for ever, or nearly.
+    pub(super) fn check_paths(&mut self) {
+        for links in self.network.links.values_mut() {
+            links.sort_by_key(|link| link.to);
+            links.dedup_by_key(|link| link.to);
+        }
+        // `None` while a pin is on the path being walked.
+        let mut reached: BTreeMap<Pin, Option<usize>> = BTreeMap::new();
+        for start in self.network.links.keys().copied().collect::<Vec<_>>() {
+            let mut path = vec![(start, 0, 1)];
+            while let Some((pin, next, count)) = path.last_mut() {
+                let Some(link) = self.network.links_from(*pin).get(*next).copied() else {
+                    reached.insert(*pin, Some(*count));
+                    path.pop();
+                    continue;
+                };
+                reached.insert(*pin, None);
+                match reached.get(&link.to) {
+                    None => path.push((link.to, 0, 1)),
+                    Some(Some(beyond)) if *count + beyond <= MAX_PATHS => {
+                        (*next, *count) = (*next + 1, *count + beyond)
+                    }
+                    Some(Some(_)) => {
+                        return self.error(
+                            "limit",
+                            link.span,
+                            format!("one message would pass the limit of {MAX_PATHS} ports"),
+                        );
+                    }
+                    Some(None) => {
+                        let cycle =
+                            path.iter().map(|step| step.0).skip_while(|pin| *pin != link.to).chain([link.to]);
+                        let name = |pin: Pin| {
+                            let component = &self.network.components[pin.component];
+                            format!("{}@{}", component.ports(pin.side)[pin.port], component.name)
+                        };
+                        let names: Vec<String> = cycle.take(20).map(name).collect();
+                        return self.error(
+                            "cycle",
+                            link.span,
+                            format!("these links form a cycle: {}", names.join(" -> ")),
+                        );
+                    }
+                }
+            }
+        }
+    }
+}

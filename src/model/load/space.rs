@@ -1,0 +1,113 @@
+//! A cell space's section.
+
+use std::collections::BTreeMap;
+
+use super::Loader;
+use super::clauses::{sound, words};
+use crate::model::{Semantics, Space, State, Stencil};
+use crate::rules::{DelayKind, RuleBook};
+use crate::syntax::{Section, Word};
+use crate::value::{Column, Time, Value};
+
+impl Loader<'_> {
+    pub(super) fn space(&mut self, section: &Section, component: usize) -> Option<Space> {
+        self.choice(section, "type", &[("cell", ()), ("flat", ())]);
+        let ports = [vec![String::new()], self.names(section, "neighborPorts")].concat();
+        let variables = self.names(section, "stateVariables");
+        let delay_kind = self.choice(
+            section,
+            "delay",
+            &[DelayKind::Transport, DelayKind::Inertial].map(|kind| (kind.name(), kind)),
+        );
+        let semantics =
+            self.choice(section, "semantics", &[("cdpp", Semantics::Cdpp), ("formal", Semantics::Formal)]);
+        let lattice = self.lattice(section, ports.len() + variables.len())?;
+        let neighbours = self.neighbours(section, &lattice);
+        let select = sound(section, "select")
+            .flat_map(|clause| clause.value().brackets())
+            .filter(|(_, bracket)| !bracket.text.is_empty());
+        let mut space = Space {
+            name: section.name.clone(),
+            span: section.span(),
+            component,
+            reads: Stencil::new(&lattice, neighbours.clone()),
+            listeners: Stencil::new(
+                &lattice,
+                neighbours.iter().map(|offset| lattice.opposite(offset)).collect(),
+            ),
+            select: select
+                .filter_map(|(_, bracket)| self.coordinates(bracket, lattice.dimensions()))
+                .collect(),
+            lattice,
+            neighbours,
+            border_value: self.single(section, "borderValue").unwrap_or_default(),
+            delay_kind: delay_kind.unwrap_or_default(),
+            default_delay: self.default_delay(section),
+            semantics: semantics.unwrap_or_default(),
+            quantum: self.amount(section, "quantum").filter(|quantum| *quantum > 0.0),
+            states: self.states(section),
+            ports,
+            variables,
+            initial: Column::filled(0, &Value::Undefined),
+            initial_variables: vec![],
+            cell_inputs: vec![],
+            cell_outputs: vec![],
+            rules: RuleBook::default(),
+            local: None,
+            zones: vec![],
+            zone_map: vec![],
+            port_rules: BTreeMap::new(),
+            confluent: None,
+        };
+        space.initial = self.initial_values(section, &space.lattice);
+        space.initial_variables = self.initial_variables(section, &space);
+        self.cell_links(section, &mut space);
+        self.transitions(section, &mut space);
+        Some(space)
+    }
+
+    fn default_delay(&mut self, section: &Section) -> Time {
+        const KEY: &str = "defaultDelayTime";
+        let is_clock_time = words(section, KEY).next().is_some_and(|word| word.text.contains(':'));
+        let delay = if is_clock_time {
+            self.single(section, KEY)
+        } else {
+            self.amount(section, KEY).and_then(Time::from_delay)
+        };
+        delay.unwrap_or_default()
+    }
+
+    /// `0=dead 1 = alive 2`
+    fn states(&mut self, section: &Section) -> Vec<State> {
+        const MOST: usize = 1 << 16;
+        let mut items: Vec<Word> = Vec::new();
+        for word in words(section, "states") {
+            match items.last_mut() {
+                Some(last)
+                    if word.follows(*last) && (word.text.starts_with('=') || last.text.ends_with('=')) =>
+                {
+                    *last = last.through(word)
+                }
+                _ => items.push(word),
+            }
+            if items.len() > MOST {
+                self.error("limit", word.span(), format!("`states` passes the limit of {MOST} values"));
+                return vec![];
+            }
+        }
+        let mut seen = std::collections::BTreeSet::new();
+        let state = |item: Word| {
+            let item = item.slice(0..item.text.trim_end_matches(',').len());
+            let (word, name) = item
+                .split_once("=")
+                .map_or((item, None), |(value, name)| (value, Some(name.text.to_string())));
+            let value: Value = self.parse(word)?;
+            if !seen.insert(value.to_string()) {
+                self.warn("repeated-name", word.span(), format!("`states` already has {value}"));
+                return None;
+            }
+            Some(State { value, name: name.filter(|name| !name.is_empty()) })
+        };
+        items.into_iter().filter_map(state).collect()
+    }
+}

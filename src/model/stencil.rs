@@ -1,0 +1,116 @@
+//! A list of offsets as distances in memory, worked out once for each way that a cell can lie near the border.
+
+use super::{Lattice, Tiling};
+use crate::value::Coordinates;
+
+/// The distance to a neighbour that lies beyond an unwrapped border.
+pub const OUTSIDE: i32 = i32::MIN;
+
+/// Past this many distances, they are worked out on each use instead.
+const LARGEST_TABLE: usize = 1 << 20;
+
+#[derive(Clone, Debug)]
+pub struct Stencil {
+    lattice: Lattice,
+    offsets: Vec<Coordinates>,
+    axes: Vec<Axis>,
+    /// One run of distances for each class of cell; empty if that would be too large.
+    table: Vec<i32>,
+}
+
+/// Positions on one axis fall into classes: each of the `margin` at either end, and between them even and odd.
+#[derive(Clone, Copy, Debug)]
+struct Axis {
+    size: u32,
+    margin: u32,
+    /// 1 where even and odd positions differ, else 0.
+    parity: u32,
+    classes: u32,
+}
+
+impl Axis {
+    #[inline(always)]
+    fn class(self, at: u32) -> u32 {
+        if at + self.margin >= self.size {
+            self.classes - (self.size - at)
+        } else if at < self.margin {
+            at
+        } else {
+            self.margin + ((at - self.margin) & self.parity)
+        }
+    }
+
+    /// A position in the class.
+    fn example(self, class: u32) -> u32 {
+        if class + self.margin >= self.classes { self.size - (self.classes - class) } else { class }
+    }
+}
+
+impl Stencil {
+    pub fn new(lattice: &Lattice, offsets: Vec<Coordinates>) -> Self {
+        let axis = |(axis, &size): (usize, &usize)| {
+            let size = size as u32;
+            let shifts = u32::from(lattice.tiling == Tiling::Hexagonal && axis == 1);
+            let margin = (offsets.iter().map(|offset| offset[axis].unsigned_abs()).max().unwrap_or(0)
+                + shifts)
+                .min(size);
+            let parity = u32::from(matches!(
+                (lattice.tiling, axis),
+                (Tiling::Hexagonal, 0) | (Tiling::Triangular, 0 | 1)
+            ));
+            Axis { size, margin, parity, classes: (2 * margin + 1 + parity).min(size) }
+        };
+        let axes: Vec<Axis> = lattice.size.iter().enumerate().map(axis).collect();
+        let classes: usize = axes.iter().map(|axis| axis.classes as usize).product();
+        let mut stencil = Self { lattice: lattice.clone(), offsets, axes, table: vec![] };
+        if classes * stencil.offsets.len() <= LARGEST_TABLE {
+            stencil.table =
+                (0..classes).flat_map(|class| stencil.measure(stencil.example(class as u32))).collect();
+        }
+        stencil
+    }
+
+    fn example(&self, mut class: u32) -> Coordinates {
+        let mut cell = Coordinates::origin(self.axes.len());
+        for (at, axis) in cell.iter_mut().zip(&self.axes) {
+            (*at, class) = (axis.example(class % axis.classes) as i32, class / axis.classes);
+        }
+        cell
+    }
+
+    fn measure(&self, cell: Coordinates) -> impl Iterator<Item = i32> {
+        let from = self.lattice.index(&cell).unwrap_or_default() as i32;
+        self.offsets
+            .iter()
+            .map(move |offset| self.lattice.neighbour(&cell, offset).map_or(OUTSIDE, |to| to as i32 - from))
+    }
+
+    /// For each offset, how far that neighbour's index lies from `cell`, or [`OUTSIDE`].
+    #[inline]
+    pub fn distances<'a>(&'a self, cell: usize, scratch: &'a mut Vec<i32>) -> &'a [i32] {
+        if self.table.is_empty() {
+            scratch.clear();
+            scratch.extend(self.measure(self.lattice.coordinates(cell)));
+            return scratch;
+        }
+        let (mut rest, mut class) = (cell as u32, 0);
+        for axis in self.axes[1..].iter().rev() {
+            class = class * axis.classes + axis.class(rest % axis.size);
+            rest /= axis.size;
+        }
+        class = class * self.axes[0].classes + self.axes[0].class(rest);
+        &self.table[class as usize * self.offsets.len()..][..self.offsets.len()]
+    }
+
+    /// For each offset, that neighbour's index, or `None` beyond an unwrapped border.
+    #[inline]
+    pub fn around<'a>(
+        &'a self,
+        cell: usize,
+        scratch: &'a mut Vec<i32>,
+    ) -> impl Iterator<Item = Option<usize>> + 'a {
+        let reach =
+            move |&distance: &i32| (distance != OUTSIDE).then(|| cell.wrapping_add_signed(distance as isize));
+        self.distances(cell, scratch).iter().map(reach)
+    }
+}

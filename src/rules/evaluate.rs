@@ -1,0 +1,324 @@
+//! The scalar evaluator. It explains rules, confirms witnesses, and is what every fast path must equal.
+
+use smallvec::SmallVec;
+
+use super::{Comparison, Cond, CondKind, Connective, Expr, ExprKind, Predicate, Rule, RuleBook, RuleId};
+use super::{SectionId, Situation, Truth, arithmetic, compare};
+use crate::source::Span;
+use crate::value::{Coordinates, Time, Value, equal_within};
+
+/// What a rule gives when it fires.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Firing {
+    pub rule: RuleId,
+    /// `None` for `silent`.
+    pub delay: Option<Time>,
+    /// By port, in the order of ports, each at most once.
+    pub results: SmallVec<[(usize, Value); 1]>,
+    /// Every variable afterwards, or nothing if the rule assigns none.
+    pub variables: Vec<Value>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Outcome {
+    Fired(Firing),
+    /// `excused` if a condition was undefined or drew a random number: the cell then keeps its value.
+    NoRule {
+        excused: bool,
+    },
+}
+
+/// What stops a run inside a rule.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Fault {
+    Stray { rule: RuleId, span: Span, offset: Coordinates },
+    BadDelay { rule: RuleId, span: Span, delay: Value },
+}
+
+/// The value of one part of a condition, in an explanation.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Part {
+    pub span: Span,
+    /// 0 for the whole condition.
+    pub depth: usize,
+    pub reading: Reading,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Reading {
+    Truth(Truth),
+    Value(Value),
+}
+
+pub struct Evaluator<'a> {
+    situation: &'a Situation,
+    tolerance: f64,
+    /// The variables while a rule's assignments are in force.
+    assigned: Vec<Value>,
+    /// Whether to evaluate even the parts that cannot change the result.
+    eager: bool,
+    stray: Option<(Span, Coordinates)>,
+    explanation: Option<(Vec<Part>, usize)>,
+    /// Each `send` evaluated so far, by cell output.
+    pub sends: Vec<(usize, Value)>,
+}
+
+impl<'a> Evaluator<'a> {
+    pub fn new(situation: &'a Situation, tolerance: f64) -> Self {
+        Self {
+            situation,
+            tolerance,
+            assigned: vec![],
+            eager: false,
+            stray: None,
+            explanation: None,
+            sends: vec![],
+        }
+    }
+
+    /// Fires the first true rule of `section`.
+    pub fn run(&mut self, book: &RuleBook, section: SectionId) -> Result<Outcome, Fault> {
+        let mut excused = false;
+        for (id, rule) in book.chain(section) {
+            match self.test(id, rule)? {
+                Truth::True => return self.fire(id, rule).map(Outcome::Fired),
+                truth => excused |= truth == Truth::Undefined || rule.condition_draws,
+            }
+        }
+        Ok(Outcome::NoRule { excused })
+    }
+
+    /// The truth of one rule's condition.
+    pub fn test(&mut self, id: RuleId, rule: &Rule) -> Result<Truth, Fault> {
+        self.eager = rule.has_effects;
+        let truth = self.truth(&rule.condition);
+        self.check_strays(id).map(|()| truth)
+    }
+
+    /// Works out one rule's delay, then its variables, then its values, whatever its condition.
+    pub fn fire(&mut self, id: RuleId, rule: &Rule) -> Result<Firing, Fault> {
+        self.eager = rule.has_effects;
+        let delay = rule.delay.as_ref().map(|delay| (delay.span, self.value(delay)));
+        if !rule.assignments.is_empty() {
+            self.assigned.clone_from(&self.situation.variables);
+        }
+        for (variable, expr) in &rule.assignments {
+            self.assigned[*variable] = self.value(expr);
+        }
+        let mut results: SmallVec<[(usize, Value); 1]> = SmallVec::new();
+        for (port, expr) in &rule.results {
+            let value = self.value(expr);
+            let Some(port) = *port else { continue };
+            match results.binary_search_by_key(&port, |(port, _)| *port) {
+                Ok(at) => results[at].1 = value,
+                Err(at) => results.insert(at, (port, value)),
+            }
+        }
+        let variables = std::mem::take(&mut self.assigned);
+        self.check_strays(id)?;
+        let delay = delay.map(|(span, delay)| {
+            Time::from_delay(scalar(&delay)).ok_or(Fault::BadDelay { rule: id, span, delay })
+        });
+        Ok(Firing { rule: id, delay: delay.transpose()?, results, variables })
+    }
+
+    /// Every part of `condition` but its constants, with its value, parents before their children.
+    pub fn explain(&mut self, condition: &Cond) -> Vec<Part> {
+        (self.eager, self.explanation) = (true, Some((vec![], 0)));
+        self.truth(condition);
+        self.stray = None;
+        self.explanation.take().map_or(vec![], |(parts, _)| parts)
+    }
+
+    fn check_strays(&mut self, rule: RuleId) -> Result<(), Fault> {
+        self.stray.take().map_or(Ok(()), |(span, offset)| Err(Fault::Stray { rule, span, offset }))
+    }
+
+    fn explained<T: Clone>(
+        &mut self,
+        span: Span,
+        reading: fn(T) -> Reading,
+        work: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let mut place = 0;
+        if let Some((parts, depth)) = &mut self.explanation {
+            place = parts.len();
+            parts.push(Part { span, depth: *depth, reading: Reading::Truth(Truth::Undefined) });
+            *depth += 1;
+        }
+        let result = work(self);
+        if let Some((parts, depth)) = &mut self.explanation {
+            parts[place].reading = reading(result.clone());
+            *depth -= 1;
+        }
+        result
+    }
+
+    pub fn truth(&mut self, cond: &Cond) -> Truth {
+        if self.explanation.is_some() {
+            return self.explained(cond.span, Reading::Truth, |this| this.decide(cond));
+        }
+        self.decide(cond)
+    }
+
+    pub fn value(&mut self, expr: &Expr) -> Value {
+        if self.explanation.is_some() && !matches!(expr.kind, ExprKind::Constant(_)) {
+            return self.explained(expr.span, Reading::Value, |this| this.compute(expr));
+        }
+        self.compute(expr)
+    }
+
+    fn number(&mut self, expr: &Expr) -> f64 {
+        scalar(&self.value(expr))
+    }
+
+    fn decide(&mut self, cond: &Cond) -> Truth {
+        match &cond.kind {
+            CondKind::Constant(truth) => *truth,
+            CondKind::Not(inner) => !self.truth(inner),
+            CondKind::Logic(first, rest) => {
+                let mut truth = self.truth(first);
+                for (connective, operand) in rest {
+                    let settled = matches!(
+                        (connective, truth),
+                        (Connective::And, Truth::False) | (Connective::Or, Truth::True)
+                    );
+                    if !settled || self.eager {
+                        truth = truth.join(*connective, self.truth(operand));
+                    }
+                }
+                truth
+            }
+            CondKind::Compare(comparison, sides) => {
+                let (a, b) = (self.value(&sides[0]), self.value(&sides[1]));
+                if !a.is_tuple() && !b.is_tuple() {
+                    return compare(*comparison, a.number(), b.number(), self.tolerance);
+                }
+                match (comparison, a.equals(&b, self.tolerance)) {
+                    (Comparison::Equal, equal) => equal.into(),
+                    (Comparison::NotEqual, equal) => (!equal).into(),
+                    (Comparison::LessOrEqual | Comparison::GreaterOrEqual, true) => Truth::True,
+                    _ => Truth::Undefined,
+                }
+            }
+            CondKind::Test(Predicate::IsUndefined, argument) => {
+                matches!(self.value(argument), Value::Undefined).into()
+            }
+            CondKind::Test(predicate, argument) => predicate.holds(self.number(argument)).into(),
+        }
+    }
+
+    fn compute(&mut self, expr: &Expr) -> Value {
+        let (situation, tolerance) = (self.situation, self.tolerance);
+        match &expr.kind {
+            ExprKind::Constant(number) => (*number).into(),
+            ExprKind::Neighbour { neighbour, port } => situation.neighbours[*port][*neighbour].clone(),
+            ExprKind::Variable(index) => {
+                self.assigned.get(*index).unwrap_or(&situation.variables[*index]).clone()
+            }
+            ExprKind::Count { value, port } => {
+                let wanted = self.value(value).number();
+                let holding = situation.neighbours[*port]
+                    .iter()
+                    .filter(|held| equal_within(held.number(), wanted, tolerance));
+                Value::Number(holding.count() as f64)
+            }
+            ExprKind::Position(axis) => {
+                let coordinate = index(self.number(axis)).and_then(|axis| situation.position.get(axis));
+                coordinate.map_or(Value::Undefined, |coordinate| f64::from(*coordinate).into())
+            }
+            ExprKind::Time => Value::Number(situation.time.millis() as f64),
+            ExprKind::Negate(inner) => itemwise(&self.value(inner), &Value::Number(0.0), |a, _| -a),
+            ExprKind::Arithmetic(first, rest) => {
+                let mut result = self.value(first);
+                for (operator, operand) in rest {
+                    result = itemwise(&result, &self.value(operand), |a, b| {
+                        arithmetic(*operator, a, b, tolerance)
+                    });
+                }
+                result
+            }
+            ExprKind::Unary(function, argument) => function.apply(self.number(argument)).into(),
+            ExprKind::Binary(function, pair) => {
+                function.apply(self.number(&pair[0]), self.number(&pair[1])).into()
+            }
+            ExprKind::If(condition, branches) => {
+                let chosen = match self.truth(condition) {
+                    Truth::True => 0,
+                    Truth::False => 1,
+                    Truth::Undefined => branches.len() - 1,
+                };
+                if !self.eager {
+                    return self.value(&branches[chosen]);
+                }
+                branches.iter().map(|branch| self.value(branch)).collect::<Vec<_>>().swap_remove(chosen)
+            }
+            _ => self.compute_rare(expr),
+        }
+    }
+
+    /// Kept apart so that the frames of the common recursion stay small.
+    #[inline(never)]
+    fn compute_rare(&mut self, expr: &Expr) -> Value {
+        let situation = self.situation;
+        match &expr.kind {
+            ExprKind::Stray(offset) => {
+                self.stray.get_or_insert_with(|| (expr.span, offset.clone()));
+                Value::Undefined
+            }
+            ExprKind::PortValue(port) => situation
+                .input_index(*port)
+                .and_then(|port| situation.inputs.get(port))
+                .cloned()
+                .unwrap_or_default(),
+            ExprKind::BagSize(port) => Value::Number(situation.bag_of(*port).count() as f64),
+            ExprKind::BagValue(port, place) => index(self.number(place))
+                .and_then(|place| situation.bag_of(*port).nth(place))
+                .cloned()
+                .unwrap_or_default(),
+            ExprKind::Send(port, value) => {
+                let value = self.value(value);
+                self.sends.push((*port, value));
+                Value::Number(0.0)
+            }
+            ExprKind::Tuple(items) => Value::tuple(items.iter().map(|item| self.number(item)).collect()),
+            ExprKind::Item(pair) => {
+                let tuple = self.value(&pair[0]);
+                index(self.number(&pair[1]))
+                    .and_then(|place| tuple.items().get(place))
+                    .map_or(Value::Undefined, |item| (*item).into())
+            }
+            ExprKind::Draw(id, distribution, arguments) => {
+                let [a, b] =
+                    [0, 1].map(|place| arguments.get(place).map_or(0.0, |argument| self.number(argument)));
+                let fixed =
+                    situation.fixed_draws.iter().find(|(fixed, _)| fixed == id).map(|(_, number)| *number);
+                fixed.unwrap_or_else(|| distribution.sample(situation.key.with(id.0), a, b)).into()
+            }
+            _ => self.compute(expr),
+        }
+    }
+}
+
+/// A tuple is outside the domain of every function.
+fn scalar(value: &Value) -> f64 {
+    if let Value::Number(number) = value { *number } else { f64::NAN }
+}
+
+fn index(number: f64) -> Option<usize> {
+    (number >= 0.0).then_some(number as usize)
+}
+
+/// Two tuples combine item by item, and a number combines with each item.
+#[inline]
+fn itemwise(a: &Value, b: &Value, combine: impl Fn(f64, f64) -> f64) -> Value {
+    match (a, b) {
+        (Value::Number(a), Value::Number(b)) => combine(*a, *b).into(),
+        (Value::Tuple(a), Value::Number(b)) => Value::Tuple(a.iter().map(|a| combine(*a, *b)).collect()),
+        (Value::Number(a), Value::Tuple(b)) => Value::Tuple(b.iter().map(|b| combine(*a, *b)).collect()),
+        (Value::Tuple(a), Value::Tuple(b)) if a.len() == b.len() => {
+            Value::Tuple(a.iter().zip(b.iter()).map(|(a, b)| combine(*a, *b)).collect())
+        }
+        _ => Value::Undefined,
+    }
+}

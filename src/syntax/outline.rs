@@ -1,0 +1,107 @@
+//! Cuts expanded text into sections and clauses.
+
+use std::ops::Range;
+
+use super::expand::{Expanded, MISSING_MACRO};
+use super::parser::{self, Budget};
+use super::{Clause, Tree};
+use crate::source::{Diagnostic, Sources, Spanned, shorten};
+
+enum Mark {
+    /// The name inside `[…]`.
+    Header(Range<usize>),
+    Key(Range<usize>),
+}
+
+pub fn outline(expanded: &Expanded, sources: &Sources, diagnostics: &mut Vec<Diagnostic>) -> Tree {
+    let text = &expanded.text;
+    let span = |range| expanded.span(range, sources);
+    let marks = marks(text);
+    let mut tree = Tree::default();
+    let mut section = None;
+    let mut budget = Budget::default();
+    let stray = |range: Range<usize>, diagnostics: &mut Vec<Diagnostic>| {
+        let found = &text[range.clone()];
+        if !found.replace(MISSING_MACRO, "").trim().is_empty() {
+            let message = format!("`{}` belongs to no clause, and is ignored", shorten(found));
+            let hint = "a clause is `key : value` inside a `[section]`, and a comment starts with `%`";
+            diagnostics.push(Diagnostic::warning("stray-text", span(range), message).hint(hint));
+        }
+    };
+    stray(trim(text, 0..marks.first().map_or(text.len(), |(whole, _)| whole.start)), diagnostics);
+    for (index, (whole, mark)) in marks.iter().enumerate() {
+        let value = trim(text, whole.end..marks.get(index + 1).map_or(text.len(), |(next, _)| next.start));
+        let extent = whole.start..if value.is_empty() { whole.end } else { value.end };
+        match (mark, section) {
+            (Mark::Header(name), _) => {
+                section = Some(tree.open(Spanned::new(&text[name.clone()], span(whole.clone()))));
+                stray(value, diagnostics);
+            }
+            (Mark::Key(_), None) => stray(extent, diagnostics),
+            (Mark::Key(key), Some(section)) if text[key.clone()].eq_ignore_ascii_case("rule") => {
+                let section = &mut tree.sections[section];
+                match parser::rule(
+                    expanded,
+                    whole.end..extent.end,
+                    span(extent.clone()),
+                    sources,
+                    &mut budget,
+                    diagnostics,
+                ) {
+                    Some(rule) => section.rules.push(rule),
+                    None => section.broken_rules.push(span(extent)),
+                }
+            }
+            (Mark::Key(key), Some(section)) => {
+                let key = Spanned::new(text[key.clone()].to_string(), span(key.clone()));
+                tree.sections[section].clauses.push(Clause {
+                    key,
+                    span: span(extent),
+                    value: expanded.slice(value),
+                });
+            }
+        }
+    }
+    tree
+}
+
+fn trim(text: &str, range: Range<usize>) -> Range<usize> {
+    let start = range.end - text[range.clone()].trim_start().len();
+    start..start + text[range].trim().len()
+}
+
+/// Every header and key, with the range it takes up. Braces are not counted, so an unclosed one hides nothing.
+fn marks(text: &str) -> Vec<(Range<usize>, Mark)> {
+    let mut marks: Vec<(Range<usize>, Mark)> = Vec::new();
+    for (at, found) in text.match_indices([':', '[']) {
+        let floor = marks.last().map_or(0, |(whole, _)| whole.end);
+        if at >= floor {
+            marks.extend(if found == ":" { key(text, floor, at) } else { header(text, at) });
+        }
+    }
+    marks
+}
+
+fn key(text: &str, floor: usize, colon: usize) -> Option<(Range<usize>, Mark)> {
+    let before = text[floor..colon].trim_end_matches([' ', '\t']);
+    let lead = before.trim_end_matches(|c: char| c.is_alphanumeric() || c == '_' || c == '-');
+    let word = &before[lead.len()..];
+    let after = &text[colon + 1..];
+    let is_drive = word.len() == 1 && after.starts_with(['\\', '/']);
+    let is_key =
+        word.starts_with(char::is_alphabetic) && !lead.ends_with(['~', '$']) && !after.starts_with('=');
+    let start = floor + lead.len();
+    (is_key && !is_drive).then(|| (start..colon + 1, Mark::Key(start..start + word.len())))
+}
+
+fn header(text: &str, open: usize) -> Option<(Range<usize>, Mark)> {
+    let close = open + 1 + text[open + 1..].find([']', '[', ',', '\n', '(', '?', '$'])?;
+    let name = trim(text, open + 1..close);
+    // Otherwise it is a tuple of one item.
+    let stands_alone = match text[..open].trim_end_matches([' ', '\t']).chars().next_back() {
+        None | Some('\n') => true,
+        Some(before) => !"{(,=:+-*/<>!".contains(before) && text[name.clone()].parse::<f64>().is_err(),
+    };
+    (text[close..].starts_with(']') && !name.is_empty() && stands_alone)
+        .then_some((open..close + 1, Mark::Header(name)))
+}
