@@ -1,1 +1,5 @@
-fn main() {}
+//! The `celldevs` program.
+
+fn main() -> std::process::ExitCode {
+    celldevs::main(celldevs::AtomicKinds::default())
+}

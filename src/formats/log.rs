@@ -45,7 +45,7 @@ pub struct Party<'a> {
 impl std::fmt::Display for Party<'_> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self.cell {
-            Some(cell) => write!(f, "{}{cell}({:02})", self.name, self.number),
+            Some(cell) => write!(f, "{}{cell}({:02})", self.name.to_lowercase(), self.number),
             None => write!(f, "{}({:02})", self.name, self.number),
         }
     }
@@ -60,5 +60,6 @@ pub fn write_output(
     value: &str,
     to: &Party,
 ) -> io::Result<()> {
-    writeln!(out, "Mensaje Y / {time} / {from} / {port} / {value} para {to}")
+    // CD++ writes names in lower case, and its tools look for them so.
+    writeln!(out, "Mensaje Y / {time} / {from} / {} / {value} para {to}", port.to_lowercase())
 }

@@ -3,7 +3,11 @@
 pub mod changes;
 pub mod events;
 pub mod log;
+pub mod log_reader;
+pub mod palette;
+pub mod rle;
 pub mod values;
+pub mod vcd;
 
 use std::borrow::Cow;
 

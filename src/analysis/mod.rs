@@ -1,0 +1,1 @@
+//! Domains, verdicts and witnesses. Knows nothing of the engine.

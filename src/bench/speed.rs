@@ -1,0 +1,1 @@
+pub fn run(_program: &std::path::Path, _arguments: &[String]) {}

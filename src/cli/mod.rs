@@ -1,0 +1,90 @@
+//! The commands. Knows nothing of egui.
+
+mod check;
+mod draw;
+mod import;
+mod output;
+mod run;
+mod simulate;
+mod terminal;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::atomic::AtomicKinds;
+
+const EXAMPLES: &str = "\
+Examples:
+  celldevs                                     open the gallery
+  celldevs life.ma                             open a model in the studio
+  celldevs run life.ma --until 10s --csv life.csv
+  celldevs run -mlife.ma -t00:01:00:000 -llife.log
+  celldevs check --strict homework/*.ma
+  celldevs draw life.ma --until 5s --image life.gif
+  celldevs import B3/S23 -o life.ma
+
+Exit status: 0 done, 1 the model or its run failed, 2 wrong usage.";
+
+/// Build, check and debug Cell-DEVS models. Opens CD++ .ma files unchanged.
+#[derive(Parser)]
+#[command(name = "celldevs", version, after_help = EXAMPLES, args_conflicts_with_subcommands = true)]
+struct Arguments {
+    /// A model to open in the studio
+    file: Option<PathBuf>,
+    #[command(subcommand)]
+    command: Option<Command>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Simulate a model with no window
+    Run(run::Arguments),
+    /// Find errors, and rules that are incomplete, ambiguous, non-deterministic or unreachable
+    Check(check::Arguments),
+    /// Show a run or a log as text grids, a PNG or an animated GIF
+    Draw(draw::Arguments),
+    /// Write a model from a Golly pattern, a rule such as B3/S23, or a Wolfram number
+    Import(import::Arguments),
+}
+
+/// Why a command stopped.
+#[derive(Debug)]
+enum Failure {
+    /// The diagnostics have been printed.
+    Reported,
+    Message(String),
+    /// Wrong usage, which has an exit status of its own.
+    Usage(String),
+}
+
+/// The whole `celldevs` program, on this process's arguments. Its commands know the atomic models in `kinds`.
+pub fn main(kinds: AtomicKinds) -> ExitCode {
+    let arguments = Arguments::parse();
+    let result = match arguments.command {
+        Some(Command::Run(arguments)) => run::run(arguments, &kinds),
+        Some(Command::Check(arguments)) => check::run(arguments, &kinds),
+        Some(Command::Draw(arguments)) => draw::run(arguments, &kinds),
+        Some(Command::Import(arguments)) => import::run(arguments),
+        None => studio(arguments.file, kinds).map_err(Failure::Message),
+    };
+    if let Err(Failure::Message(message) | Failure::Usage(message)) = &result {
+        terminal::say(&format!("error: {message}"));
+    }
+    match result {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(Failure::Usage(_)) => ExitCode::from(2),
+        Err(_) => ExitCode::FAILURE,
+    }
+}
+
+#[cfg(feature = "studio")]
+fn studio(file: Option<PathBuf>, _: AtomicKinds) -> Result<(), String> {
+    crate::studio::run(file)
+}
+
+#[cfg(not(feature = "studio"))]
+fn studio(_: Option<PathBuf>, _: AtomicKinds) -> Result<(), String> {
+    Err("this build has no studio; its commands are run, check, draw and import (see --help)".into())
+}

@@ -1,0 +1,198 @@
+//! The state of one cell space, and the output half of its round.
+
+use std::collections::BTreeMap;
+
+use super::agenda::{Agenda, Bucket};
+use super::observer::Audience;
+use super::{Entry, Event, Interest, Options};
+use crate::model::{CellId, Space};
+use crate::random::Key;
+use crate::rules::{DelayKind, Situation};
+use crate::value::{Column, Moment, Time, Value};
+
+/// Working memory that a checkpoint need not copy: its clone is empty.
+#[derive(Debug, Default)]
+pub struct Scratch<T>(T);
+
+impl<T: Default> Clone for Scratch<T> {
+    fn clone(&self) -> Self {
+        Self::default()
+    }
+}
+
+impl<T> std::ops::Deref for Scratch<T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        &self.0
+    }
+}
+
+impl<T> std::ops::DerefMut for Scratch<T> {
+    fn deref_mut(&mut self) -> &mut T {
+        &mut self.0
+    }
+}
+
+/// One port of every cell. While the columns are coded, a value has the same code in both.
+#[derive(Clone, Debug)]
+pub struct Port {
+    pub published: Column,
+    pub computed: Column,
+}
+
+impl Port {
+    #[inline]
+    pub fn compute(&mut self, cell: usize, value: &Value) {
+        self.published.admit(value);
+        self.computed.set(cell, value);
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Cells {
+    pub ports: Vec<Port>,
+    pub variables: Vec<Column>,
+    pub agenda: Agenda,
+    /// The last input, by cell and cell input.
+    pub inputs: BTreeMap<(usize, usize), Value>,
+    pub quantum: Option<f64>,
+    /// Each cell's own quantum; empty unless it is dynamic.
+    pub quanta: Vec<f64>,
+    pub firings: Vec<u64>,
+    pub key: Key,
+    /// The cells that published in this round, in order; in the first round it is empty, and means all.
+    pub spoke: Scratch<Vec<u32>>,
+}
+
+impl Cells {
+    pub fn new(space: &Space, options: &Options) -> Self {
+        let can_preempt = space.delay_kind == DelayKind::Inertial
+            || space.rules.rules.iter().any(|rule| rule.kind == DelayKind::Inertial);
+        let quantum = options.quantum.or(space.quantum).filter(|quantum| *quantum > 0.0);
+        Self {
+            ports: space
+                .ports
+                .iter()
+                .map(|_| Port { published: space.initial.clone(), computed: space.initial.clone() })
+                .collect(),
+            variables: space.initial_variables.clone(),
+            agenda: Agenda::new(can_preempt || options.serial),
+            inputs: BTreeMap::new(),
+            quantum,
+            quanta: quantum
+                .filter(|_| options.dynamic_quantum.is_some())
+                .map_or(vec![], |quantum| vec![quantum; space.lattice.cells()]),
+            firings: if options.count_firings { vec![0; space.rules.rules.len()] } else { vec![] },
+            key: Key::seed(options.seed).with_name(&space.name),
+            spoke: Scratch::default(),
+        }
+    }
+
+    pub fn next_due(&self) -> Option<Time> {
+        self.agenda.next_due()
+    }
+
+    pub fn queue(&self, _space: &Space, _options: &Options, cell: usize) -> Vec<Entry> {
+        self.agenda.queue(cell)
+    }
+
+    pub fn for_each_waiting(&self, visit: impl FnMut(usize, Time)) {
+        self.agenda.for_each_waiting(visit);
+    }
+
+    /// Fills a situation of the space's shape with what `cell` sees, and empties its bag.
+    pub fn observe(
+        &self,
+        space: &Space,
+        cell: usize,
+        at: Moment,
+        situation: &mut Situation,
+        scratch: &mut Vec<i32>,
+    ) {
+        for (port, seen) in self.ports.iter().zip(&mut situation.neighbours) {
+            for (value, neighbour) in seen.iter_mut().zip(space.reads.around(cell, scratch)) {
+                *value = neighbour
+                    .map_or_else(|| space.border_value.clone(), |neighbour| port.published.get(neighbour));
+            }
+        }
+        for (value, column) in situation.variables.iter_mut().zip(&self.variables) {
+            *value = column.get(cell);
+        }
+        for (port, value) in situation.inputs.iter_mut().enumerate() {
+            *value = self.inputs.get(&(cell, port)).cloned().unwrap_or_default();
+        }
+        situation.position = space.lattice.coordinates(cell);
+        situation.time = at.time;
+        situation.key = self.key.at(at).with(cell as u64);
+        situation.bag.clear();
+    }
+
+    pub fn report_initial_values(&self, space: usize, audience: &mut Audience) {
+        let cells: Box<dyn Iterator<Item = usize>> = match audience.interest.clone() {
+            Interest::Nothing => return,
+            Interest::Cells(cells) => Box::new(
+                (0..cells.len()).filter_map(move |i| (cells[i].space == space).then_some(cells[i].index)),
+            ),
+            Interest::Outputs | Interest::Everything => Box::new(0..self.ports[0].published.len()),
+        };
+        for index in cells {
+            for (port, columns) in self.ports.iter().enumerate() {
+                let value = &columns.published.get(index);
+                audience.tell(Event::Published {
+                    cell: CellId { space, index },
+                    port,
+                    value,
+                    is_change: true,
+                });
+            }
+        }
+    }
+
+    /// Publishes the entries of `bucket`, and returns how many values changed.
+    /// `each` gets every cell and port that published, in order, with its value.
+    pub fn publish(
+        &mut self,
+        space: usize,
+        bucket: &Bucket,
+        audience: &mut Audience,
+        mut each: impl FnMut(usize, usize, &Value),
+    ) -> u64 {
+        if matches!(audience.interest, Interest::Cells(_) | Interest::Everything) {
+            let interest = audience.interest.clone();
+            let mut entries: Vec<_> =
+                bucket.entries(audience.at.time, |index| interest.watches(CellId { space, index })).collect();
+            entries.sort_by_key(|(index, _)| *index);
+            entries.iter().for_each(|(index, entry)| {
+                audience.tell(Event::Due { cell: CellId { space, index: *index }, entry })
+            });
+        }
+        let mut slots: smallvec::SmallVec<[_; 32]> = bucket.slots().collect();
+        // Stable, so that of two entries for one port the later scheduled comes last.
+        slots.sort_by_key(|slot| (slot.cell, slot.port));
+        let mut changes = 0;
+        for rivals in slots.chunk_by(|a, b| (a.cell, a.port) == (b.cell, b.port)) {
+            let slot = rivals[rivals.len() - 1];
+            let (cell, port) = (CellId { space, index: slot.cell as usize }, usize::from(slot.port));
+            let (value, column) = (&bucket.value(slot), &mut self.ports[port].published);
+            let is_change = column.get(cell.index) != *value;
+            changes += u64::from(is_change);
+            column.set(cell.index, value);
+            if self.spoke.last() != Some(&slot.cell) {
+                self.spoke.push(slot.cell);
+            }
+            if audience.wants_output_of(cell) {
+                audience.tell(Event::Published { cell, port, value, is_change });
+            }
+            each(cell.index, port, value);
+        }
+        changes
+    }
+
+    pub fn memory(&self) -> usize {
+        let columns =
+            self.ports.iter().flat_map(|port| [&port.published, &port.computed]).chain(&self.variables);
+        let small = size_of_val(&self.quanta[..]) + size_of_val(&self.firings[..]) + self.inputs.len() * 64;
+        size_of::<Self>() + columns.map(Column::memory).sum::<usize>() + self.agenda.memory() + small
+    }
+}

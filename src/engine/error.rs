@@ -1,0 +1,146 @@
+//! What stops a run, and how it is told to the user.
+
+use crate::model::{CellId, Model, Space};
+use crate::rules::{Fault, RuleId, SectionId, Situation};
+use crate::source::{Diagnostic, FileId, Span};
+use crate::value::Moment;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct RunError {
+    pub at: Moment,
+    pub cell: Option<CellId>,
+    pub kind: Box<RunErrorKind>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum RunErrorKind {
+    NoRule {
+        section: SectionId,
+        situation: Situation,
+    },
+    Fault {
+        fault: Fault,
+        situation: Situation,
+    },
+    /// Found by `--check-rules`: both are true, and they differ.
+    Conflict {
+        first: RuleId,
+        second: RuleId,
+        situation: Situation,
+    },
+    /// With a rule that has just scheduled a zero delay, if one has.
+    EndlessInstant {
+        rounds: u32,
+        rule: Option<RuleId>,
+    },
+}
+
+impl RunError {
+    pub(super) fn new(at: Moment, cell: Option<CellId>, kind: RunErrorKind) -> Self {
+        Self { at, cell, kind: Box::new(kind) }
+    }
+
+    /// The rule at fault, in the space of [`cell`](Self::cell).
+    pub fn rule(&self) -> Option<RuleId> {
+        match &*self.kind {
+            RunErrorKind::NoRule { .. } => None,
+            RunErrorKind::Fault {
+                fault: Fault::Stray { rule, .. } | Fault::BadDelay { rule, .. }, ..
+            } => Some(*rule),
+            RunErrorKind::Conflict { second, .. } => Some(*second),
+            RunErrorKind::EndlessInstant { rule, .. } => *rule,
+        }
+    }
+
+    pub fn situation(&self) -> Option<&Situation> {
+        match &*self.kind {
+            RunErrorKind::NoRule { situation, .. }
+            | RunErrorKind::Fault { situation, .. }
+            | RunErrorKind::Conflict { situation, .. } => Some(situation),
+            RunErrorKind::EndlessInstant { .. } => None,
+        }
+    }
+
+    pub fn diagnostic(&self, model: &Model) -> Diagnostic {
+        let time = self.at.time;
+        let space = self.cell.map(|cell| &model.spaces[cell.space]);
+        let cell = self.cell.map(|cell| model.cell_name(cell)).unwrap_or_default();
+        let rule_span = space.zip(self.rule()).map(|(space, rule)| space.rules.rule(rule).span);
+        let span = rule_span.unwrap_or(
+            model.network.components.first().map_or(Span::new(FileId::MODEL, 0..0), |root| root.span),
+        );
+        let diagnostic = match (&*self.kind, space) {
+            (RunErrorKind::NoRule { section, .. }, Some(space)) => {
+                let section = space.rules.section(*section);
+                Diagnostic::error(
+                    "no-rule-holds",
+                    section.span,
+                    format!("no rule of [{}] is true for cell {cell} at {time}", section.name),
+                )
+                .hint("a last rule with the condition `{ t }` covers every other case")
+            }
+            (RunErrorKind::Fault { fault: Fault::Stray { span, offset, .. }, .. }, _) => Diagnostic::error(
+                "not-a-neighbour",
+                *span,
+                format!("cell {cell} reads {offset} at {time}, but that is not in `neighbors`"),
+            ),
+            (RunErrorKind::Fault { fault: Fault::BadDelay { span, delay, .. }, .. }, _) => Diagnostic::error(
+                "bad-delay",
+                *span,
+                format!("this delay is {delay} for cell {cell} at {time}"),
+            )
+            .hint("a delay is a number of milliseconds, and cannot be negative or undefined"),
+            (RunErrorKind::Conflict { first, second, .. }, Some(space)) => {
+                conflict(space, *first, *second, &format!("cell {cell} at {time}"))
+            }
+            _ => {
+                let rounds = if let RunErrorKind::EndlessInstant { rounds, .. } = *self.kind {
+                    rounds
+                } else {
+                    self.at.round
+                };
+                Diagnostic::error("endless-instant", span, format!("time stands still at {time}: the instant passes the limit of {rounds} rounds"))
+                    .hint("the likely cause is a zero delay on values that never settle; if they do settle, raise --max-rounds")
+            }
+        };
+        match space.zip(self.situation()) {
+            Some((space, situation)) => {
+                diagnostic.hint(format!("the cell saw {}", describe(space, situation)))
+            }
+            None => diagnostic,
+        }
+    }
+}
+
+pub(super) fn conflict(space: &Space, first: RuleId, second: RuleId, place: &str) -> Diagnostic {
+    let book = &space.rules;
+    let message = format!(
+        "{} and {} are both true for {place}, and they differ",
+        book.describe(first),
+        book.describe(second)
+    );
+    Diagnostic::error("nondeterministic", book.rule(second).span, message)
+        .related(book.rule(first).span, "this rule is true too")
+}
+
+/// `(0,-1) = 1, (0,0) = 0, $age = 3`
+fn describe(space: &Space, situation: &Situation) -> String {
+    const MOST: usize = 125;
+    let ports = space.ports.iter().zip(&situation.neighbours).flat_map(|(port, values)| {
+        let tilde = if port.is_empty() { "" } else { "~" };
+        space
+            .neighbours
+            .iter()
+            .zip(values)
+            .map(move |(offset, value)| format!("{offset}{tilde}{port} = {value}"))
+    });
+    let variables =
+        space.variables.iter().zip(&situation.variables).map(|(name, value)| format!("${name} = {value}"));
+    let messages =
+        situation.bag.iter().map(|(port, value)| format!("{value} on port {}", space.cell_inputs[*port]));
+    let mut seen: Vec<String> = messages.chain(variables).chain(ports).take(MOST + 1).collect();
+    if let Some(last) = seen.get_mut(MOST) {
+        *last = "…".into();
+    }
+    if seen.is_empty() { "no neighbours".into() } else { seen.join(", ") }
+}

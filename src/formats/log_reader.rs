@@ -1,0 +1,1 @@
+//! Logs that CD++ wrote, read back.

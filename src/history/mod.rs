@@ -1,0 +1,1 @@
+//! Checkpoints, seeking, and the past of a cell. Knows nothing of windows.

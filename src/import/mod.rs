@@ -1,0 +1,1 @@
+//! Cellular automata as `.ma` files.

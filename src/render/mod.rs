@@ -1,0 +1,1 @@
+//! Palettes, and a slice or a volume as pixels. Knows nothing of egui.
