@@ -1,0 +1,159 @@
+//! The one table behind the menus, the shortcuts and the command palette.
+
+use egui::{Event, Key, KeyboardShortcut, Modifiers};
+
+use super::app::AREAS;
+use super::{Command, Commands, Screen, Studio, document, layout};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Menu {
+    File,
+    Edit,
+    Paint,
+    Run,
+    Debug,
+    View,
+    Help,
+}
+
+impl Menu {
+    pub const ALL: [Self; 7] =
+        [Self::File, Self::Edit, Self::Paint, Self::Run, Self::Debug, Self::View, Self::Help];
+
+    pub fn title(self) -> String {
+        format!("{self:?}")
+    }
+}
+
+#[derive(Clone)]
+pub struct Action {
+    pub menu: Menu,
+    /// A menu lists its groups in rising order, with a line between them.
+    pub group: u8,
+    pub submenu: Option<&'static str>,
+    pub title: String,
+    pub command: Command,
+    pub shortcut: Option<KeyboardShortcut>,
+    pub enabled: bool,
+    pub checked: Option<bool>,
+    yields_to_text: bool,
+}
+
+impl Action {
+    pub fn new(menu: Menu, group: u8, title: impl Into<String>, command: impl Into<Command>) -> Self {
+        let (title, command) = (title.into(), command.into());
+        Self {
+            menu,
+            group,
+            submenu: None,
+            title,
+            command,
+            shortcut: None,
+            enabled: true,
+            checked: None,
+            yields_to_text: false,
+        }
+    }
+
+    /// A key that could be typed, or that edits text, acts only while no text field has the focus.
+    pub fn key(mut self, modifiers: Modifiers, key: Key) -> Self {
+        use Key::*;
+        let is_function_key = matches!(key, F1 | F2 | F3 | F4 | F5 | F6 | F7 | F8 | F9 | F10 | F11 | F12);
+        let edits_text = matches!(key, A | C | V | X | Backspace | Delete | Home | End) || is_arrow(key);
+        self.yields_to_text = !is_function_key && (edits_text || !modifiers.command);
+        self.shortcut = Some(KeyboardShortcut::new(modifiers, key));
+        self
+    }
+
+    pub fn enabled(self, enabled: bool) -> Self {
+        Self { enabled, ..self }
+    }
+
+    pub fn checked(self, checked: bool) -> Self {
+        Self { checked: Some(checked), ..self }
+    }
+
+    pub fn submenu(self, title: &'static str) -> Self {
+        Self { submenu: Some(title), ..self }
+    }
+
+    /// The title with that of its submenu, to stand outside a menu.
+    pub fn full_title(&self) -> String {
+        self.submenu.map_or_else(|| self.title.clone(), |submenu| format!("{submenu}: {}", self.title))
+    }
+}
+
+fn is_arrow(key: Key) -> bool {
+    matches!(key, Key::ArrowLeft | Key::ArrowRight | Key::ArrowUp | Key::ArrowDown)
+}
+
+pub fn table(studio: &Studio) -> Vec<Action> {
+    let mut table = Vec::new();
+    document::actions(studio, &mut table);
+    layout::actions(studio, &mut table);
+    for area in AREAS {
+        (area.actions)(studio, &mut table);
+    }
+    table.sort_by_key(|action| (action.menu as u8, action.group));
+    table
+}
+
+/// Takes the key presses that are shortcuts out of the input, and pushes their commands.
+pub fn read_shortcuts(studio: &Studio, table: &[Action], out: &mut Commands) {
+    let ctx = &studio.ctx;
+    if ctx.memory(|memory| memory.top_modal_layer().is_some()) {
+        return;
+    }
+    let keys_are_taken =
+        studio.is_typing() || ctx.any_popup_open() || studio.layout.screen() == Screen::Gallery;
+    // Someone who reached a button with Tab presses it with Space or Enter.
+    let is_tabbing = studio.window.is_tabbing();
+    let mut events = ctx.input_mut(|input| std::mem::take(&mut input.events));
+    events.retain(|event| {
+        let Event::Key { key, modifiers, pressed: true, .. } = *event else { return true };
+        if is_tabbing && (matches!(key, Key::Space | Key::Enter | Key::Escape) || is_arrow(key)) {
+            return true;
+        }
+        let find = |fits: fn(&Modifiers, Modifiers) -> bool| {
+            let is_pressed =
+                |keys: KeyboardShortcut| keys.logical_key == key && fits(&modifiers, keys.modifiers);
+            table.iter().find(|action| action.shortcut.is_some_and(is_pressed))
+        };
+        // Many keyboards need Shift for signs such as + and /.
+        let is_sign = key.symbol_or_name().starts_with(|c: char| c.is_ascii_punctuation());
+        let action =
+            find(Modifiers::matches_exact).or_else(|| find(Modifiers::matches_logically).filter(|_| is_sign));
+        let action = action.filter(|action| action.enabled && !(action.yields_to_text && keys_are_taken));
+        action.map(|action| out.push(action.command.clone())).is_none()
+    });
+    ctx.input_mut(|input| input.events = events);
+}
+
+impl Studio {
+    /// Whether the editor or a text field has the keyboard.
+    pub fn is_typing(&self) -> bool {
+        self.ctx.text_edit_focused() || super::editor::has_focus(&self.ctx)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::testing::{Driver, LIFE};
+
+    #[test]
+    fn no_two_actions_share_a_key_or_a_title() {
+        let driver = Driver::with_model(LIFE);
+        let table = super::table(driver.studio());
+        for (index, a) in table.iter().enumerate() {
+            for b in &table[..index] {
+                assert!(
+                    a.shortcut.is_none() || a.shortcut != b.shortcut,
+                    "{} and {} clash",
+                    a.title,
+                    b.title
+                );
+                assert_ne!(a.full_title(), b.full_title());
+            }
+        }
+    }
+}

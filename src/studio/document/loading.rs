@@ -1,0 +1,115 @@
+//! From the buffers to a model and its events. This runs on a worker.
+
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
+
+use super::buffer::{Buffer, Stored, has_extension};
+use super::{EventFile, Runnable};
+use crate::atomic::AtomicKinds;
+use crate::formats::MAX_DATA_BYTES;
+use crate::model::{self, ExternalEvent, Loaded, Model};
+use crate::source::{Buffers, Files, ReadError};
+
+/// How many `.ev` files beside a model are tried against it.
+const MOST_CANDIDATES: usize = 16;
+
+pub struct Request {
+    /// The open buffers alone.
+    pub held: Buffers,
+    /// The same, over the disk if the document is there.
+    pub files: Buffers,
+    pub path: PathBuf,
+    pub events: EventFile,
+    pub revision: u64,
+}
+
+pub struct Reply {
+    pub loaded: Loaded,
+    pub runnable: Option<Runnable>,
+    pub events_path: Option<PathBuf>,
+    /// The files that take part and were not open yet.
+    pub companions: Vec<Buffer>,
+    pub revision: u64,
+}
+
+/// Keeps what is read from disk, with its encoding, so that it can be edited and saved the way it was.
+struct Recorder<'a> {
+    request: &'a Request,
+    read: Mutex<Vec<(PathBuf, Stored)>>,
+}
+
+impl Files for Recorder<'_> {
+    fn read(&self, path: &Path, limit: u64) -> Result<Arc<str>, ReadError> {
+        if self.request.held.exists(path) || !self.exists(path) {
+            return self.request.files.read(path, limit);
+        }
+        let mut read = self.read.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
+        if let Some((_, stored)) = read.iter().find(|(known, _)| known == path) {
+            return Ok(stored.text.clone());
+        }
+        let stored = Stored::read(path, limit)?;
+        read.push((path.into(), stored.clone()));
+        Ok(stored.text)
+    }
+
+    fn exists(&self, path: &Path) -> bool {
+        self.request.files.exists(path)
+    }
+
+    fn list(&self, folder: &Path) -> Vec<String> {
+        self.request.files.list(folder)
+    }
+}
+
+pub fn load(request: &Request) -> Reply {
+    let files = Recorder { request, read: Mutex::default() };
+    let mut loaded = model::load(&files, &request.path, &AtomicKinds::default());
+    let events_path = match &request.events {
+        EventFile::None => None,
+        EventFile::Chosen(path) | EventFile::Found(path) => Some(path.clone()),
+        EventFile::Any => loaded.model.as_ref().and_then(|model| fitting_events(request, model)),
+    };
+    let runnable = loaded.model.clone().and_then(|model| {
+        let events =
+            events_path.as_ref().map_or(Some(vec![]), |path| events(&files, path, &model, &mut loaded))?;
+        Some(Runnable { model, events: events.into(), revision: request.revision })
+    });
+    if let Some(palette) = beside(request, "pal").first() {
+        // A palette that cannot be read is as good as none.
+        let _ = files.read(palette, MAX_DATA_BYTES);
+    }
+    let read = files.read.into_inner().unwrap_or_else(|poisoned| poisoned.into_inner());
+    let companions = read.into_iter().map(|(path, stored)| Buffer::stored(path, stored)).collect();
+    Reply { loaded, runnable, events_path, companions, revision: request.revision }
+}
+
+/// Errors in the events join those of the model.
+fn events(files: &dyn Files, path: &Path, model: &Model, loaded: &mut Loaded) -> Option<Vec<ExternalEvent>> {
+    let events = model::load_events(files, path, model, Arc::make_mut(&mut loaded.sources));
+    events.map_err(|errors| drop(loaded.diagnostics.splice(0..0, errors))).ok()
+}
+
+fn fitting_events(request: &Request, model: &Model) -> Option<PathBuf> {
+    let fits =
+        |path: &PathBuf| model::load_events(&request.files, path, model, &mut Default::default()).is_ok();
+    let has_inputs = !model.network.root().inputs.is_empty();
+    has_inputs.then(|| beside(request, "ev").into_iter().take(MOST_CANDIDATES).find(fits))?
+}
+
+/// The files of a kind in the model's folder: its namesake, or else those that are no other model's namesake.
+fn beside(request: &Request, extension: &str) -> Vec<PathBuf> {
+    let folder = request.path.parent().unwrap_or(Path::new(""));
+    let mut paths: Vec<PathBuf> =
+        request.files.list(folder).into_iter().map(|name| folder.join(name)).collect();
+    paths.sort();
+    paths.dedup();
+    let stem = |path: &Path| path.file_stem().map(|stem| stem.to_ascii_lowercase());
+    let of_kind = |kind| paths.iter().filter(move |path| has_extension(path, kind));
+    match of_kind(extension).find(|path| stem(path) == stem(&request.path)) {
+        Some(namesake) => vec![namesake.clone()],
+        None => {
+            let taken: Vec<_> = of_kind("ma").map(|model| stem(model)).collect();
+            of_kind(extension).filter(|path| !taken.contains(&stem(path))).cloned().collect()
+        }
+    }
+}

@@ -1,0 +1,278 @@
+//! The open model as text: the `.ma`, the files beside it, and what they last loaded as.
+
+mod buffer;
+mod loading;
+mod undo;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+pub use buffer::{Buffer, Shift, Stored, file_name, has_extension};
+use egui::{Key, Modifiers};
+pub use undo::Change;
+use undo::{Effects, History};
+
+use super::worker::Worker;
+use super::{Action, Menu, Studio, editor};
+use crate::model::{ExternalEvent, Loaded, Model};
+use crate::source::Buffers;
+
+/// Stays the same when a document is saved under another name.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct BufferId(usize);
+
+impl BufferId {
+    pub const MODEL: Self = Self(0);
+}
+
+/// A model that loaded without errors, and what it is fed.
+#[derive(Clone)]
+pub struct Runnable {
+    pub model: Arc<Model>,
+    pub events: Arc<[ExternalEvent]>,
+    /// The [`Document::revision`] that it came from.
+    pub revision: u64,
+}
+
+/// Where the external events come from.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub enum EventFile {
+    /// The first file beside the model that fits it.
+    #[default]
+    Any,
+    /// What `Any` led to. It is kept, so that a slip in that file shows as an error.
+    Found(PathBuf),
+    Chosen(PathBuf),
+    None,
+}
+
+pub struct Document {
+    id: u64,
+    buffers: Vec<Buffer>,
+    history: History,
+    revision: u64,
+    /// Counts every change, also those that leave the model as it is.
+    changes: u64,
+    /// Whether something was done that only `MODEL.studio.ron` can hold, such as injecting an event.
+    pub has_unsaved_extras: bool,
+    event_file: EventFile,
+    loader: Worker<loading::Reply>,
+    requested: u64,
+    loaded: Option<(Arc<Loaded>, u64)>,
+    runnable: Option<Runnable>,
+}
+
+impl Default for Document {
+    fn default() -> Self {
+        Self::new(vec![Buffer::new("untitled.ma".into(), "".into())])
+    }
+}
+
+impl Document {
+    /// The first buffer is the model. A document that is not on disk has a relative path.
+    pub fn new(buffers: Vec<Buffer>) -> Self {
+        static NEXT_ID: AtomicU64 = AtomicU64::new(1);
+        Self {
+            id: NEXT_ID.fetch_add(1, Ordering::Relaxed),
+            buffers,
+            history: History::default(),
+            revision: 1,
+            changes: 0,
+            has_unsaved_extras: false,
+            event_file: EventFile::Any,
+            loader: Worker::default(),
+            requested: 0,
+            loaded: None,
+            runnable: None,
+        }
+    }
+
+    /// Differs for every document that is opened.
+    pub fn id(&self) -> u64 {
+        self.id
+    }
+
+    /// Rises with every change that may alter the model or its events.
+    pub fn revision(&self) -> u64 {
+        self.revision
+    }
+
+    pub fn path(&self) -> &Path {
+        &self[BufferId::MODEL].path
+    }
+
+    pub fn folder(&self) -> &Path {
+        self.path().parent().unwrap_or(Path::new(""))
+    }
+
+    pub fn name(&self) -> String {
+        file_name(self.path())
+    }
+
+    pub fn is_on_disk(&self) -> bool {
+        self.path().is_absolute()
+    }
+
+    pub fn is_dirty(&self) -> bool {
+        self.has_unsaved_extras || self.buffers.iter().any(Buffer::is_dirty)
+    }
+
+    pub fn buffers(&self) -> impl Iterator<Item = (BufferId, &Buffer)> {
+        let all = self.buffers.iter().enumerate().map(|(index, buffer)| (BufferId(index), buffer));
+        all.filter(|(_, buffer)| !buffer.is_withdrawn)
+    }
+
+    pub fn find(&self, path: &Path) -> Option<BufferId> {
+        self.buffers().find(|(_, buffer)| buffer.path == path).map(|(id, _)| id)
+    }
+
+    pub fn add(&mut self, buffer: Buffer) -> BufferId {
+        self.buffers.push(buffer);
+        BufferId(self.buffers.len() - 1)
+    }
+
+    /// The `.pal` that was opened or created last.
+    pub fn palette(&self) -> Option<&Buffer> {
+        self.buffers().map(|(_, buffer)| buffer).filter(|buffer| has_extension(&buffer.path, "pal")).last()
+    }
+
+    /// The text as it stands, unsaved edits included, for a loader.
+    pub fn files(&self) -> Buffers {
+        self.laid_over(if self.is_on_disk() { Buffers::over_disk() } else { Buffers::default() })
+    }
+
+    fn laid_over(&self, files: Buffers) -> Buffers {
+        self.buffers().fold(files, |files, (_, buffer)| files.with(&buffer.path, buffer.text().clone()))
+    }
+
+    /// The last load, good or bad. A new one is a new `Arc`.
+    pub fn loaded(&self) -> Option<&Arc<Loaded>> {
+        self.loaded.as_ref().map(|(loaded, _)| loaded)
+    }
+
+    /// The last good load.
+    pub fn runnable(&self) -> Option<&Runnable> {
+        self.runnable.as_ref()
+    }
+
+    /// Whether [`Self::loaded`] lags behind the text.
+    pub fn is_loading(&self) -> bool {
+        self.requested != self.revision || self.loader.is_busy()
+    }
+
+    /// Whether the text has errors, so that [`Self::runnable`] shows an earlier one.
+    pub fn is_out_of_date(&self) -> bool {
+        self.runnable
+            .as_ref()
+            .zip(self.loaded.as_ref())
+            .is_some_and(|(good, (_, last))| good.revision != *last)
+    }
+
+    pub fn events_path(&self) -> Option<&Path> {
+        match &self.event_file {
+            EventFile::Found(path) | EventFile::Chosen(path) => Some(path),
+            EventFile::Any | EventFile::None => None,
+        }
+    }
+
+    fn accept(&mut self, reply: loading::Reply) {
+        for companion in reply.companions {
+            if self.find(&companion.path).is_none() {
+                self.add(companion);
+            }
+        }
+        if let (EventFile::Any, Some(path)) = (&self.event_file, reply.events_path) {
+            self.event_file = EventFile::Found(path);
+        }
+        self.loaded = Some((Arc::new(reply.loaded), reply.revision));
+        self.runnable = reply.runnable.or(self.runnable.take());
+    }
+}
+
+impl std::ops::Index<BufferId> for Document {
+    type Output = Buffer;
+
+    fn index(&self, id: BufferId) -> &Buffer {
+        &self.buffers[id.0]
+    }
+}
+
+impl std::ops::IndexMut<BufferId> for Document {
+    fn index_mut(&mut self, id: BufferId) -> &mut Buffer {
+        &mut self.buffers[id.0]
+    }
+}
+
+#[derive(Clone)]
+pub enum Command {
+    Change(Change),
+    Undo,
+    Redo,
+    UseEvents(EventFile),
+}
+
+impl From<Change> for super::Command {
+    fn from(change: Change) -> Self {
+        Command::Change(change).into()
+    }
+}
+
+pub fn apply(studio: &mut Studio, command: Command) {
+    let document = &mut studio.document;
+    let is_replay = matches!(command, Command::Undo | Command::Redo);
+    let Effects { shifts, commands } = match command {
+        Command::Change(change) => match document.change(change) {
+            Some(effects) => effects,
+            None => {
+                return studio
+                    .notify("That part of the text has just changed, so nothing was done. Try again.");
+            }
+        },
+        Command::Undo => document.undo().unwrap_or_default(),
+        Command::Redo => document.redo().unwrap_or_default(),
+        Command::UseEvents(file) => {
+            document.event_file = file;
+            document.revision += 1;
+            return;
+        }
+    };
+    editor::follow(studio, &shifts, is_replay);
+    studio.apply(super::Command::Many(commands));
+}
+
+pub fn actions(studio: &Studio, table: &mut Vec<Action>) {
+    let history = &studio.document.history;
+    // A text field has an undo of its own.
+    let is_ours = !studio.ctx.text_edit_focused();
+    for (verb, step, command, modifiers) in [
+        ("Undo", history.next_undo(), Command::Undo, Modifiers::COMMAND),
+        ("Redo", history.next_redo(), Command::Redo, Modifiers::COMMAND | Modifiers::SHIFT),
+    ] {
+        let title = step.map_or(verb.into(), |step| format!("{verb} {step}"));
+        let is_enabled = step.is_some() && (is_ours || studio.window.palette.is_some());
+        table.push(Action::new(Menu::Edit, 10, title, command).key(modifiers, Key::Z).enabled(is_enabled));
+    }
+}
+
+pub fn poll(studio: &mut Studio) {
+    let document = &mut studio.document;
+    if document.requested != document.revision {
+        document.requested = document.revision;
+        let request = loading::Request {
+            held: document.laid_over(Buffers::default()),
+            files: document.files(),
+            path: document.path().into(),
+            events: document.event_file.clone(),
+            revision: document.revision,
+        };
+        document.loader.start(&studio.ctx, move |_| loading::load(&request));
+    }
+    match document.loader.poll() {
+        Some(Ok(reply)) => document.accept(reply),
+        Some(Err(cause)) => {
+            studio.report_error(format!("The model could not be loaded: {cause}. Your text is safe."))
+        }
+        None => {}
+    }
+}

@@ -1,0 +1,45 @@
+//! The picture of a cell space.
+
+use egui::{Context, Ui};
+use serde::{Deserialize, Serialize};
+
+use super::{Action, Commands, Studio, widgets};
+
+#[derive(Default)]
+pub struct State {}
+
+#[derive(Clone)]
+pub enum Command {}
+
+/// This area's part of `MODEL.studio.ron`.
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Saved {}
+
+pub fn actions(_studio: &Studio, _table: &mut Vec<Action>) {}
+
+pub fn apply(_studio: &mut Studio, _command: Command) {}
+
+pub fn poll(_studio: &mut Studio) {}
+
+pub fn is_busy(_studio: &Studio) -> bool {
+    false
+}
+
+pub fn dialogs(_studio: &Studio, _ctx: &Context, _out: &mut Commands) {}
+
+pub fn save(_studio: &Studio) -> Saved {
+    Saved {}
+}
+
+/// Called for every document that is opened, before its model has loaded.
+pub fn restore(_studio: &mut Studio, _saved: Saved) {}
+
+pub fn pane(_studio: &Studio, ui: &mut Ui, _out: &mut Commands) {
+    widgets::empty(ui, "Open a model.");
+}
+
+/// Offered a dropped file that is no model, such as a log or a picture.
+pub fn dropped(_studio: &Studio, _path: &std::path::Path) -> Option<super::Command> {
+    None
+}

@@ -1,0 +1,38 @@
+//! Small pieces that many panes share.
+
+use egui::{Button, Context, Frame, Id, Modal, Response, RichText, Ui};
+
+use super::theme;
+
+/// What a pane with nothing to show says to do next.
+pub fn empty(ui: &mut Ui, advice: &str) {
+    ui.vertical_centered(|ui| {
+        ui.set_max_width(ui.available_width().min(340.0));
+        ui.add_space((ui.available_height() / 2.0 - 28.0).clamp(4.0, 160.0));
+        ui.weak(advice);
+    });
+}
+
+/// Names an input that has no label beside it, for screen readers and tests.
+pub fn labelled(response: Response, label: &str) -> Response {
+    response.ctx.accesskit_node_builder(response.id, |node| node.set_label(label));
+    response
+}
+
+/// The button that a dialog or a screen is there for.
+pub fn primary_button(ui: &mut Ui, title: &str) -> Response {
+    let colours = theme::colours(ui);
+    ui.add(Button::new(RichText::new(title).color(colours.canvas)).fill(colours.accent))
+}
+
+/// A dialog that must be answered. Returns whether Escape or a click outside asked to close it.
+pub fn modal(ctx: &Context, title: &str, width: f32, contents: impl FnOnce(&mut Ui)) -> bool {
+    let frame = Frame::window(&ctx.global_style()).inner_margin(16);
+    let modal = Modal::new(Id::unique(title)).frame(frame).show(ctx, |ui| {
+        ui.set_width(width.min(ctx.content_rect().width() - 48.0));
+        ui.heading(title);
+        ui.add_space(6.0);
+        contents(ui);
+    });
+    modal.should_close()
+}
