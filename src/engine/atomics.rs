@@ -20,14 +20,14 @@ pub struct Atomics(Vec<Running>);
 
 impl Atomics {
     pub fn new(model: &Model) -> Self {
-        let start = |model: &Box<dyn Atomic>| Running {
-            model: model.clone(),
+        let start = |model: &dyn Atomic| Running {
+            model: model.clone_atomic(),
             last_transition: Time::ZERO,
             due: model.time_advance(),
             is_imminent: false,
             bag: vec![],
         };
-        Self(model.atomics.iter().map(|atomic| &atomic.initial).map(start).collect())
+        Self(model.atomics.iter().map(|atomic| &*atomic.initial).map(start).collect())
     }
 
     pub fn due(&self, atomic: usize) -> Option<Time> {

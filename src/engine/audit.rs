@@ -51,7 +51,7 @@ impl Notices {
         fired: &Firing,
         situation: &Situation,
         tolerance: f64,
-    ) -> Result<(), RunErrorKind> {
+    ) -> Result<(), Box<RunErrorKind>> {
         let space = &model.spaces[cell.space];
         let (book, first) = (&space.rules, fired.rule);
         let place = || format!("cell {} at {}", model.cell_name(cell), situation.time);
@@ -85,7 +85,7 @@ impl Notices {
                     warning().hint("a condition draws a random number, so the run goes on")
                 });
             } else {
-                return Err(RunErrorKind::Conflict { first, second, situation: situation.clone() });
+                return Err(RunErrorKind::Conflict { first, second, situation: situation.clone() }.into());
             }
         }
         Ok(())

@@ -108,7 +108,7 @@ impl Turn<'_, '_> {
         let evaluation =
             Evaluation { cell: id, cause, situation, section, rule: None, results: &[], changes: &[] };
         self.commit(evaluation, decided.as_ref().ok().and_then(Option::as_ref));
-        decided.map(drop).map_err(|kind| RunError::new(self.audience.at, Some(id), kind))
+        decided.map(drop).map_err(|kind| RunError { at: self.audience.at, cell: Some(id), kind })
     }
 
     /// Gives one cell its injections of this round. Of two for one port, the later wins.
@@ -154,7 +154,7 @@ impl Turn<'_, '_> {
         cell: CellId,
         section: SectionId,
         situation: &Situation,
-    ) -> Result<Option<Decision>, RunErrorKind> {
+    ) -> Result<Option<Decision>, Box<RunErrorKind>> {
         let book = &self.space.rules;
         let mut evaluator = Evaluator::new(situation, self.options.tolerance);
         let outcome = evaluator
@@ -167,7 +167,7 @@ impl Turn<'_, '_> {
         let firing = match outcome {
             Outcome::Fired(firing) => firing,
             Outcome::NoRule { excused: false } => {
-                return Err(RunErrorKind::NoRule { section, situation: situation.clone() });
+                return Err(RunErrorKind::NoRule { section, situation: situation.clone() }.into());
             }
             Outcome::NoRule { excused: true } => {
                 self.notices.kept_value(self.model, cell, section, situation.time);

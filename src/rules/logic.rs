@@ -57,7 +57,8 @@ impl Truth {
 #[inline(always)]
 pub fn compare(comparison: Comparison, a: f64, b: f64, tolerance: f64) -> Truth {
     let equal = equal_within(a, b, tolerance);
-    let unordered = a.is_nan() | b.is_nan();
+    // `? < ?` is false, not undefined.
+    let unordered = a.is_nan() != b.is_nan();
     let (holds, undefined) = match comparison {
         Comparison::Equal => (equal, false),
         Comparison::NotEqual => (!equal, false),

@@ -170,6 +170,7 @@ impl Expander<'_> {
 
     fn define(&mut self, name_span: Span, body: Range<usize>, mut pieces: Vec<Piece>) {
         let name = self.sources.text(name_span).to_string();
+        self.drop_rest_of_first_line(name_span.with_range(body.clone()), &mut pieces);
         let text = &self.sources.file(name_span.file).text;
         // Trimmed, so that `-#macro(speed)` is one number.
         let blank =
@@ -185,6 +186,24 @@ impl Expander<'_> {
         if let std::collections::hash_map::Entry::Vacant(slot) = self.bodies.entry(name.to_lowercase()) {
             slot.insert((self.definitions.len(), pieces.into()));
             self.definitions.push(MacroDefinition { name, name_span, body: name_span.with_range(body) });
+        }
+    }
+
+    /// CD++ starts a macro on the line after `#BeginMacro`, and models rely on that to hide slips.
+    fn drop_rest_of_first_line(&mut self, body: Span, pieces: &mut Vec<Piece>) {
+        let text = self.sources.file(body.file).text.clone();
+        let Some(line_end) = text[body.range()].find('\n').map(|at| body.range().start + at) else { return };
+        let holds_text = |part: Range<usize>| {
+            let clipped =
+                pieces.iter().map(|piece| piece.range.start.max(part.start)..piece.range.end.min(part.end));
+            clipped.filter_map(|range| text.get(range)).any(|text| !text.trim().is_empty())
+        };
+        let first_line = body.range().start..line_end;
+        if holds_text(first_line.clone()) && holds_text(line_end..body.range().end) {
+            let message = "a macro starts on the line after `#BeginMacro`, so this is ignored";
+            self.diagnostics.push(Diagnostic::warning("stray-text", body.with_range(first_line), message));
+            pieces.retain(|piece| piece.range.end > line_end);
+            pieces[0].range.start = pieces[0].range.start.max(line_end);
         }
     }
 

@@ -17,7 +17,7 @@ pub use events::load_events;
 
 use super::{AtomicModel, Model, Network, Space};
 use crate::atomic::AtomicKinds;
-use crate::source::{Diagnostic, Files, Sources, Span};
+use crate::source::{Diagnostic, Files, Severity, Sources, Span};
 use crate::syntax::{self, Tree};
 
 /// Everything that one load found, whether or not the model can run.
@@ -44,10 +44,12 @@ pub fn load(files: &dyn Files, path: &Path, kinds: &AtomicKinds) -> Loaded {
         spaces: vec![],
         atomics: vec![],
         loaded: BTreeSet::new(),
+        used_rules: BTreeSet::new(),
         values: 0,
     };
     if !tree.sections.is_empty() || !loader.has_errors() {
         loader.root();
+        loader.excuse_unused_rules();
     }
     let is_sound = !loader.has_errors();
     let Loader { sources, mut diagnostics, network, spaces, atomics, .. } = loader;
@@ -72,6 +74,8 @@ struct Loader<'a> {
     atomics: Vec<AtomicModel>,
     /// The lower-case names of the components so far.
     loaded: BTreeSet<String>,
+    /// The headers of the sections whose rules some cell runs.
+    used_rules: BTreeSet<Span>,
     /// Cells times their ports and variables, so far.
     values: usize,
 }
@@ -79,6 +83,27 @@ struct Loader<'a> {
 impl Loader<'_> {
     fn has_errors(&self) -> bool {
         self.diagnostics.iter().any(Diagnostic::is_error)
+    }
+
+    /// CD++ never reads the rules of a section that no cell runs, so a slip there must not stop the model.
+    fn excuse_unused_rules(&mut self) {
+        // After any other error, we may not know which sections are meant to be used.
+        if self.diagnostics.iter().any(|d| d.is_error() && d.code != "syntax") {
+            return;
+        }
+        let unused = self.tree.sections.iter().filter(|section| !self.used_rules.contains(&section.span()));
+        let broken: BTreeSet<Span> = unused
+            .flat_map(|section| &section.broken_rules)
+            .map(|rule| self.sources.outermost(*rule))
+            .collect();
+        for error in self.diagnostics.iter_mut().filter(|d| d.is_error()) {
+            let Some(at) = error.span.map(|span| self.sources.outermost(span)) else { continue };
+            let before = broken.range(..=at.with_range(at.range().start..u32::MAX as usize)).next_back();
+            if before.is_some_and(|rule| rule.file == at.file && at.end <= rule.end) {
+                error.severity = Severity::Warning;
+                error.hints.push("no cell runs this section, so the model still loads".into());
+            }
+        }
     }
 
     /// Returns `None`, so that a caller can report and give up in one step.

@@ -59,6 +59,7 @@ impl<'a> Loader<'a> {
 
     fn use_section(&mut self, name: Word, used: &mut Used<'a>) -> Option<SectionId> {
         let section = self.section_named(name)?;
+        self.used_rules.insert(section.span());
         let next = SectionId(used.sections.len() as u16);
         if next == NO_SECTION {
             return self.refuse(
