@@ -1,1 +1,54 @@
 //! Palettes, and a slice or a volume as pixels. Knows nothing of egui.
+
+mod colour;
+mod palette;
+mod picture;
+mod raster;
+mod sampling;
+mod sheet;
+mod survey;
+#[cfg(test)]
+mod tests;
+mod voxels;
+
+pub use colour::{Rgb, Rgba, Theme, ink_on, ramp};
+pub use palette::{Legend, Palette};
+pub use picture::Picture;
+pub use raster::draw;
+pub use sheet::{Camera, Plane, Sheet, Slice};
+pub use survey::Survey;
+pub use voxels::{Orbit, Volume};
+
+use crate::model::Lattice;
+use crate::value::{Cells, Column};
+
+/// One number for each cell: its value, or one item of its tuple.
+#[derive(Clone, Copy)]
+pub struct Field<'a> {
+    pub column: &'a Column,
+    pub item: usize,
+}
+
+impl<'a> From<&'a Column> for Field<'a> {
+    fn from(column: &'a Column) -> Self {
+        Self { column, item: 0 }
+    }
+}
+
+impl Field<'_> {
+    /// NaN for `?`, and for an item that the cell does not have.
+    #[inline]
+    pub fn number(&self, cell: usize) -> f64 {
+        match self.column.cells() {
+            Cells::Mixed(values) => values[cell].items().get(self.item).copied().unwrap_or(f64::NAN),
+            _ if self.item > 0 => f64::NAN,
+            _ => self.column.number(cell),
+        }
+    }
+}
+
+/// The middle slice of a space, centred in `size` pixels with transparent margins.
+pub fn thumbnail(lattice: &Lattice, column: &Column, palette: &Palette, size: [usize; 2]) -> Picture {
+    let sheet = Sheet::one(lattice, &Slice::middle(lattice));
+    draw(&sheet, column.into(), palette, Camera::fitting(&sheet, size.map(|side| side as f64)), size)
+}

@@ -1,0 +1,172 @@
+//! The colour of a cell, or of a block of cells that share one pixel.
+
+use std::ops::Range;
+use std::sync::LazyLock;
+
+use super::colour::{Rgba, UNDEFINED};
+use super::{Field, Palette, Plane};
+use crate::value::Cells;
+
+/// The most cells along one side of a block that are looked at.
+const MOST_ALONG: usize = 8;
+
+/// How many cells of a byte each can be read in a frame's time; other values cost several times as much.
+const BYTE_BUDGET: usize = 5 << 20;
+const NUMBER_BUDGET: usize = 3 << 18;
+
+/// Red, green, blue and a count, in 16 bits each, so that one addition sums them all.
+type Tally = u64;
+
+/// By the cells in a block and how many of them differ from the background: 65,536ths of the background's colour
+/// and of the others' sum. A few cells count for more than their share, so that thin lines stay in sight.
+static WEIGHTS: LazyLock<Vec<[[u32; 2]; 65]>> = LazyLock::new(|| {
+    let weights = |cells: usize, others: usize| {
+        let cover = if others == 0 { 0.0 } else { 0.3 + 0.7 * (others as f64 / cells as f64).min(1.0) };
+        [1.0 - cover, cover / others.max(1) as f64].map(|weight| (weight * 65_536.0) as u32)
+    };
+    (0..=MOST_ALONG.pow(2)).map(|cells| std::array::from_fn(|others| weights(cells, others))).collect()
+});
+
+/// Shades one row of blocks at a time.
+pub struct Sampler<'a> {
+    field: Field<'a>,
+    palette: &'a Palette,
+    background: Rgba,
+    /// The cells' codes, with the colour and the tally of each code, if the column is coded.
+    coded: Option<(&'a [u8], [Rgba; 256], [Tally; 256])>,
+    sums: Vec<Tally>,
+}
+
+impl<'a> Sampler<'a> {
+    pub fn new(field: Field<'a>, palette: &'a Palette) -> Self {
+        let background = palette.shade(palette.background());
+        let coded = match field.column.cells() {
+            Cells::Coded { codes, values } if field.item == 0 => {
+                let shades =
+                    std::array::from_fn(|code| values.get(code).map_or(UNDEFINED, |v| palette.shade(*v)));
+                Some((&codes[..], shades, shades.map(|shade| tally(shade, background))))
+            }
+            _ => None,
+        };
+        Self { field, palette, background, coded, sums: vec![] }
+    }
+
+    /// The colours of the cells at `start + offset`.
+    #[inline]
+    pub fn cells(&self, start: usize, offsets: impl Iterator<Item = usize>, out: &mut Vec<Rgba>) {
+        let cells = offsets.map(|offset| start + offset);
+        match (&self.coded, self.field.column.cells()) {
+            (Some((codes, shades, _)), _) => out.extend(cells.map(|cell| shades[codes[cell] as usize])),
+            (None, Cells::Reals(reals)) if self.field.item == 0 => {
+                out.extend(cells.map(|cell| self.palette.shade(reals[cell])))
+            }
+            _ => out.extend(cells.map(|cell| self.palette.shade(self.field.number(cell)))),
+        }
+    }
+
+    /// How many cells of each block can be afforded in a picture of this many pixels.
+    pub fn allowance(&self, pixels: usize) -> usize {
+        (if self.coded.is_some() { BYTE_BUDGET } else { NUMBER_BUDGET } / pixels.max(1)).max(1)
+    }
+
+    /// One colour for each block that spans `rows` and one of `columns`, from `allowance` cells of it at most.
+    pub fn blocks(
+        &mut self,
+        plane: &Plane,
+        rows: Range<usize>,
+        columns: &[Range<usize>],
+        allowance: usize,
+        out: &mut Vec<Rgba>,
+    ) {
+        let (Some(first), Some(last)) = (columns.first(), columns.last()) else { return };
+        let span = first.start..last.end;
+        let width = span.len().div_ceil(columns.len());
+        let longer = rows.len().max(width);
+        if longer == 1 || allowance == 1 {
+            let offsets = columns.iter().map(|block| block.start * plane.strides[1]);
+            self.cells(plane.index([rows.start, 0]), offsets, out);
+        } else if self.coded.is_some()
+            && longer <= MOST_ALONG
+            && span.len() * rows.len() <= 2 * allowance * columns.len()
+        {
+            self.whole_blocks(plane, rows, span, columns, out);
+        } else {
+            self.diagonals(plane, rows, columns, longer.min(MOST_ALONG).min(allowance), out);
+        }
+    }
+
+    fn whole_blocks(
+        &mut self,
+        plane: &Plane,
+        rows: Range<usize>,
+        span: Range<usize>,
+        columns: &[Range<usize>],
+        out: &mut Vec<Rgba>,
+    ) {
+        let Some((codes, _, tallies)) = &self.coded else { return };
+        self.sums.clear();
+        self.sums.resize(span.len() + 1, 0);
+        for row in rows.clone() {
+            let (sums, codes) = (self.sums[1..].iter_mut(), &codes[plane.index([row, span.start])..]);
+            let add = |(sum, code): (&mut Tally, &u8)| *sum += tallies[*code as usize];
+            match plane.strides[1] {
+                1 => sums.zip(codes).for_each(add),
+                stride => sums.zip(codes.iter().step_by(stride)).for_each(add),
+            }
+        }
+        // Running totals overflow from one part into the next, but their differences are exact.
+        self.sums.iter_mut().fold(0, |total: Tally, sum| {
+            *sum = total.wrapping_add(*sum);
+            *sum
+        });
+        let weights = &WEIGHTS[..];
+        out.extend(columns.iter().map(|block| {
+            let sum = self.sums[block.end - span.start].wrapping_sub(self.sums[block.start - span.start]);
+            blend(sum, &weights[(block.len() * rows.len()).min(weights.len() - 1)], self.background)
+        }));
+    }
+
+    /// A block's diagonal crosses each of its rows and columns, so a straight line through it is seldom missed.
+    fn diagonals(
+        &mut self,
+        plane: &Plane,
+        rows: Range<usize>,
+        columns: &[Range<usize>],
+        samples: usize,
+        out: &mut Vec<Rgba>,
+    ) {
+        self.sums.clear();
+        self.sums.resize(columns.len(), 0);
+        let start = out.len();
+        for sample in 0..samples {
+            let share = (sample << 16).div_ceil(samples);
+            let along = |range: &Range<usize>| range.start + ((range.len() * share) >> 16);
+            let offsets = columns.iter().map(|block| along(block) * plane.strides[1]);
+            self.cells(plane.index([along(&rows), 0]), offsets, out);
+            for (sum, shade) in self.sums.iter_mut().zip(out.drain(start..)) {
+                *sum += tally(shade, self.background);
+            }
+        }
+        let weights = &WEIGHTS[samples];
+        out.extend(self.sums.iter().map(|sum| blend(*sum, weights, self.background)));
+    }
+}
+
+#[inline]
+fn tally(shade: Rgba, background: Rgba) -> Tally {
+    let [r, g, b, _] = shade.map(Tally::from);
+    (r | g << 16 | b << 32 | 1 << 48) * Tally::from(shade != background)
+}
+
+#[inline]
+fn blend(sum: Tally, weights: &[[u32; 2]; 65], background: Rgba) -> Rgba {
+    let [behind, each] = weights[((sum >> 48) as usize).min(64)];
+    let channel = |at: usize| {
+        ((u32::from(background[at]) * behind + u32::from((sum >> (16 * at)) as u16) * each + 0x8000) >> 16)
+            as u8
+    };
+    match [channel(0), channel(1), channel(2)] {
+        rgb if rgb == UNDEFINED[..3] => UNDEFINED,
+        [r, g, b] => [r, g, b, 255],
+    }
+}

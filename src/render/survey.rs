@@ -1,0 +1,133 @@
+//! What values a space has shown so far, from which its colours are chosen.
+
+use super::Field;
+use crate::model::Space;
+use crate::rules::{Expr, ExprKind, Operator};
+use crate::value::Cells;
+
+/// With more distinct values than this, hues can no longer be told apart.
+const MOST_STATES: usize = 17;
+
+/// Only this many cells are looked at in one go, so that a survey costs less than a picture.
+const MOST_SAMPLES: usize = 1 << 16;
+
+/// It only ever grows, so a value keeps its colour through a run.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Survey {
+    /// In the order that they were first met; cut short once the values are known to be continuous.
+    states: Vec<f64>,
+    /// How many of `states` come from a `states` clause.
+    declared: usize,
+    /// Whether a rule computes fractions, so that the few values seen early on are no guide.
+    has_fractions: bool,
+    range: Option<[f64; 2]>,
+    commonest: Option<f64>,
+    has_undefined: bool,
+}
+
+impl Survey {
+    /// Starts from what the model says of one port: its states, its initial values and its rules' results.
+    pub fn of_port(space: &Space, port: usize, item: usize) -> Self {
+        let mut survey = Self::default();
+        if port == 0 {
+            survey.declare(space.states.iter().filter_map(|state| state.value.items().get(item).copied()));
+        }
+        survey.observe(Field { column: &space.initial, item });
+        let results = space.rules.rules.iter().flat_map(|rule| &rule.results);
+        results.filter(|(to, _)| *to == Some(port)).for_each(|(_, result)| survey.expect(result, item));
+        survey
+    }
+
+    pub fn of_variable(space: &Space, variable: usize, item: usize) -> Self {
+        let mut survey = Self::default();
+        survey.observe(Field { column: &space.initial_variables[variable], item });
+        let assignments = space.rules.rules.iter().flat_map(|rule| &rule.assignments);
+        assignments.filter(|(to, _)| *to == variable).for_each(|(_, result)| survey.expect(result, item));
+        survey
+    }
+
+    /// Names the states in advance, which makes the values discrete however many they are.
+    pub fn declare(&mut self, states: impl IntoIterator<Item = f64>) {
+        for state in states {
+            self.declared = self.states.len() + 1;
+            self.note(state);
+        }
+        self.declared = self.states.len();
+    }
+
+    fn expect(&mut self, result: &Expr, item: usize) {
+        let is_fraction = |expr: &Expr| matches!(expr.kind, ExprKind::Constant(n) if n.fract() != 0.0);
+        match &result.kind {
+            ExprKind::Constant(number) if item == 0 && !number.is_nan() => self.note(*number),
+            ExprKind::Tuple(items) => items.get(item).into_iter().for_each(|item| self.expect(item, 0)),
+            ExprKind::If(_, branches) => branches.iter().for_each(|branch| self.expect(branch, item)),
+            ExprKind::Arithmetic(first, rest) => {
+                self.has_fractions |= rest.iter().any(|(operator, operand)| match operator {
+                    Operator::Divide => true,
+                    Operator::Multiply => is_fraction(first) || is_fraction(operand),
+                    Operator::Add | Operator::Subtract => false,
+                });
+                for term in std::iter::once(&**first).chain(rest.iter().map(|(_, term)| term)) {
+                    if matches!(term.kind, ExprKind::Arithmetic(..)) {
+                        self.expect(term, item);
+                    }
+                }
+            }
+            _ => {}
+        }
+    }
+
+    pub fn observe(&mut self, field: Field) {
+        let cells = field.column.len();
+        // An odd step does not fall in with rows whose length is a power of two.
+        let samples = || (0..cells).step_by((cells / MOST_SAMPLES) | 1).map(|cell| field.number(cell));
+        if self.commonest.is_none() {
+            let mut sorted: Vec<f64> = samples().collect();
+            sorted.sort_by(f64::total_cmp);
+            let longest = sorted.chunk_by(|a, b| a.total_cmp(b).is_eq()).rev().max_by_key(|run| run.len());
+            self.commonest = longest.map(|run| run[0]);
+        }
+        match field.column.cells() {
+            Cells::Coded { values, .. } if field.item == 0 && cells > MOST_SAMPLES => {
+                values.iter().for_each(|value| self.note(*value))
+            }
+            _ => samples().for_each(|value| self.note(value)),
+        }
+    }
+
+    #[inline]
+    pub fn note(&mut self, value: f64) {
+        if value.is_nan() {
+            self.has_undefined = true;
+            return;
+        }
+        if self.states.len() <= MOST_STATES.max(self.declared) && !self.states.contains(&value) {
+            self.states.push(value + 0.0);
+        }
+        // `inf` marks walls and the like, and would squeeze everything else into one colour.
+        if value.abs() < 1e300 {
+            let [low, high] = self.range.unwrap_or([value; 2]);
+            self.range = Some([low.min(value), high.max(value)]);
+        }
+    }
+
+    /// The values in the order they were met, if they are few enough to give each a hue.
+    pub fn states(&self) -> Option<&[f64]> {
+        let is_as_declared = self.declared > 0 && self.states.len() <= self.declared;
+        let is_few = self.states.len() <= MOST_STATES && (self.declared > 0 || !self.has_fractions);
+        (is_as_declared || is_few).then_some(&self.states)
+    }
+
+    pub fn range(&self) -> [f64; 2] {
+        self.range.unwrap_or([0.0; 2])
+    }
+
+    /// The value that most cells started with; NaN for `?`.
+    pub fn commonest(&self) -> f64 {
+        self.commonest.unwrap_or(0.0)
+    }
+
+    pub fn has_undefined(&self) -> bool {
+        self.has_undefined
+    }
+}
