@@ -1,1 +1,73 @@
-//! The built-in models and lessons.
+//! The models that are built into the program. Knows nothing of windows.
+
+mod samples;
+#[cfg(test)]
+mod tests;
+
+use std::path::Path;
+use std::sync::Arc;
+
+pub use samples::SAMPLES;
+
+use crate::atomic::AtomicKinds;
+use crate::engine::{Options, Simulation};
+use crate::model::{self, Loaded};
+use crate::source::Buffers;
+use crate::value::Time;
+
+/// A model of `sample_models`, with the files beside it.
+#[derive(Debug)]
+pub struct Sample {
+    /// Its place under `sample_models`, without an extension.
+    pub path: &'static str,
+    /// Each file's extension and text; the `.ma` is first.
+    texts: &'static [(&'static str, &'static str)],
+    /// When it looks most like itself.
+    pub poster_time: Time,
+}
+
+impl Sample {
+    pub fn named(name: &str) -> Option<&'static Self> {
+        SAMPLES.iter().find(|sample| sample.name() == name)
+    }
+
+    /// What its files are called, before their extensions.
+    pub fn name(&self) -> &'static str {
+        self.path.rsplit('/').next().unwrap_or(self.path)
+    }
+
+    pub fn text(&self, extension: &str) -> Option<&'static str> {
+        self.texts.iter().find(|(known, _)| *known == extension).map(|(_, text)| *text)
+    }
+
+    /// Each file's name and text; the `.ma` is first.
+    pub fn files(&self) -> Vec<(String, Arc<str>)> {
+        // A checkout on Windows may have changed the line ends, and a buffer holds only `\n`.
+        let file = |(extension, text): &(&str, &str)| {
+            (format!("{}.{extension}", self.name()), text.replace("\r\n", "\n").into())
+        };
+        self.texts.iter().map(file).collect()
+    }
+
+    /// A run before its first round, fed by the sample's events.
+    pub fn simulation(&self, options: Options) -> Option<Simulation> {
+        self.simulation_of(&self.buffers(), options)
+    }
+
+    fn buffers(&self) -> Buffers {
+        self.files().into_iter().fold(Buffers::default(), |files, (name, text)| files.with(name, text))
+    }
+
+    fn load(&self, files: &Buffers) -> Loaded {
+        model::load(files, &Path::new(self.name()).with_extension("ma"), &AtomicKinds::default())
+    }
+
+    fn simulation_of(&self, files: &Buffers, mut options: Options) -> Option<Simulation> {
+        let model = self.load(files).model?;
+        if self.text("ev").is_some() {
+            let path = Path::new(self.name()).with_extension("ev");
+            options.events = model::load_events(files, &path, &model, &mut Default::default()).ok()?.into();
+        }
+        Some(Simulation::new(model, options))
+    }
+}
