@@ -45,21 +45,14 @@ enum SlotState {
 
 impl Slot {
     #[inline]
-    pub fn new(
-        cell: usize,
-        port: usize,
-        number: f64,
-        scheduled: Moment,
-        kind: DelayKind,
-        rule: Option<RuleId>,
-    ) -> Self {
+    pub fn new(cell: usize, scheduled: Moment, kind: DelayKind, rule: Option<RuleId>) -> Self {
         Self {
-            number,
+            number: 0.0,
             scheduled_time: scheduled.time,
             scheduled_round: scheduled.round,
             rule: rule.map_or(NO_RULE, |rule| rule.0),
             cell: cell as u32,
-            port: port as u16,
+            port: 0,
             is_tuple: false,
             state: SlotState::Waiting(kind),
         }

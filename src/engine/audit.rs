@@ -5,9 +5,9 @@ use rustc_hash::FxHashSet;
 use super::RunErrorKind;
 use super::error::conflict;
 use crate::model::{CellId, Model};
-use crate::rules::{Evaluator, Firing, RuleBook, RuleId, SectionId, Situation, Truth};
+use crate::rules::{Evaluator, Firing, RuleId, SectionId, Situation, Truth};
 use crate::source::{Diagnostic, Severity};
-use crate::value::{Time, Value};
+use crate::value::Time;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 enum Subject {
@@ -64,9 +64,7 @@ impl Notices {
             if evaluator.test(second, rule) != Ok(Truth::True) {
                 continue;
             }
-            if evaluator
-                .fire(second, rule)
-                .is_ok_and(|other| agree(book, fired, &other, situation, tolerance))
+            if evaluator.fire(second, rule).is_ok_and(|other| book.agree(fired, &other, situation, tolerance))
             {
                 self.once(cell.space, Subject::Agrees(second), || {
                     let message = format!(
@@ -90,16 +88,4 @@ impl Notices {
         }
         Ok(())
     }
-}
-
-fn agree(book: &RuleBook, a: &Firing, b: &Firing, situation: &Situation, tolerance: f64) -> bool {
-    let timing =
-        |firing: &Firing| (firing.delay, book.rule(firing.rule).kind, book.rule(firing.rule).preempt);
-    let [after_a, after_b] = [a, b]
-        .map(|firing| if firing.variables.is_empty() { &situation.variables } else { &firing.variables });
-    let same = |a: &Value, b: &Value| a.equals(b, tolerance);
-    timing(a) == timing(b)
-        && a.results.len() == b.results.len()
-        && a.results.iter().zip(&b.results).all(|(a, b)| a.0 == b.0 && same(&a.1, &b.1))
-        && after_a.iter().zip(after_b).all(|(a, b)| same(a, b))
 }

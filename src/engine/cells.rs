@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::agenda::{Agenda, Bucket};
+use super::fast::Waves;
 use super::observer::Audience;
 use super::{Entry, Event, Interest, Options};
 use crate::model::{CellId, Space};
@@ -43,9 +44,9 @@ pub struct Port {
 
 impl Port {
     #[inline]
-    pub fn compute(&mut self, cell: usize, value: &Value) {
+    pub fn admit(&mut self, value: &Value) {
         self.published.admit(value);
-        self.computed.set(cell, value);
+        self.computed.admit(value);
     }
 }
 
@@ -54,6 +55,9 @@ pub struct Cells {
     pub ports: Vec<Port>,
     pub variables: Vec<Column>,
     pub agenda: Agenda,
+    pub waves: Waves,
+    /// In a space that may be swept, how many cells outside a wave have a computed value that is not published.
+    pub lagging: Option<usize>,
     /// The last input, by cell and cell input.
     pub inputs: BTreeMap<(usize, usize), Value>,
     pub quantum: Option<f64>,
@@ -61,12 +65,12 @@ pub struct Cells {
     pub quanta: Vec<f64>,
     pub firings: Vec<u64>,
     pub key: Key,
-    /// The cells that published in this round, in order; in the first round it is empty, and means all.
+    /// The cells that published in this round, in order, unless they did so as a wave or it is the first round.
     pub spoke: Scratch<Vec<u32>>,
 }
 
 impl Cells {
-    pub fn new(space: &Space, options: &Options) -> Self {
+    pub fn new(space: &Space, options: &Options, may_be_swept: bool) -> Self {
         let can_preempt = space.delay_kind == DelayKind::Inertial
             || space.rules.rules.iter().any(|rule| rule.kind == DelayKind::Inertial);
         let quantum = options.quantum.or(space.quantum).filter(|quantum| *quantum > 0.0);
@@ -78,6 +82,8 @@ impl Cells {
                 .collect(),
             variables: space.initial_variables.clone(),
             agenda: Agenda::new(can_preempt || options.serial),
+            waves: Waves::default(),
+            lagging: may_be_swept.then_some(0),
             inputs: BTreeMap::new(),
             quantum,
             quanta: quantum
@@ -90,15 +96,36 @@ impl Cells {
     }
 
     pub fn next_due(&self) -> Option<Time> {
-        self.agenda.next_due()
+        self.agenda.next_due().or(self.waves.next_due())
     }
 
-    pub fn queue(&self, _space: &Space, _options: &Options, cell: usize) -> Vec<Entry> {
-        self.agenda.queue(cell)
+    pub fn queue(&self, space: &Space, cell: usize) -> Vec<Entry> {
+        self.waves
+            .entry(space, &self.ports[0], cell)
+            .map_or_else(|| self.agenda.queue(cell), |entry| vec![entry])
     }
 
-    pub fn for_each_waiting(&self, visit: impl FnMut(usize, Time)) {
+    pub fn for_each_waiting(&self, mut visit: impl FnMut(usize, Time)) {
+        self.waves.waiting.cells().for_each(|cell| visit(cell, self.waves.due));
         self.agenda.for_each_waiting(visit);
+    }
+
+    /// Whether the cell has published in this round.
+    pub fn has_spoken(&self, cell: usize) -> bool {
+        self.waves.spoke.has(cell) || self.spoke.binary_search(&(cell as u32)).is_ok()
+    }
+
+    /// Runs `write`, which sets a value of `cell`, and keeps [`lagging`](Self::lagging) true.
+    #[inline]
+    pub fn track_lag(&mut self, cell: usize, write: impl FnOnce(&mut Self)) {
+        let Some(lagging) = self.lagging else { return write(self) };
+        let lags = |port: &Port| {
+            let (computed, published) = (port.computed.get(cell), port.published.get(cell));
+            usize::from(!computed.matches(&published, |a, b| a.to_bits() == b.to_bits()))
+        };
+        let before = lags(&self.ports[0]);
+        write(self);
+        self.lagging = Some(lagging + lags(&self.ports[0]) - before);
     }
 
     /// Fills a situation of the space's shape with what `cell` sees, and empties its bag.
@@ -174,10 +201,10 @@ impl Cells {
         for rivals in slots.chunk_by(|a, b| (a.cell, a.port) == (b.cell, b.port)) {
             let slot = rivals[rivals.len() - 1];
             let (cell, port) = (CellId { space, index: slot.cell as usize }, usize::from(slot.port));
-            let (value, column) = (&bucket.value(slot), &mut self.ports[port].published);
-            let is_change = column.get(cell.index) != *value;
+            let value = &bucket.value(slot);
+            let is_change = self.ports[port].published.get(cell.index) != *value;
             changes += u64::from(is_change);
-            column.set(cell.index, value);
+            self.track_lag(cell.index, |cells| cells.ports[port].published.set(cell.index, value));
             if self.spoke.last() != Some(&slot.cell) {
                 self.spoke.push(slot.cell);
             }
@@ -193,6 +220,10 @@ impl Cells {
         let columns =
             self.ports.iter().flat_map(|port| [&port.published, &port.computed]).chain(&self.variables);
         let small = size_of_val(&self.quanta[..]) + size_of_val(&self.firings[..]) + self.inputs.len() * 64;
-        size_of::<Self>() + columns.map(Column::memory).sum::<usize>() + self.agenda.memory() + small
+        size_of::<Self>()
+            + columns.map(Column::memory).sum::<usize>()
+            + self.agenda.memory()
+            + self.waves.memory()
+            + small
     }
 }

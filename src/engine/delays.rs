@@ -75,7 +75,8 @@ impl Cells {
         let is_watched = audience.interest.watches(cell);
         let preempted = self.break_inertial(space, cell, timing.rule, is_watched.then_some(&mut *audience));
         for (port, value) in changes {
-            self.ports[*port].compute(cell.index, value);
+            self.ports[*port].admit(value);
+            self.track_lag(cell.index, |cells| cells.ports[*port].computed.set(cell.index, value));
         }
         let Some(delay) = timing.delay else { return preempted };
         let every_port: PortValues;
@@ -85,7 +86,7 @@ impl Cells {
             values = &every_port;
         }
         let (scheduled, due) = (audience.at, audience.at.time + delay);
-        self.agenda.schedule(due, Slot::new(cell.index, 0, 0.0, scheduled, timing.kind, timing.rule), values);
+        self.agenda.schedule(due, Slot::new(cell.index, scheduled, timing.kind, timing.rule), values);
         if is_watched {
             let entry =
                 &Entry { scheduled, due, kind: timing.kind, rule: timing.rule, values: values.into() };

@@ -3,11 +3,13 @@
 use super::audit::Notices;
 use super::cells::Cells;
 use super::delays::{PortValues, Timing};
+use super::fast::Fast;
 use super::observer::Audience;
-use super::{Cause, Evaluation, Event, Injection, Options, RunError, RunErrorKind, Totals};
+use super::waking::Waking;
+use super::{Cause, Evaluation, Event, Injection, Interest, Options, RunError, RunErrorKind, Totals};
 use crate::model::{CellId, Model, Pin, Side, Space};
-use crate::rules::{Evaluator, Outcome, SectionId, Situation};
-use crate::value::{Moment, Value};
+use crate::rules::{Evaluator, Outcome, RuleId, SectionId, Situation};
+use crate::value::{Moment, Time, Value};
 
 /// A message that has reached a cell.
 #[derive(Clone, Debug)]
@@ -37,47 +39,100 @@ struct Decision {
 }
 
 impl Turn<'_, '_> {
-    fn is_first_round(&self) -> bool {
+    pub fn is_first_round(&self) -> bool {
         self.audience.at == Moment::default()
     }
 
     /// Evaluates each cell that a neighbour woke or a message reached. `inbox` is in order of cell.
-    pub fn evaluate(&mut self, mut inbox: &[Delivery]) -> Result<(), RunError> {
-        let mut situation = self.space.blank_situation();
-        let mut scratch = Vec::new();
-        for cell in self.woken(inbox) {
-            let bag;
-            (bag, inbox) =
-                inbox.split_at(inbox.iter().take_while(|delivery| delivery.cell == cell as usize).count());
-            self.evaluate_cell(cell as usize, bag, &mut situation, &mut scratch)?;
-        }
-        Ok(())
-    }
-
-    fn woken(&self, inbox: &[Delivery]) -> Vec<u32> {
-        let mut scratch = Vec::new();
-        let mut woken: Vec<u32> = inbox.iter().map(|delivery| delivery.cell as u32).collect();
-        if self.is_first_round() {
-            let hears = |cell: &u32| {
-                self.space.reads.around(*cell as usize, &mut scratch).any(|neighbour| neighbour.is_some())
+    ///
+    /// An error does not stop the other cells, so the state that it leaves does not depend on their order.
+    pub fn evaluate(
+        &mut self,
+        mut inbox: &[Delivery],
+        fast: Option<&mut Fast>,
+        waking: &mut Waking,
+    ) -> Result<(), RunError> {
+        let mut fast = fast.filter(|_| self.audience.interest != Interest::Everything);
+        fast = fast.and_then(|fast| {
+            fast.prepare(self.space, &mut self.cells.ports, &self.cells.variables).then_some(fast)
+        });
+        let mut left: Vec<u32> = inbox.iter().map(|delivery| delivery.cell as u32).collect();
+        if inbox.is_empty() && fast.as_mut().is_some_and(|fast| fast.sweep(self, &mut left)) {
+            self.narrate_sweep(&left);
+        } else {
+            self.cells.spill(self.space);
+            self.cells.list_wave();
+            let is_scalar = |cell: u32, audience: &Audience| {
+                audience.interest.watches(CellId { space: self.index, index: cell as usize })
+                    || inbox.binary_search_by_key(&(cell as usize), |delivery| delivery.cell).is_ok()
             };
-            woken.extend((0..self.space.lattice.cells() as u32).filter(hears));
+            let woken = if self.is_first_round() {
+                waking.everyone(self.space)
+            } else {
+                waking.listeners(self.space, &self.cells.spoke)
+            };
+            match fast {
+                Some(fast) => {
+                    if !inbox.is_empty() || matches!(self.audience.interest, Interest::Cells(_)) {
+                        left.extend(woken.extract_if(.., |cell| is_scalar(*cell, self.audience)));
+                    }
+                    fast.evaluate(self, woken, &mut left);
+                }
+                None => left.append(woken),
+            }
         }
-        for &cell in self.cells.spoke.iter() {
-            woken.extend(
-                self.space
-                    .listeners
-                    .around(cell as usize, &mut scratch)
-                    .flatten()
-                    .map(|listener| listener as u32),
-            );
+        left.sort_unstable();
+        left.dedup();
+        let mut result = Ok(());
+        if !left.is_empty() {
+            let (mut situation, mut scratch) = (self.space.blank_situation(), Vec::new());
+            for cell in left.into_iter().map(|cell| cell as usize) {
+                let bag;
+                (bag, inbox) =
+                    inbox.split_at(inbox.iter().take_while(|delivery| delivery.cell == cell).count());
+                result = result.and(self.evaluate_cell(cell, bag, &mut situation, &mut scratch));
+            }
         }
-        woken.sort_unstable();
-        woken.dedup();
-        woken
+        self.cells.waves.spoke.clear();
+        result
     }
 
-    pub fn evaluate_cell(
+    /// Tells the observer what the sweep did with each watched cell, apart from those that it left.
+    fn narrate_sweep(&mut self, left: &[u32]) {
+        let Interest::Cells(watched) = self.audience.interest.clone() else { return };
+        let (space, scratch) = (self.space, &mut Vec::new());
+        for &cell in
+            watched.iter().filter(|cell| cell.space == self.index && cell.index < space.lattice.cells())
+        {
+            let cause = self.cause(cell.index, 0, scratch);
+            if cause.neighbours.is_empty() || left.binary_search(&(cell.index as u32)).is_ok() {
+                continue;
+            }
+            let (section, mut situation) = (space.section_of(cell.index), space.blank_situation());
+            self.cells.observe(space, cell.index, self.audience.at, &mut situation, scratch);
+            let Ok(Outcome::Fired(firing)) =
+                Evaluator::new(&situation, self.options.tolerance).run(&space.rules, section)
+            else {
+                continue;
+            };
+            let entry = self.cells.waves.entry(space, &self.cells.ports[0], cell.index);
+            let (results, changes) =
+                (&firing.results[..], entry.as_ref().map_or(&[][..], |entry| &entry.values));
+            let (section, rule) = (Some(section), Some(firing.rule));
+            self.audience.tell(Event::Evaluated(&Evaluation {
+                cell,
+                cause,
+                situation: &situation,
+                section,
+                rule,
+                results,
+                changes,
+            }));
+            entry.iter().for_each(|entry| self.audience.tell(Event::Scheduled { cell, entry }));
+        }
+    }
+
+    fn evaluate_cell(
         &mut self,
         cell: usize,
         bag: &[Delivery],
@@ -114,6 +169,7 @@ impl Turn<'_, '_> {
     /// Gives one cell its injections of this round. Of two for one port, the later wins.
     pub fn inject(&mut self, injections: &[Injection]) {
         let Some(last) = injections.last() else { return };
+        self.cells.spill(self.space);
         let by_port: std::collections::BTreeMap<_, _> =
             injections.iter().map(|injection| (injection.port, injection.value.clone())).collect();
         let timing = Timing { rule: None, kind: self.space.delay_kind, delay: Some(last.delay) };
@@ -136,7 +192,7 @@ impl Turn<'_, '_> {
     }
 
     fn cause(&self, cell: usize, messages: usize, scratch: &mut Vec<i32>) -> Cause {
-        let spoke = |cell: usize| self.cells.spoke.binary_search(&(cell as u32)).is_ok();
+        let spoke = |cell: usize| !self.is_first_round() && self.cells.has_spoken(cell);
         let heard = |(neighbour, index): (usize, Option<usize>)| {
             index
                 .filter(|index| self.is_first_round() || spoke(*index))
@@ -187,11 +243,7 @@ impl Turn<'_, '_> {
         for (column, value) in self.cells.variables.iter_mut().zip(&firing.variables) {
             column.set(cell.index, value);
         }
-        if let Some(count) = self.cells.firings.get_mut(firing.rule.0 as usize) {
-            *count += 1;
-        }
-        let timing =
-            Timing { rule: Some(firing.rule), kind: book.rule(firing.rule).kind, delay: firing.delay };
+        let timing = self.fire(firing.rule, firing.delay);
         Ok(Some(Decision { timing, results: firing.results }))
     }
 
@@ -211,8 +263,19 @@ impl Turn<'_, '_> {
             }));
         }
         if let Some(decision) = decision.filter(|_| !changes.is_empty()) {
-            self.totals.preemptions +=
-                self.cells.delay(self.space, cell, decision.timing, &changes, self.audience);
+            self.delay(cell, decision.timing, &changes);
         }
+    }
+
+    #[inline(always)]
+    pub fn fire(&mut self, rule: RuleId, delay: Option<Time>) -> Timing {
+        if let Some(count) = self.cells.firings.get_mut(rule.0 as usize) {
+            *count += 1;
+        }
+        Timing { rule: Some(rule), kind: self.space.rules.rule(rule).kind, delay }
+    }
+
+    pub fn delay(&mut self, cell: CellId, timing: Timing, changes: &[(usize, Value)]) {
+        self.totals.preemptions += self.cells.delay(self.space, cell, timing, changes, self.audience);
     }
 }

@@ -7,12 +7,14 @@ mod cells;
 mod delays;
 mod error;
 mod evaluation;
+mod fast;
 mod observer;
 mod options;
 mod round;
 mod serial;
 #[cfg(test)]
 mod tests;
+mod waking;
 
 use std::sync::Arc;
 
@@ -23,7 +25,9 @@ pub use options::{DynamicQuantum, Injection, Options};
 
 use self::atomics::Atomics;
 use self::audit::Notices;
-use self::cells::Cells;
+use self::cells::{Cells, Scratch};
+use self::fast::Fast;
+use self::waking::Waking;
 use crate::model::{CellId, Model, Pin};
 use crate::rules::Situation;
 use crate::source::Diagnostic;
@@ -35,6 +39,9 @@ pub struct Simulation {
     model: Arc<Model>,
     options: Arc<Options>,
     spaces: Vec<Cells>,
+    /// By space.
+    fast: Vec<Option<Fast>>,
+    waking: Scratch<Waking>,
     atomics: Atomics,
     /// How many external events have entered.
     events_entered: usize,
@@ -64,8 +71,14 @@ pub struct Totals {
 impl Simulation {
     /// A run before its first round. The cells already show their initial values.
     pub fn new(model: Arc<Model>, options: Options) -> Self {
+        let fast: Vec<_> = model.spaces.iter().map(|space| Fast::new(space, &options)).collect();
+        let cells = |(space, fast): (_, &Option<Fast>)| {
+            Cells::new(space, &options, fast.as_ref().is_some_and(Fast::keeps_a_beat))
+        };
         Self {
-            spaces: model.spaces.iter().map(|space| Cells::new(space, &options)).collect(),
+            spaces: model.spaces.iter().zip(&fast).map(cells).collect(),
+            fast,
+            waking: Scratch::default(),
             atomics: Atomics::new(&model),
             model,
             options: Arc::new(options),
@@ -186,7 +199,7 @@ impl Simulation {
 
     /// The cell's waiting entries, in the order they were scheduled. Takes time by all the entries of its space.
     pub fn queue(&self, cell: CellId) -> Vec<Entry> {
-        self.spaces[cell.space].queue(&self.model.spaces[cell.space], &self.options, cell.index)
+        self.spaces[cell.space].queue(&self.model.spaces[cell.space], cell.index)
     }
 
     /// Calls `visit` with the cell and the due time of every waiting entry, soonest first.

@@ -40,7 +40,7 @@ impl Interest {
     }
 }
 
-/// In a round, the outputs of every space come first, then messages, then evaluations.
+/// Events of different cells come in no promised order. In a round, the outputs of every space come first, then messages, then evaluations.
 /// Each `Evaluated` is followed by what it led to: any `Preempted` and `Demoted`, then any `Scheduled`.
 #[derive(Clone, Copy, Debug)]
 pub enum Event<'a> {

@@ -54,13 +54,21 @@ impl Simulation {
         }
         let inboxes = self.deliver(model, emitted, audience);
         self.atomics.transition(model, at, self.options.seed);
-        for space in 0..model.spaces.len() {
-            let inbox = inboxes.get(space).map_or(&[][..], Vec::as_slice);
-            if is_first || !inbox.is_empty() || !self.spaces[space].spoke.is_empty() {
-                self.turn(model, space, audience).evaluate(inbox)?;
+        let mut result = Ok(());
+        let (mut fast, mut waking) = (std::mem::take(&mut self.fast), std::mem::take(&mut self.waking));
+        for (space, fast) in fast.iter_mut().enumerate() {
+            let (inbox, cells) = (inboxes.get(space).map_or(&[][..], Vec::as_slice), &self.spaces[space]);
+            if is_first
+                || !inbox.is_empty()
+                || !cells.spoke.is_empty()
+                || !cells.waves.spoke.crests.is_empty()
+            {
+                result =
+                    result.and(self.turn(model, space, audience).evaluate(inbox, fast.as_mut(), &mut waking));
             }
         }
-        Ok(())
+        (self.fast, self.waking) = (fast, waking);
+        result
     }
 
     fn turn<'a, 'o>(
@@ -83,13 +91,26 @@ impl Simulation {
     }
 
     fn publish_initial_values(&self, model: &Model, audience: &mut Audience, emitted: &mut Emitted) {
-        for (index, (space, cells)) in model.spaces.iter().zip(&self.spaces).enumerate() {
+        for (index, cells) in self.spaces.iter().enumerate() {
             cells.report_initial_values(index, audience);
-            let carried = |pin: Pin| {
-                Some((pin, cells.ports[space.port_carried_by(pin.port)?].published.get(pin.cell?)))
-            };
-            emitted.extend(model.network.linked_cell_outputs(space.component).filter_map(carried));
+            self.emit_values(model, index, emitted, |_| true);
         }
+    }
+
+    /// Emits the published values that links carry away from the cells that `has_spoken` picks.
+    fn emit_values(
+        &self,
+        model: &Model,
+        index: usize,
+        emitted: &mut Emitted,
+        has_spoken: impl Fn(usize) -> bool,
+    ) {
+        let (space, cells) = (&model.spaces[index], &self.spaces[index]);
+        let carried = |pin: Pin| {
+            let cell = pin.cell.filter(|cell| has_spoken(*cell))?;
+            Some((pin, cells.ports[space.port_carried_by(pin.port)?].published.get(cell)))
+        };
+        emitted.extend(model.network.linked_cell_outputs(space.component).filter_map(carried));
     }
 
     fn output_of_all(&mut self, model: &Model, audience: &mut Audience, emitted: &mut Emitted) {
@@ -105,6 +126,9 @@ impl Simulation {
         for space in 0..model.spaces.len() {
             if let Some(bucket) = self.spaces[space].agenda.take_due(time) {
                 self.publish(model, space, bucket, audience, emitted);
+            } else if self.spaces[space].waves.next_due() == Some(time) {
+                self.totals.changes += self.spaces[space].publish_wave(&model.spaces[space], space, audience);
+                self.emit_values(model, space, emitted, |cell| self.spaces[space].waves.spoke.has(cell));
             }
         }
         emitted.append(&mut self.sent);

@@ -32,8 +32,12 @@ pub struct Turns {
 impl Turns {
     /// Notes that `imminent` goes, and returns how often it has gone before.
     pub fn take(&mut self, imminent: Imminent) -> u32 {
+        // Sends follow every cell that sends, so only an unbroken chain of them counts.
+        if imminent != Imminent::Sends {
+            self.taken.remove(&Imminent::Sends);
+        }
         let taken = self.taken.entry(imminent).or_default();
-        *taken += u32::from(!matches!(imminent, Imminent::Event | Imminent::Sends));
+        *taken += u32::from(imminent != Imminent::Event);
         taken.saturating_sub(1)
     }
 }

@@ -93,13 +93,28 @@ impl Stencil {
             scratch.extend(self.measure(self.lattice.coordinates(cell)));
             return scratch;
         }
+        self.tabled(cell)
+    }
+
+    /// Whether [`tabled`](Self::tabled) can be used.
+    pub fn is_tabled(&self) -> bool {
+        !self.table.is_empty()
+    }
+
+    #[inline]
+    pub fn tabled(&self, cell: usize) -> &[i32] {
+        &self.table[self.class(cell) * self.offsets.len()..][..self.offsets.len()]
+    }
+
+    /// Cells of one class have the same distances.
+    #[inline]
+    pub fn class(&self, cell: usize) -> usize {
         let (mut rest, mut class) = (cell as u32, 0);
         for axis in self.axes[1..].iter().rev() {
             class = class * axis.classes + axis.class(rest % axis.size);
             rest /= axis.size;
         }
-        class = class * self.axes[0].classes + self.axes[0].class(rest);
-        &self.table[class as usize * self.offsets.len()..][..self.offsets.len()]
+        (class * self.axes[0].classes + self.axes[0].class(rest)) as usize
     }
 
     /// For each offset, that neighbour's index, or `None` beyond an unwrapped border.

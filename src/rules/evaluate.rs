@@ -322,3 +322,18 @@ fn itemwise(a: &Value, b: &Value, combine: impl Fn(f64, f64) -> f64) -> Value {
         _ => Value::Undefined,
     }
 }
+
+impl RuleBook {
+    /// Whether it makes no difference which of two rules fires in `situation`.
+    pub fn agree(&self, a: &Firing, b: &Firing, situation: &Situation, tolerance: f64) -> bool {
+        let timing =
+            |firing: &Firing| (firing.delay, self.rule(firing.rule).kind, self.rule(firing.rule).preempt);
+        let [after_a, after_b] = [a, b]
+            .map(|firing| if firing.variables.is_empty() { &situation.variables } else { &firing.variables });
+        let same = |a: &Value, b: &Value| a.equals(b, tolerance);
+        timing(a) == timing(b)
+            && a.results.len() == b.results.len()
+            && a.results.iter().zip(&b.results).all(|(a, b)| a.0 == b.0 && same(&a.1, &b.1))
+            && after_a.iter().zip(after_b).all(|(a, b)| same(a, b))
+    }
+}

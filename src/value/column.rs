@@ -2,9 +2,6 @@
 
 use super::Value;
 
-/// Beyond this many distinct values, finding a value's code costs more than the bytes save.
-const MOST_CODES: usize = 32;
-
 /// How a column holds its values. NaN stands for `?`.
 #[derive(Clone, Debug)]
 pub enum Cells {
@@ -23,6 +20,9 @@ pub enum Cells {
 pub struct Column(Cells);
 
 impl Column {
+    /// Beyond this many distinct values, finding a value's code costs more than the bytes save.
+    pub const MOST_CODES: usize = 32;
+
     pub fn filled(len: usize, value: &Value) -> Self {
         Self(match value {
             Value::Tuple(_) => Cells::Mixed(vec![value.clone(); len]),
@@ -90,7 +90,7 @@ impl Column {
                 if let Some(code) = values.iter().position(|held| held.to_bits() == bits) {
                     return Some(code as u8);
                 }
-                if values.len() < MOST_CODES {
+                if values.len() < Self::MOST_CODES {
                     values.push(value.number());
                     return Some(values.len() as u8 - 1);
                 }

@@ -1,5 +1,7 @@
 //! Text in, a model or a run out: what tests in every module share.
 
+pub mod random_model;
+
 use std::path::Path;
 use std::sync::Arc;
 

@@ -1,1 +1,0 @@
-pub fn run(_program: &std::path::Path, _arguments: &[String]) {}
