@@ -94,8 +94,8 @@ impl Table {
     /// Appends one section's entries, and adds to `values` any result that is not there.
     fn fill(&mut self, program: &Program, keys: usize, values: &mut Vec<f64>) -> Option<()> {
         let mut lanes = Lanes::default();
-        let mut known: FxHashMap<Option<Outcome>, u8> =
-            self.outcomes.iter().copied().zip(0..=u8::MAX).collect();
+        let mut known: FxHashMap<Option<Outcome>, usize> =
+            self.outcomes.iter().copied().zip(0..).collect();
         for first in (0..keys).step_by(LANES) {
             lanes.begin(LANES.min(keys - first));
             let source = &Keys { digits: &self.digits, values: &self.values, first: first as u32 };
@@ -113,12 +113,11 @@ impl Table {
                         delay: delay.flatten(),
                     });
                 }
-                if !known.contains_key(&outcome) {
-                    known.insert(outcome, u8::try_from(self.outcomes.len()).ok()?);
-                    self.outcomes.push(outcome);
-                }
-                self.entries.push(known[&outcome]);
-            }
+                let next = self.outcomes.len();
+let index = *known.entry(outcome).or_insert(next);
+self.outcomes.extend((index == next).then_some(outcome));
+self.entries.push(u8::try_from(index).ok()?);
+}
         }
         Some(())
     }
