@@ -1,1 +1,199 @@
-//! Checkpoints, seeking, and the past of a cell. Knows nothing of windows.
+//! A run that can go both ways. Knows nothing of windows.
+//!
+//! The past is replayed, not recorded: [`History`] keeps checkpoints under a memory budget, and everything else
+//! here reruns the rounds after one of them with an observer.
+
+mod breakpoints;
+mod causes;
+mod overlays;
+mod past;
+#[cfg(test)]
+mod tests;
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+pub use breakpoints::{Breakpoint, Condition, Hit, Sentinel};
+pub use causes::{Account, Output, Source, Why};
+pub use overlays::{Activity, Marks, Rows};
+pub use past::{Past, Record};
+
+use crate::engine::{Injection, Simulation, Unobserved};
+use crate::model::CellId;
+use crate::value::{Column, Moment, Time, Value};
+
+pub const DEFAULT_BUDGET: usize = 512 << 20;
+
+/// How much running lies between two checkpoints, and so about how long a step back takes.
+const SPACING: Duration = Duration::from_millis(8);
+
+/// Checkpoints are spaced so that copying them takes at most one part in this many of a run.
+const RUNNING_PER_COPY: u32 = 8;
+
+/// Asked between rounds whether to give up.
+pub type Stop<'a> = &'a dyn Fn() -> bool;
+
+/// One of the values that every cell of a space has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Field {
+    /// As published.
+    Port(usize),
+    Variable(usize),
+}
+
+impl Field {
+    pub fn column(self, simulation: &Simulation, space: usize) -> &Column {
+        match self {
+            Self::Port(port) => simulation.published(space, port),
+            Self::Variable(variable) => simulation.variable(space, variable),
+        }
+    }
+}
+
+/// As a place to go to, a moment means the last round that is no later.
+impl Moment {
+    /// The first round, after which the cells still show their initial values.
+    pub const START: Self = Self::first_of(Time::ZERO);
+
+    pub const fn first_of(time: Time) -> Self {
+        Self { time, round: 0 }
+    }
+
+    pub const fn end_of(time: Time) -> Self {
+        Self { time, round: u32::MAX }
+    }
+
+    /// The place of the round before this one.
+    pub fn before(self) -> Option<Self> {
+        match self.round.checked_sub(1) {
+            Some(round) => Some(Self { round, ..self }),
+            None => Some(Self::end_of(Time::from_millis(self.time.millis().checked_sub(1)?))),
+        }
+    }
+}
+
+/// What the cell shows on each of its ports.
+pub fn published_values(simulation: &Simulation, cell: CellId) -> Vec<Value> {
+    let ports = 0..simulation.model().spaces[cell.space].ports.len();
+    ports.map(|port| simulation.published(cell.space, port).get(cell.index)).collect()
+}
+
+pub struct History {
+    present: Simulation,
+    /// A copy of `present`, if one has been made since it last moved.
+    shared: Option<Arc<Simulation>>,
+    past: Past,
+    budget: usize,
+    horizon: Moment,
+    /// `None` for a checkpoint after every round.
+    spacing: Option<Duration>,
+    /// The running since the last checkpoint that `present` has passed.
+    unsaved: Duration,
+    copy_time: Duration,
+}
+
+impl History {
+    /// `simulation` must not have run yet. `budget` is the most bytes that checkpoints may take.
+    pub fn new(simulation: Simulation, budget: usize) -> Self {
+        Self {
+            past: Past::of(&simulation),
+            present: simulation,
+            shared: None,
+            budget,
+            horizon: Moment::START,
+            spacing: Some(SPACING),
+            unsaved: Duration::ZERO,
+            copy_time: Duration::ZERO,
+        }
+    }
+
+    pub fn present(&self) -> &Simulation {
+        &self.present
+    }
+
+    /// The present, for another thread to read. It is copied at most once a round.
+    pub fn share(&mut self) -> Arc<Simulation> {
+        let copy = || {
+            let started = Instant::now();
+            let copy = Arc::new(self.present.clone());
+            self.copy_time = started.elapsed();
+            copy
+        };
+        self.shared.get_or_insert_with(copy).clone()
+    }
+
+    /// How long the last copy of the present took.
+    pub fn copy_time(&self) -> Duration {
+        self.copy_time
+    }
+
+    pub fn past(&self) -> &Past {
+        &self.past
+    }
+
+    /// The furthest round that has run.
+    pub fn horizon(&self) -> Moment {
+        self.horizon
+    }
+
+    pub fn set_budget(&mut self, budget: usize) {
+        self.budget = budget;
+        self.past.thin(budget, self.present.totals().rounds);
+    }
+
+    /// Runs one round, which may fail; `false` if there was none to run.
+    pub fn step(&mut self) -> bool {
+        if self.present.next_moment().is_none() {
+            return false;
+        }
+        self.shared = None;
+        let started = Instant::now();
+        let is_sound = self.present.step_round(&mut Unobserved).is_ok();
+        self.unsaved += started.elapsed();
+        self.horizon = self.horizon.max(self.present.now().unwrap_or_default());
+        let is_due = |spacing: Duration| self.unsaved >= spacing.max(self.copy_time * RUNNING_PER_COPY);
+        if self.past.holds(self.present.now()) {
+            self.unsaved = Duration::ZERO;
+        } else if is_sound && self.spacing.is_none_or(is_due) {
+            self.unsaved = Duration::ZERO;
+            if self.present.memory() <= self.budget {
+                let checkpoint = self.share();
+                self.past.insert(checkpoint);
+                self.set_budget(self.budget);
+            }
+        }
+        true
+    }
+
+    /// Goes to `target` in either direction, or as far as the run goes.
+    /// `false` if `stop` ended it early; the same call then carries on from where it was left.
+    pub fn seek(&mut self, target: Moment, stop: Stop) -> bool {
+        let now = self.present.now();
+        if now > Some(target) || self.past.checkpoint_for(Some(target)) > now {
+            self.rewind(Some(target));
+        }
+        let is_short = |run: &Simulation| run.next_moment().is_some_and(|next| next <= target);
+        while is_short(&self.present) {
+            self.step();
+            if stop() {
+                break;
+            }
+        }
+        !is_short(&self.present)
+    }
+
+    /// Replaces the injections, and forgets what they alter. The present may move back: seek afterwards.
+    pub fn set_injections(&mut self, injections: Vec<Injection>) {
+        let Some(altered) = self.past.set_injections(injections) else { return };
+        if self.present.now().is_some_and(|now| now.time >= altered) {
+            self.rewind(Moment::first_of(altered).before());
+        } else {
+            self.present.set_injections(self.past.injections().to_vec());
+            self.shared = None;
+        }
+    }
+
+    fn rewind(&mut self, place: Option<Moment>) {
+        (self.present, self.shared, self.unsaved) = (self.past.restore(place), None, Duration::ZERO);
+    }
+}

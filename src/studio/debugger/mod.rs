@@ -11,7 +11,18 @@ use crate::source::{Sources, Span};
 pub struct State {}
 
 #[derive(Clone)]
-pub enum Command {}
+pub enum Command {
+    Inspect(Option<crate::model::CellId>, Focus),
+}
+
+#[derive(Clone)]
+pub enum Focus {
+    LastEvaluation,
+}
+
+pub fn stopped_at(_studio: &mut Studio, _hit: crate::history::Hit) -> Option<String> {
+    None
+}
 
 /// This area's part of `MODEL.studio.ron`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -20,7 +31,9 @@ pub struct Saved {}
 
 pub fn actions(_studio: &Studio, _table: &mut Vec<Action>) {}
 
-pub fn apply(_studio: &mut Studio, _command: Command) {}
+pub fn apply(studio: &mut Studio, Command::Inspect(cell, _): Command) {
+    studio.apply(super::run::Command::Select(cell));
+}
 
 pub fn poll(_studio: &mut Studio) {}
 

@@ -1,46 +1,321 @@
-//! The run on its worker, and the transport bar.
+//! The run on its worker, the selected cell, and the transport bar.
 
-use egui::{Context, Ui};
+mod bar;
+mod link;
+mod menu;
+mod names;
+mod overlays;
+mod replays;
+mod runner;
+mod settings;
+#[cfg(test)]
+mod tests;
+mod transport;
+
+use std::sync::Arc;
+
+pub use bar::transport_bar;
+use egui::Context;
+use link::{Halt, Link, Request};
+pub use link::{Move, Snapshot, Speed};
+pub use menu::actions;
+use names::Stroke;
+pub use names::{CellName, port_named, space_named};
+pub use overlays::{RowsWanted, Wanted, request};
+pub use replays::{Follower, Query};
 use serde::{Deserialize, Serialize};
+pub use settings::Settings;
 
-use super::{Action, Commands, Studio, widgets};
-use crate::source::{Sources, Span};
+use super::document::Change;
+use super::{Commands, Studio, debugger, editor};
+use crate::engine::Options;
+use crate::history::Breakpoint;
+use crate::model::{CellId, Model};
+use crate::source::{Diagnostic, Sources, Span};
+use crate::value::Value;
 
 #[derive(Default)]
-pub struct State {}
+pub struct State {
+    link: Option<Link>,
+    /// What the runner was last told to run.
+    loaded: Option<(Arc<Model>, Options)>,
+    snapshot: Option<Snapshot>,
+    /// How many requests the last report had taken into account.
+    taken: u64,
+    is_playing: bool,
+    is_moving: bool,
+    /// Whether the move is taking long enough to be noticed.
+    is_slow: bool,
+    /// Whether the runner has panicked. A reset or an edit starts another.
+    is_broken: bool,
+    /// Moves that were asked for before there was a model.
+    early_moves: Vec<Move>,
+    settings: Settings,
+    speed: Speed,
+    selected: Option<CellName>,
+    strokes: Vec<Arc<Stroke>>,
+    breakpoints: Option<(Arc<Model>, Arc<[Breakpoint]>)>,
+    /// Why the run is paused, until it moves again.
+    pause_note: Option<String>,
+    overlays: overlays::Overlays,
+    shows_settings: bool,
+    bar: bar::State,
+}
+
+impl State {
+    pub fn snapshot(&self) -> Option<&Snapshot> {
+        self.snapshot.as_ref()
+    }
+
+    /// A cell of the snapshot's model.
+    pub fn selected(&self) -> Option<CellId> {
+        self.selected.as_ref()?.find(self.snapshot()?.model())
+    }
+
+    pub fn is_playing(&self) -> bool {
+        self.is_playing
+    }
+
+    pub fn settings(&self) -> &Settings {
+        &self.settings
+    }
+
+    /// Play stops at these for as long as `model` runs.
+    pub fn set_breakpoints(&mut self, model: Arc<Model>, breakpoints: Arc<[Breakpoint]>) {
+        self.breakpoints = Some((model.clone(), breakpoints.clone()));
+        self.send(Request::Breakpoints(model, breakpoints));
+    }
+
+    fn send(&mut self, request: Request) {
+        if let Some(link) = &mut self.link {
+            link.send(request);
+        }
+    }
+
+    fn select(&mut self, cell: Option<CellId>) {
+        self.selected =
+            self.snapshot().zip(cell).map(|(snapshot, cell)| CellName::of(snapshot.model(), cell));
+    }
+
+    fn go(&mut self, step: Move) {
+        (self.is_playing, self.pause_note) = (false, None);
+        self.is_broken &= step != Move::Start;
+        let names_a_cell = matches!(step, Move::NextChange(_) | Move::PreviousChange(_));
+        let model = self.snapshot().filter(|_| names_a_cell).map(|snapshot| snapshot.model().clone());
+        match self.link {
+            Some(_) => self.send(Request::Go(step, model)),
+            None => self.early_moves.extend((!names_a_cell).then_some(step)),
+        }
+    }
+
+    fn load(&mut self, ctx: &Context, model: Arc<Model>, options: Options) {
+        let is_new = self.link.is_none();
+        (self.loaded, self.pause_note, self.is_broken) =
+            (Some((model.clone(), options.clone())), None, false);
+        if is_new {
+            (self.link, self.taken) = (Some(Link::open(ctx)), 0);
+            self.send(Request::Budget(self.settings.history_budget()));
+            self.send(Request::Speed(self.speed));
+            self.send(Request::Strokes(self.strokes.clone()));
+            if let Some((model, breakpoints)) = self.breakpoints.take() {
+                self.set_breakpoints(model, breakpoints);
+            }
+        }
+        self.send(Request::Load(model, Box::new(options)));
+        for step in std::mem::take(&mut self.early_moves) {
+            self.send(Request::Go(step, None));
+        }
+        if is_new && self.is_playing {
+            self.send(Request::Play);
+        }
+    }
+}
 
 #[derive(Clone)]
-pub enum Command {}
+pub enum Command {
+    Select(Option<CellId>),
+    Play,
+    /// Also gives up a move that is under way.
+    Pause,
+    Toggle,
+    Go(Move),
+    Speed(Speed),
+    Configure(Settings),
+    ShowSettings(bool),
+    /// Gives the keyboard to the time in the transport bar.
+    TypeTime,
+    Inject(Vec<Arc<Stroke>>),
+    Withdraw(Vec<Arc<Stroke>>),
+}
 
 /// This area's part of `MODEL.studio.ron`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-pub struct Saved {}
-
-pub fn actions(_studio: &Studio, _table: &mut Vec<Action>) {}
-
-pub fn apply(_studio: &mut Studio, _command: Command) {}
-
-pub fn poll(_studio: &mut Studio) {}
-
-pub fn is_busy(_studio: &Studio) -> bool {
-    false
+pub struct Saved {
+    settings: Settings,
+    speed: Speed,
+    selected: Option<CellName>,
+    injected: Vec<Arc<Stroke>>,
 }
 
-pub fn dialogs(_studio: &Studio, _ctx: &Context, _out: &mut Commands) {}
-
-pub fn save(_studio: &Studio) -> Saved {
-    Saved {}
+pub fn save(studio: &Studio) -> Saved {
+    let State { settings, speed, selected, strokes, .. } = &studio.run;
+    Saved { settings: settings.clone(), speed: *speed, selected: selected.clone(), injected: strokes.clone() }
 }
 
 /// Called for every document that is opened, before its model has loaded.
-pub fn restore(_studio: &mut Studio, _saved: Saved) {}
+pub fn restore(studio: &mut Studio, Saved { settings, speed, selected, injected }: Saved) {
+    studio.run = State { settings, speed, selected, strokes: injected, ..State::default() };
+}
 
-pub fn transport_bar(_studio: &Studio, ui: &mut Ui, _out: &mut Commands) {
-    ui.weak("Open a model to run it.");
+pub fn apply(studio: &mut Studio, command: Command) {
+    let run = &mut studio.run;
+    match command {
+        Command::Select(cell) => run.select(cell),
+        Command::Play => {
+            // At the end, playing starts over.
+            if !is_busy(studio) && studio.run.snapshot().is_some_and(|snapshot| !snapshot.can_advance()) {
+                studio.run.go(Move::Start);
+            }
+            (studio.run.is_playing, studio.run.pause_note) = (true, None);
+            studio.run.send(Request::Play);
+        }
+        Command::Pause => {
+            run.is_playing = false;
+            run.send(Request::Pause);
+        }
+        Command::Toggle if run.is_playing || run.is_slow => apply(studio, Command::Pause),
+        Command::Toggle => apply(studio, Command::Play),
+        Command::Go(step) => run.go(step),
+        Command::Speed(speed) => {
+            run.speed = speed;
+            run.send(Request::Speed(speed));
+        }
+        Command::Configure(settings) => {
+            run.send(Request::Budget(settings.history_budget()));
+            run.settings = settings;
+        }
+        Command::ShowSettings(shows) => run.shows_settings = shows,
+        Command::TypeTime => run.bar.focus_time(),
+        Command::Inject(strokes) => change_strokes(studio, |all| all.extend(strokes)),
+        Command::Withdraw(strokes) => {
+            change_strokes(studio, |all| {
+                all.retain(|held| !strokes.iter().any(|stroke| Arc::ptr_eq(stroke, held)))
+            });
+        }
+    }
+}
+
+fn change_strokes(studio: &mut Studio, change: impl FnOnce(&mut Vec<Arc<Stroke>>)) {
+    change(&mut studio.run.strokes);
+    studio.run.send(Request::Strokes(studio.run.strokes.clone()));
+    studio.document.has_unsaved_extras = true;
+}
+
+/// The undoable step that gives `cells` of the snapshot's model these values at the present time, with no delay.
+pub fn injection(
+    studio: &Studio,
+    space: usize,
+    port: usize,
+    cells: impl IntoIterator<Item = (usize, Value)>,
+) -> Option<Change> {
+    let snapshot = studio.run.snapshot()?;
+    let stroke = Arc::new(Stroke::new(snapshot.model(), snapshot.clock, space, port, cells.into_iter()));
+    let (forward, backward) =
+        (Command::Inject(vec![stroke.clone()]), Command::Withdraw(vec![stroke.clone()]));
+    (!stroke.cells.is_empty()).then(|| Change::new("injecting events").commands(forward, backward))
+}
+
+pub fn poll(studio: &mut Studio) {
+    let run = &mut studio.run;
+    if let Some(runnable) = studio.document.runnable() {
+        let options = run.settings.options(runnable.events.clone());
+        let is_loaded = run
+            .loaded
+            .as_ref()
+            .is_some_and(|(model, loaded)| Arc::ptr_eq(model, &runnable.model) && *loaded == options);
+        if !is_loaded || (run.link.is_none() && !run.is_broken) {
+            run.load(&studio.ctx, runnable.model.clone(), options);
+        }
+    }
+    let Some(link) = &mut run.link else { return };
+    if let Some(Err(cause)) = link.worker.poll() {
+        (run.link, run.is_broken) = (None, true);
+        (run.is_playing, run.is_moving, run.is_slow) = (false, false, false);
+        return studio
+            .report_error(format!("The run stopped: {cause}. Your model is safe. Reset to run it again."));
+    }
+    let Some(report) = link.receive() else { return };
+    (run.taken, run.is_moving, run.is_slow) = (report.taken, report.is_moving, report.is_slow);
+    if report.taken == link.sent {
+        run.is_playing = report.is_playing;
+    }
+    if let Some(snapshot) = report.snapshot {
+        if run.snapshot().is_none_or(|old| !Arc::ptr_eq(old.model(), snapshot.model())) {
+            run.overlays = Default::default();
+        }
+        run.snapshot = Some(snapshot);
+    }
+    if let Some(halt) = report.halt {
+        explain(studio, halt);
+    }
+}
+
+fn explain(studio: &mut Studio, halt: Halt) {
+    let Some(snapshot) = studio.run.snapshot.clone() else { return };
+    let model = snapshot.model();
+    match halt {
+        Halt::Failed { by_user } => {
+            let Some(failure) = snapshot.simulation.failure() else { return };
+            if failure.cell.is_some() {
+                studio.apply(debugger::Command::Inspect(failure.cell, debugger::Focus::LastEvaluation));
+            }
+            // While someone types, the caret is theirs.
+            if let Some(span) = failure.diagnostic(model).span.filter(|_| by_user) {
+                studio.apply(editor::Command::Reveal(model.sources.clone(), span));
+                studio.apply(super::layout::Command::Focus(super::Pane::Viewer));
+            }
+        }
+        Halt::Breakpoint(hit) => studio.run.pause_note = debugger::stopped_at(studio, hit),
+        Halt::Found(cell) => studio.run.select(Some(cell)),
+        Halt::NotFound(step) => studio.notify(match step {
+            Move::NextChange(cell) => format!("{} does not change again.", model.cell_name(cell)),
+            Move::PreviousChange(cell) => format!("{} has no earlier change.", model.cell_name(cell)),
+            _ => "Nothing more is preempted in this run.".into(),
+        }),
+    }
+}
+
+pub fn is_busy(studio: &Studio) -> bool {
+    let run = &studio.run;
+    run.is_moving || run.overlays.is_busy() || run.link.as_ref().is_some_and(|link| link.sent != run.taken)
+}
+
+pub fn dialogs(studio: &Studio, ctx: &Context, out: &mut Commands) {
+    if studio.run.shows_settings {
+        settings::dialog(studio, ctx, out);
+    }
+}
+
+/// The error that stopped the run, if one did, and then its warnings.
+pub fn diagnostics(studio: &Studio) -> Option<(&Arc<Sources>, Vec<Diagnostic>)> {
+    let simulation = &studio.run.snapshot()?.simulation;
+    let failure = simulation.failure().map(|failure| failure.diagnostic(simulation.model()));
+    Some((
+        &simulation.model().sources,
+        failure.into_iter().chain(simulation.notices().iter().cloned()).collect(),
+    ))
 }
 
 /// For the editor's gutter: how often each rule, by its `Rule::span`, has fired so far.
-pub fn firing_counts(_studio: &Studio) -> Option<(&Sources, Vec<(Span, u64)>)> {
-    None
+pub fn firing_counts(studio: &Studio) -> Option<(&Sources, Vec<(Span, u64)>)> {
+    let simulation = &studio.run.snapshot()?.simulation;
+    // Spaces may share a section of rules.
+    let mut counts = std::collections::BTreeMap::<Span, u64>::new();
+    for (index, space) in simulation.model().spaces.iter().enumerate() {
+        for (rule, count) in space.rules.rules.iter().zip(simulation.firings(index)) {
+            *counts.entry(rule.span).or_default() += count;
+        }
+    }
+    Some((&simulation.model().sources, counts.into_iter().collect()))
 }

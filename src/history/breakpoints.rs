@@ -1,0 +1,143 @@
+//! Reasons to stop a run. They are read off the state between rounds, so the rounds keep their fast paths.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::{History, Stop, published_values};
+use crate::engine::{Event, Simulation};
+use crate::model::{CellId, Model};
+use crate::rules::{Compiler, Cond, Evaluator, RuleId, Truth};
+use crate::source::Severity;
+use crate::syntax::parse_condition;
+use crate::value::{Moment, Value};
+
+#[derive(Clone, Debug)]
+pub enum Breakpoint {
+    /// The rule fires in any cell. The run must count firings.
+    Rule { space: usize, rule: RuleId },
+    /// The cell publishes another value on any port.
+    Change(CellId),
+    /// Any entry is preempted.
+    Preemption,
+    /// The condition becomes true for a cell.
+    Condition(Condition),
+}
+
+#[derive(Clone, Debug)]
+pub struct Condition {
+    space: usize,
+    /// `None` for every cell.
+    cell: Option<usize>,
+    condition: Cond,
+}
+
+impl Condition {
+    /// Reads `text` as one of the space's rules would.
+    pub fn new(model: &Model, space: usize, cell: Option<usize>, text: &str) -> Result<Self, String> {
+        let mut diagnostics = Vec::new();
+        let parsed = parse_condition(text, &mut (*model.sources).clone(), &mut diagnostics);
+        let scope = model.spaces[space].scope();
+        let condition = parsed.map(|parsed| Compiler::new(scope, &mut diagnostics).condition(&parsed));
+        let fatal = diagnostics.iter().find(|d| d.severity == Severity::Error || d.code == "not-a-neighbour");
+        match (condition, fatal) {
+            (Some(condition), None) => Ok(Self { space, cell, condition }),
+            (_, Some(fatal)) => Err(fatal.message.clone()),
+            (None, None) => Err("this is not a condition".into()),
+        }
+    }
+
+    /// The cells for which it is true, in order.
+    fn holders(&self, simulation: &Simulation) -> Vec<usize> {
+        let all = 0..simulation.model().spaces[self.space].lattice.cells();
+        let holds = |&index: &usize| {
+            let situation = simulation.situation(CellId { space: self.space, index });
+            Evaluator::new(&situation, simulation.options().tolerance).truth(&self.condition) == Truth::True
+        };
+        self.cell
+            .map_or(all, |cell| cell..cell + 1)
+            .into_par_iter()
+            .with_min_len(4096)
+            .filter(holds)
+            .collect()
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Hit {
+    /// An index into the sentinel's breakpoints.
+    pub breakpoint: usize,
+    /// The first cell that set it off.
+    pub cell: Option<CellId>,
+}
+
+#[derive(PartialEq)]
+enum Reading {
+    Count(u64),
+    Values(Vec<Value>),
+    Holders(Vec<usize>),
+}
+
+impl Breakpoint {
+    fn read(&self, simulation: &Simulation) -> Reading {
+        match self {
+            Self::Rule { space, rule } => {
+                Reading::Count(simulation.firings(*space).get(rule.0 as usize).copied().unwrap_or(0))
+            }
+            Self::Preemption => Reading::Count(simulation.totals().preemptions),
+            Self::Change(cell) => Reading::Values(published_values(simulation, *cell)),
+            Self::Condition(condition) => Reading::Holders(condition.holders(simulation)),
+        }
+    }
+
+    /// A count does not say who raised it, so the round is run again and watched.
+    fn culprit(&self, history: &History, stop: Stop) -> Option<CellId> {
+        let (now, mut found) = (history.present().now()?, None);
+        let mut observer = |_: Moment, event: Event<'_>| {
+            found = found.or(match (self, event) {
+                (Self::Preemption, Event::Preempted { cell, .. }) => Some(cell),
+                (Self::Rule { space, rule }, Event::Evaluated(evaluation)) => Some(evaluation.cell)
+                    .filter(|cell| cell.space == *space && evaluation.rule == Some(*rule)),
+                _ => None,
+            });
+        };
+        history.past().observe(now, now, &mut observer, stop);
+        found
+    }
+}
+
+/// Watches over a run that goes forward a round at a time.
+pub struct Sentinel {
+    breakpoints: Arc<[Breakpoint]>,
+    readings: Vec<Reading>,
+}
+
+impl Sentinel {
+    pub fn new(breakpoints: Arc<[Breakpoint]>, simulation: &Simulation) -> Self {
+        let readings = breakpoints.iter().map(|breakpoint| breakpoint.read(simulation)).collect();
+        Self { breakpoints, readings }
+    }
+
+    /// The first breakpoint that the last round set off. Call it after every round.
+    pub fn check(&mut self, history: &History, stop: Stop) -> Option<Hit> {
+        let mut hit = None;
+        for (index, (breakpoint, last)) in self.breakpoints.iter().zip(&mut self.readings).enumerate() {
+            let before = std::mem::replace(last, breakpoint.read(history.present()));
+            if hit.is_some() || before == *last {
+                continue;
+            }
+            let cell = match (breakpoint, &before, &*last) {
+                (Breakpoint::Condition(condition), Reading::Holders(before), Reading::Holders(now)) => {
+                    let Some(&index) = now.iter().find(|cell| before.binary_search(cell).is_err()) else {
+                        continue;
+                    };
+                    Some(CellId { space: condition.space, index })
+                }
+                (Breakpoint::Change(cell), ..) => Some(*cell),
+                _ => breakpoint.culprit(history, stop),
+            };
+            hit = Some(Hit { breakpoint: index, cell });
+        }
+        hit
+    }
+}
