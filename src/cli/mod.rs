@@ -81,8 +81,8 @@ pub fn main(kinds: AtomicKinds) -> ExitCode {
 }
 
 #[cfg(feature = "studio")]
-fn studio(file: Option<PathBuf>, _: AtomicKinds) -> Result<(), String> {
-    crate::studio::run(file)
+fn studio(file: Option<PathBuf>, kinds: AtomicKinds) -> Result<(), String> {
+    crate::studio::run(file, kinds)
 }
 
 #[cfg(not(feature = "studio"))]

@@ -37,6 +37,7 @@ pub struct Action {
     pub enabled: bool,
     pub checked: Option<bool>,
     yields_to_text: bool,
+    is_read_by_pane: bool,
 }
 
 impl Action {
@@ -52,17 +53,20 @@ impl Action {
             enabled: true,
             checked: None,
             yields_to_text: false,
+            is_read_by_pane: false,
         }
     }
 
     /// A key that could be typed, or that edits text, acts only while no text field has the focus.
     pub fn key(mut self, modifiers: Modifiers, key: Key) -> Self {
-        use Key::*;
-        let is_function_key = matches!(key, F1 | F2 | F3 | F4 | F5 | F6 | F7 | F8 | F9 | F10 | F11 | F12);
-        let edits_text = matches!(key, A | C | V | X | Backspace | Delete | Home | End) || is_arrow(key);
-        self.yields_to_text = !is_function_key && (edits_text || !modifiers.command);
+        self.yields_to_text = !is_chord(modifiers, key);
         self.shortcut = Some(KeyboardShortcut::new(modifiers, key));
         self
+    }
+
+    /// Shows a shortcut that the pane with the keyboard acts on by itself.
+    pub fn key_read_by_pane(self, modifiers: Modifiers, key: Key) -> Self {
+        Self { is_read_by_pane: true, ..self.key(modifiers, key) }
     }
 
     pub fn enabled(self, enabled: bool) -> Self {
@@ -83,6 +87,15 @@ impl Action {
     }
 }
 
+/// Whether a key press means nothing to a text field.
+pub fn is_chord(modifiers: Modifiers, key: Key) -> bool {
+    use Key::*;
+    let is_function_key = matches!(key, F1 | F2 | F3 | F4 | F5 | F6 | F7 | F8 | F9 | F10 | F11 | F12);
+    let edits_text = matches!(key, A | C | V | X | Backspace | Delete | Home | End) || is_arrow(key);
+    // Windows reports AltGr, with which many keyboards type braces, as Ctrl and Alt.
+    is_function_key || (modifiers.command && !modifiers.alt && !edits_text)
+}
+
 fn is_arrow(key: Key) -> bool {
     matches!(key, Key::ArrowLeft | Key::ArrowRight | Key::ArrowUp | Key::ArrowDown)
 }
@@ -96,6 +109,20 @@ pub fn table(studio: &Studio) -> Vec<Action> {
     }
     table.sort_by_key(|action| (action.menu as u8, action.group));
     table
+}
+
+/// What a key press does, if anything.
+pub fn shortcut(table: &[Action], modifiers: Modifiers, key: Key, is_typing: bool) -> Option<Command> {
+    let find = |key, fits: fn(&Modifiers, Modifiers) -> bool| {
+        let is_pressed = |keys: KeyboardShortcut| keys.logical_key == key && fits(&modifiers, keys.modifiers);
+        table.iter().find(|action| action.shortcut.is_some_and(is_pressed))
+    };
+    // Many keyboards need Shift for signs such as /, and have + on the key for =.
+    let is_sign = key.symbol_or_name().starts_with(|c: char| c.is_ascii_punctuation());
+    let loosely = || find(if key == Key::Equals { Key::Plus } else { key }, Modifiers::matches_logically);
+    let action = find(key, Modifiers::matches_exact).or_else(|| loosely().filter(|_| is_sign))?;
+    let is_blocked = action.is_read_by_pane || (action.yields_to_text && is_typing);
+    (action.enabled && !is_blocked).then(|| action.command.clone())
 }
 
 /// Takes the key presses that are shortcuts out of the input, and pushes their commands.
@@ -114,17 +141,7 @@ pub fn read_shortcuts(studio: &Studio, table: &[Action], out: &mut Commands) {
         if is_tabbing && (matches!(key, Key::Space | Key::Enter | Key::Escape) || is_arrow(key)) {
             return true;
         }
-        let find = |fits: fn(&Modifiers, Modifiers) -> bool| {
-            let is_pressed =
-                |keys: KeyboardShortcut| keys.logical_key == key && fits(&modifiers, keys.modifiers);
-            table.iter().find(|action| action.shortcut.is_some_and(is_pressed))
-        };
-        // Many keyboards need Shift for signs such as + and /.
-        let is_sign = key.symbol_or_name().starts_with(|c: char| c.is_ascii_punctuation());
-        let action =
-            find(Modifiers::matches_exact).or_else(|| find(Modifiers::matches_logically).filter(|_| is_sign));
-        let action = action.filter(|action| action.enabled && !(action.yields_to_text && keys_are_taken));
-        action.map(|action| out.push(action.command.clone())).is_none()
+        shortcut(table, modifiers, key, keys_are_taken).map(|command| out.push(command)).is_none()
     });
     ctx.input_mut(|input| input.events = events);
 }

@@ -10,8 +10,11 @@ use super::messages::{self, Messages};
 use super::{Action, Commands, Screen, actions, command_palette, menus, theme, window};
 use super::{debugger, editor, files, gallery, paint, problems, run, viewer};
 
+use crate::atomic::AtomicKinds;
+
 pub struct Studio {
     pub ctx: Context,
+    pub kinds: AtomicKinds,
     pub document: Document,
     pub layout: Layout,
     pub messages: Messages,
@@ -48,10 +51,15 @@ macro_rules! areas {
 pub const AREAS: &[Area] = areas![files, editor, run, problems, debugger, viewer, paint, gallery, window];
 
 impl Studio {
-    pub fn new(ctx: &Context, file: Option<PathBuf>) -> Self {
+    pub fn new(ctx: &Context, file: Option<PathBuf>, kinds: AtomicKinds, desktop: files::Desktop) -> Self {
         theme::install(ctx);
+        ctx.options_mut(|options| {
+            options.zoom_with_keyboard = false;
+            options.quit_shortcuts.clear();
+        });
         let mut studio = Self {
             ctx: ctx.clone(),
+            kinds,
             document: Document::default(),
             layout: Layout::default(),
             messages: Messages::default(),
@@ -65,8 +73,9 @@ impl Studio {
             problems: Default::default(),
             gallery: Default::default(),
         };
+        files::start(&mut studio, desktop);
         match file {
-            Some(path) => studio.apply(files::Command::Open(path)),
+            Some(path) => studio.apply(files::Command::OpenAny(path)),
             None => {
                 gallery::start(&mut studio);
                 studio.apply(layout::Command::Show(Screen::Gallery));
@@ -116,5 +125,9 @@ impl Studio {
 impl eframe::App for Studio {
     fn ui(&mut self, ui: &mut Ui, _: &mut eframe::Frame) {
         self.frame(ui);
+    }
+
+    fn on_exit(&mut self, _: Option<&eframe::glow::Context>) {
+        files::close(self);
     }
 }

@@ -98,4 +98,8 @@ fn status(studio: &Studio, ui: &mut Ui, out: &mut Commands) {
         let state = if document.is_dirty() { " (edited)" } else { "" };
         ui.add(egui::Label::new(RichText::new(format!("{}{state}", document.name())).weak()).truncate());
     }
+    if studio.window.is_kept_waiting(ui.ctx()) {
+        ui.add_space(8.0);
+        ui.colored_label(colours.accent, "Working…");
+    }
 }

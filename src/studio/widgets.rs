@@ -1,5 +1,6 @@
 //! Small pieces that many panes share.
 
+use egui::text::{CCursor, CCursorRange};
 use egui::{Button, Context, Frame, Id, Modal, Response, RichText, Ui};
 
 use super::theme;
@@ -35,4 +36,22 @@ pub fn modal(ctx: &Context, title: &str, width: f32, contents: impl FnOnce(&mut 
         contents(ui);
     });
     modal.should_close()
+}
+
+/// Gives a control the keyboard unless another has it.
+pub fn focus_by_default(response: &Response) {
+    if response.ctx.memory(|memory| memory.focused().is_none()) {
+        response.request_focus();
+    }
+}
+
+/// Gives a text field the keyboard, with these characters selected.
+pub fn select_in(field: &Response, characters: std::ops::Range<usize>) {
+    let mut state = egui::TextEdit::load_state(&field.ctx, field.id).unwrap_or_default();
+    state.cursor.set_char_range(Some(CCursorRange::two(
+        CCursor::new(characters.start),
+        CCursor::new(characters.end),
+    )));
+    state.store(&field.ctx, field.id);
+    field.request_focus();
 }

@@ -69,6 +69,17 @@ impl<T> Worker<T> {
         }
     }
 
+    /// Waits until every job has ended, and drops the outcome.
+    pub fn finish(&mut self)
+    where
+        T: Send + 'static,
+    {
+        while let Some((receiver, _)) = self.running.take() {
+            let _ = receiver.recv();
+            self.launch();
+        }
+    }
+
     pub fn is_busy(&self) -> bool {
         self.running.is_some()
     }

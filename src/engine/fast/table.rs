@@ -94,8 +94,7 @@ impl Table {
     /// Appends one section's entries, and adds to `values` any result that is not there.
     fn fill(&mut self, program: &Program, keys: usize, values: &mut Vec<f64>) -> Option<()> {
         let mut lanes = Lanes::default();
-        let mut known: FxHashMap<Option<Outcome>, usize> =
-            self.outcomes.iter().copied().zip(0..).collect();
+        let mut known: FxHashMap<Option<Outcome>, usize> = self.outcomes.iter().copied().zip(0..).collect();
         for first in (0..keys).step_by(LANES) {
             lanes.begin(LANES.min(keys - first));
             let source = &Keys { digits: &self.digits, values: &self.values, first: first as u32 };
@@ -114,10 +113,10 @@ impl Table {
                     });
                 }
                 let next = self.outcomes.len();
-let index = *known.entry(outcome).or_insert(next);
-self.outcomes.extend((index == next).then_some(outcome));
-self.entries.push(u8::try_from(index).ok()?);
-}
+                let index = *known.entry(outcome).or_insert(next);
+                self.outcomes.extend((index == next).then_some(outcome));
+                self.entries.push(u8::try_from(index).ok()?);
+            }
         }
         Some(())
     }

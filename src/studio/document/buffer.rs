@@ -31,6 +31,8 @@ pub struct Buffer {
     pub format: TextFormat,
     /// Whether a file held `original` when we last looked.
     pub is_stored: bool,
+    /// Whether that file has gone since.
+    pub is_missing: bool,
     /// Set when the step that created the file is undone.
     pub(super) is_withdrawn: bool,
     differs: bool,
@@ -97,6 +99,7 @@ impl Buffer {
             text,
             format: TextFormat::default(),
             is_stored: false,
+            is_missing: false,
             is_withdrawn: false,
             differs: false,
             journal: VecDeque::new(),
@@ -121,13 +124,18 @@ impl Buffer {
     }
 
     pub fn is_dirty(&self) -> bool {
-        self.differs && !self.is_withdrawn
+        (self.differs || self.is_missing) && !self.is_withdrawn
+    }
+
+    /// Whether it holds values, events or colours rather than the model language.
+    pub fn is_data(&self) -> bool {
+        ["val", "map", "var", "ev", "pal"].iter().any(|kind| has_extension(&self.path, kind))
     }
 
     /// Notes that the file on disk now holds `text`.
     pub fn mark_stored(&mut self, text: Arc<str>) {
         self.differs = text != self.text;
-        (self.original, self.is_stored) = (text, true);
+        (self.original, self.is_stored, self.is_missing) = (text, true, false);
     }
 
     pub fn line_count(&self) -> usize {
@@ -169,11 +177,27 @@ impl Buffer {
     pub fn drift_since(&self, earlier: &Arc<str>) -> Drift {
         let is_it = |text: &Arc<str>| Arc::ptr_eq(text, earlier);
         Drift(match self.journal.iter().position(|(before, _)| before.as_ref().is_some_and(is_it)) {
-            Some(first) => self.journal.range(first..).map(|(_, shift)| shift.clone()).collect(),
+            Some(first) => {
+                self.journal.range(first..).fold(vec![], |shifts, (_, shift)| joined(shifts, shift))
+            }
             None if is_it(&self.text) => vec![],
             None => vec![Shift::between(earlier, &self.text)],
         })
     }
+}
+
+/// A run of typing becomes one shift, so that following a range costs little however long the run.
+fn joined(mut shifts: Vec<Shift>, next: &Shift) -> Vec<Shift> {
+    match shifts.last_mut() {
+        Some(last)
+            if next.removed.start >= last.removed.start
+                && next.removed.end <= last.removed.start + last.inserted =>
+        {
+            last.inserted = last.inserted - next.removed.len() + next.inserted;
+        }
+        _ => shifts.push(next.clone()),
+    }
+    shifts
 }
 
 fn line_starts(text: &str, base: usize) -> impl Iterator<Item = usize> {

@@ -20,6 +20,8 @@ pub struct Request {
     pub files: Buffers,
     pub path: PathBuf,
     pub events: EventFile,
+    pub wants_palette: bool,
+    pub kinds: AtomicKinds,
     pub revision: u64,
 }
 
@@ -63,7 +65,7 @@ impl Files for Recorder<'_> {
 
 pub fn load(request: &Request) -> Reply {
     let files = Recorder { request, read: Mutex::default() };
-    let mut loaded = model::load(&files, &request.path, &AtomicKinds::default());
+    let mut loaded = model::load(&files, &request.path, &request.kinds);
     let events_path = match &request.events {
         EventFile::None => None,
         EventFile::Chosen(path) | EventFile::Found(path) => Some(path.clone()),
@@ -74,7 +76,9 @@ pub fn load(request: &Request) -> Reply {
             events_path.as_ref().map_or(Some(vec![]), |path| events(&files, path, &model, &mut loaded))?;
         Some(Runnable { model, events: events.into(), revision: request.revision })
     });
-    if let Some(palette) = beside(request, "pal").first() {
+    if request.wants_palette
+        && let Some(palette) = beside(request, "pal").first()
+    {
         // A palette that cannot be read is as good as none.
         let _ = files.read(palette, MAX_DATA_BYTES);
     }

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-pub use buffer::{Buffer, Shift, Stored, file_name, has_extension};
+pub use buffer::{Buffer, Drift, Shift, Stored, file_name, has_extension};
 use egui::{Key, Modifiers};
 pub use undo::Change;
 use undo::{Effects, History};
@@ -57,6 +57,7 @@ pub struct Document {
     /// Whether something was done that only `MODEL.studio.ron` can hold, such as injecting an event.
     pub has_unsaved_extras: bool,
     event_file: EventFile,
+    palette: Option<BufferId>,
     loader: Worker<loading::Reply>,
     requested: u64,
     loaded: Option<(Arc<Loaded>, u64)>,
@@ -81,6 +82,7 @@ impl Document {
             changes: 0,
             has_unsaved_extras: false,
             event_file: EventFile::Any,
+            palette: None,
             loader: Worker::default(),
             requested: 0,
             loaded: None,
@@ -132,9 +134,37 @@ impl Document {
         BufferId(self.buffers.len() - 1)
     }
 
-    /// The `.pal` that was opened or created last.
+    /// The `.pal` that was chosen, or else the one opened or created last.
     pub fn palette(&self) -> Option<&Buffer> {
-        self.buffers().map(|(_, buffer)| buffer).filter(|buffer| has_extension(&buffer.path, "pal")).last()
+        let palettes = self.buffers().filter(|(_, buffer)| has_extension(&buffer.path, "pal"));
+        palettes.max_by_key(|(id, _)| self.palette == Some(*id)).map(|(_, buffer)| buffer)
+    }
+
+    pub fn use_palette(&mut self, buffer: BufferId) {
+        self.palette = Some(buffer);
+    }
+
+    pub fn event_file(&self) -> &EventFile {
+        &self.event_file
+    }
+
+    pub fn changes(&self) -> u64 {
+        self.changes
+    }
+
+    /// Loads again, because something other than the buffers has changed.
+    pub fn reload(&mut self) {
+        self.revision += 1;
+    }
+
+    pub fn relocate(&mut self, buffer: BufferId, path: PathBuf) {
+        let old = std::mem::replace(&mut self[buffer].path, path.clone());
+        self.revision += u64::from(old != path);
+        if let EventFile::Found(events) | EventFile::Chosen(events) = &mut self.event_file
+            && *events == old
+        {
+            *events = path;
+        }
     }
 
     /// The text as it stands, unsaved edits included, for a loader.
@@ -233,7 +263,9 @@ pub fn apply(studio: &mut Studio, command: Command) {
         Command::Redo => document.redo().unwrap_or_default(),
         Command::UseEvents(file) => {
             document.event_file = file;
-            document.revision += 1;
+            document.has_unsaved_extras = true;
+            document.changes += 1;
+            document.reload();
             return;
         }
     };
@@ -260,10 +292,12 @@ pub fn poll(studio: &mut Studio) {
     if document.requested != document.revision {
         document.requested = document.revision;
         let request = loading::Request {
+            kinds: studio.kinds.clone(),
             held: document.laid_over(Buffers::default()),
             files: document.files(),
             path: document.path().into(),
             events: document.event_file.clone(),
+            wants_palette: document.palette().is_none(),
             revision: document.revision,
         };
         document.loader.start(&studio.ctx, move |_| loading::load(&request));

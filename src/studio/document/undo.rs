@@ -161,7 +161,7 @@ impl Document {
         Some(effects)
     }
 
-    /// One splice for each buffer that the edits change, so that a thousand edits copy its text once.
+    /// From the end of the text backwards. Many edits become one splice, so that the text is copied only once.
     fn place(&self, edits: Vec<PlacedEdit>) -> Option<Vec<Splice>> {
         let mut placed = Vec::new();
         for PlacedEdit { path, base, range, text } in edits {
@@ -171,12 +171,17 @@ impl Document {
             placed.push((buffer, now, text));
         }
         placed.sort_by_key(|(buffer, range, _)| (*buffer, range.start, range.end));
+        const MOST_APART: usize = 16;
+        placed
+            .windows(2)
+            .all(|pair| pair[0].0 != pair[1].0 || pair[0].1.end <= pair[1].1.start)
+            .then_some(())?;
         let mut splices = Vec::new();
-        for edits in placed.chunk_by(|a, b| a.0 == b.0) {
+        for edits in placed.chunk_by(|a, b| a.0 == b.0 && placed.len() > MOST_APART).rev() {
             let (buffer, at) = (edits[0].0, edits[0].1.start);
             let (old, mut inserted, mut end) = (self[buffer].text(), String::new(), at);
             for (_, range, text) in edits {
-                inserted += old.get(end..range.start)?;
+                inserted += &old[end..range.start];
                 inserted += text;
                 end = range.end;
             }

@@ -1,95 +1,217 @@
-//! Opening and saving.
+//! Opening, saving, and everything else that keeps the user's work safe. Files are read and written on workers.
 
 mod atomic;
 mod chooser;
+mod opening;
+mod questions;
+mod recovery;
+mod relocation;
+mod saving;
+mod settings;
 mod sidecar;
+#[cfg(test)]
+mod tests;
+mod versioned;
+mod watching;
 
-use std::cell::RefCell;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 pub use atomic::write_atomically;
 pub use chooser::Choice;
-use egui::{Context, Key, Modifiers};
-use sidecar::Sidecar;
+use egui::{Context, Key, Modifiers, ViewportCommand};
+use opening::Leaving;
+use questions::{Answer, Question};
 
-use super::document::{Buffer, Document, Stored, has_extension};
-use super::{Action, Commands, Menu, Pane, Studio, layout, widgets};
+use super::document::{self, EventFile, has_extension};
+use super::worker::Worker;
+use super::{Action, Commands, Menu, Studio};
 
-#[derive(Default)]
+/// What the studio may use of the machine that it runs on.
+pub struct Desktop {
+    pub settings_folder: Option<PathBuf>,
+    pub recovery_folder: Option<PathBuf>,
+    pub has_dialogs: bool,
+}
+
+impl Desktop {
+    pub fn of_user() -> Self {
+        let folders = directories::ProjectDirs::from("", "", "celldevs");
+        Self {
+            settings_folder: folders.as_ref().map(|folders| folders.config_dir().into()),
+            recovery_folder: folders.map(|folders| folders.data_local_dir().join("recovery")),
+            has_dialogs: true,
+        }
+    }
+}
+
 pub struct State {
-    choice: Option<(Choice, RefCell<String>)>,
+    /// The latest first.
+    pub recent: Vec<PathBuf>,
+    has_system_dialogs: bool,
+    fill: atomic::Fill,
+    chooser: Option<chooser::Chooser>,
+    question: Option<Question>,
+    reader: Worker<Result<opening::Read, String>>,
+    saver: Worker<saving::Saved>,
+    /// A save that was asked for while another was under way.
+    next_save: Option<Command>,
+    after_save: Option<Leaving>,
+    sidecar_writer: Worker<()>,
+    watcher: watching::Watcher,
+    recovery: recovery::Recovery,
+    settings: settings::Keeper,
+    may_close: bool,
+}
+
+impl Default for State {
+    fn default() -> Self {
+        Self {
+            recent: vec![],
+            has_system_dialogs: false,
+            fill: atomic::fill,
+            chooser: None,
+            question: None,
+            reader: Worker::default(),
+            saver: Worker::default(),
+            next_save: None,
+            after_save: None,
+            sidecar_writer: Worker::default(),
+            watcher: Default::default(),
+            recovery: Default::default(),
+            settings: Default::default(),
+            may_close: false,
+        }
+    }
 }
 
 #[derive(Clone)]
 pub enum Command {
     Open(PathBuf),
+    /// Opens a model, a file that goes with one, or anything else that can be dropped on the window.
+    OpenAny(PathBuf),
     /// Opens named texts as a model that is not on disk. The first is the `.ma`; a `.studio.ron` is restored.
     /// `then` follows once it is open, which the user may refuse in order to keep unsaved work.
     OpenCopy {
         files: Vec<(String, Arc<str>)>,
         then: Vec<super::Command>,
     },
-    /// Opens a file in a tab beside the model.
+    /// Opens a file in a tab beside the model. A `.pal` becomes its palette, and a `.ev` its events.
     OpenCompanion(PathBuf),
+    NewCompanion,
+    Save,
+    SaveAs(PathBuf),
+    Quit,
     Choose(Choice),
-    CancelChoice,
+    Chooser(chooser::Command),
+    Answer(Answer),
 }
 
-pub fn actions(_studio: &Studio, table: &mut Vec<Action>) {
-    let open = Choice::open("Open a model", &["ma"], Command::Open);
-    table.push(Action::new(Menu::File, 20, "Open…", open).key(Modifiers::COMMAND, Key::O));
-}
-
-pub fn apply(studio: &mut Studio, command: Command) {
-    let read = |path: PathBuf| Stored::read(&path, 1 << 30).map(|stored| Buffer::stored(path, stored));
-    match command {
-        Command::Open(path) => match read(std::path::absolute(&path).unwrap_or(path)) {
-            Ok(buffer) => open(studio, vec![buffer], Sidecar::default()),
-            Err(cause) => studio.report_error(format!("Cannot open the model: {cause}")),
-        },
-        Command::OpenCopy { files, then } => {
-            let (sidecars, buffers): (Vec<_>, _) = files
-                .into_iter()
-                .map(|(name, text)| Buffer::new(name.into(), text))
-                .partition(|buffer| has_extension(&buffer.path, "ron"));
-            let sidecar = sidecars.first().and_then(|buffer| ron::from_str(buffer.text()).ok());
-            open(studio, buffers, sidecar.unwrap_or_default());
-            studio.apply(super::Command::Many(then));
-        }
-        Command::OpenCompanion(path) => match read(path) {
-            Ok(buffer) => drop(studio.document.add(buffer)),
-            Err(cause) => studio.report_error(format!("Cannot open the file: {cause}")),
-        },
-        Command::Choose(choice) => studio.files.choice = Some((choice, RefCell::default())),
-        Command::CancelChoice => studio.files.choice = None,
+pub fn start(studio: &mut Studio, desktop: Desktop) {
+    studio.files.has_system_dialogs = desktop.has_dialogs;
+    if let Some(folder) = desktop.settings_folder {
+        settings::load(studio, &folder);
+    }
+    if let Some(folder) = desktop.recovery_folder {
+        recovery::start(studio, folder);
     }
 }
 
-fn open(studio: &mut Studio, buffers: Vec<Buffer>, sidecar: Sidecar) {
-    studio.document = Document::new(buffers);
-    studio.editor = Default::default();
-    studio.apply(layout::Command::Focus(Pane::Viewer));
-    sidecar.restore(studio);
+/// Waits for what is being written, as the program ends.
+pub fn close(studio: &mut Studio) {
+    settings::poll(studio);
+    studio.files.saver.finish();
+    studio.files.sidecar_writer.finish();
+    studio.files.settings.writer.finish();
+    recovery::close(studio);
 }
 
-pub fn poll(_studio: &mut Studio) {}
+pub fn actions(studio: &Studio, table: &mut Vec<Action>) {
+    const CTRL: Modifiers = Modifiers::COMMAND;
+    let open = Choice::open("Open a model", &["ma"], Command::OpenAny);
+    let companion = Choice::open(
+        "Open a file beside the model",
+        &["inc", "val", "map", "var", "ev", "pal"],
+        Command::OpenCompanion,
+    );
+    table.extend([
+        Action::new(Menu::File, 20, "Open…", open.clone()).key(CTRL, Key::O),
+        Action::new(Menu::File, 20, "Open by typing a path…", open.typed())
+            .key(CTRL | Modifiers::SHIFT, Key::O),
+        Action::new(Menu::File, 30, "Save", Command::Save).key(CTRL, Key::S),
+        Action::new(Menu::File, 30, "Save as…", saving::ask_for_a_name(studio))
+            .key(CTRL | Modifiers::SHIFT, Key::S),
+        Action::new(Menu::File, 40, "New file beside the model…", Command::NewCompanion),
+        Action::new(Menu::File, 40, "Open a file beside the model…", companion),
+        Action::new(Menu::File, 90, "Quit", Command::Quit).key(CTRL, Key::Q),
+    ]);
+    let recent = studio.files.recent.iter();
+    table.extend(recent.map(|path| {
+        Action::new(Menu::File, 20, path.to_string_lossy(), Command::Open(path.clone()))
+            .submenu("Open recent")
+    }));
 
-pub fn is_busy(_studio: &Studio) -> bool {
-    false
+    let in_use = studio.document.events_path();
+    let events = |title: String, file| {
+        Action::new(Menu::File, 40, title, document::Command::UseEvents(file)).submenu("External events")
+    };
+    table.push(events("None".into(), EventFile::None).checked(in_use.is_none()));
+    for (_, buffer) in studio.document.buffers().filter(|(_, buffer)| has_extension(&buffer.path, "ev")) {
+        table.push(
+            events(buffer.name(), EventFile::Chosen(buffer.path.clone()))
+                .checked(in_use == Some(&buffer.path)),
+        );
+    }
+    let other = Choice::open("Choose the external events", &["ev"], |path| {
+        document::Command::UseEvents(EventFile::Chosen(path))
+    });
+    table.push(Action::new(Menu::File, 40, "From another file…", other).submenu("External events"));
+}
+
+pub fn apply(studio: &mut Studio, command: Command) {
+    match command {
+        Command::Open(path) => opening::open(studio, path),
+        Command::OpenAny(path) => opening::open_any(studio, path),
+        Command::OpenCopy { files, then } => opening::open_copy(studio, files, then),
+        Command::OpenCompanion(path) => opening::open_companion(studio, path),
+        Command::NewCompanion => studio.files.question = Some(Question::NewFile(Default::default())),
+        Command::Save => saving::save(studio),
+        Command::SaveAs(path) => saving::start(studio, path, false),
+        Command::Quit => opening::leave(studio, Leaving::Quit),
+        Command::Choose(choice) => chooser::start(studio, choice),
+        Command::Chooser(command) => chooser::apply(studio, command),
+        Command::Answer(answer) => questions::answer(studio, answer),
+    }
+}
+
+pub fn poll(studio: &mut Studio) {
+    if studio.ctx.input(|input| input.viewport().close_requested()) && !studio.files.may_close {
+        studio.apply(Command::Quit);
+        if !studio.files.may_close {
+            studio.ctx.send_viewport_cmd(ViewportCommand::CancelClose);
+        }
+    }
+    studio.files.sidecar_writer.poll();
+    for poll in [chooser::poll, opening::poll, saving::poll, watching::poll, recovery::poll, settings::poll] {
+        poll(studio);
+    }
+}
+
+pub fn is_busy(studio: &Studio) -> bool {
+    let files = &studio.files;
+    files.reader.is_busy()
+        || files.saver.is_busy()
+        || files.sidecar_writer.is_busy()
+        || files.watcher.reader.is_busy()
+        || files.recovery.is_busy()
+        || files.settings.writer.is_busy()
+        || files.chooser.as_ref().is_some_and(|chooser| chooser.lister.is_busy())
 }
 
 pub fn dialogs(studio: &Studio, ctx: &Context, out: &mut Commands) {
-    let Some((choice, typed)) = &studio.files.choice else { return };
-    let cancelled = widgets::modal(ctx, &choice.title, 460.0, |ui| {
-        let mut typed = typed.borrow_mut();
-        widgets::labelled(ui.text_edit_singleline(&mut *typed), "Path").request_focus();
-        if ui.input(|input| input.key_pressed(Key::Enter)) {
-            out.push(Command::CancelChoice);
-            out.push((choice.then)(typed.as_str().into()));
-        }
-    });
-    if cancelled {
-        out.push(Command::CancelChoice);
+    chooser::show(studio, ctx, out);
+    questions::show(studio, ctx, out);
+    if ctx.input(|input| !input.raw.hovered_files.is_empty()) {
+        super::widgets::modal(ctx, "Drop the file to open it", 260.0, |_| {});
     }
 }

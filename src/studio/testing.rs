@@ -1,7 +1,5 @@
 //! Drives the real interface with no display, in a folder of its own.
 
-mod raster;
-
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
@@ -10,7 +8,7 @@ use egui_kittest::kittest::Queryable;
 use egui_kittest::{Harness, SnapshotOptions};
 use tempfile::TempDir;
 
-use super::{Command, Commands, Studio, actions, theme};
+use super::{Command, Commands, Studio, actions, files, raster, theme};
 
 /// A blinker on a small torus.
 pub const LIFE: &str = "\
@@ -70,7 +68,10 @@ impl Driver {
         let file = file.map(|name| folder.path().join(name));
         let builder = Harness::builder().with_size([1280.0, 720.0]).with_step_dt(1.0 / 60.0);
         let builder = builder.renderer(raster::Rasteriser::default()).with_render_cursor(false);
-        let harness = builder.build_eframe(|cc| Studio::new(&cc.egui_ctx, file));
+        let [settings_folder, recovery_folder] =
+            [".settings", ".recovery"].map(|name| Some(folder.path().join(name)));
+        let desktop = files::Desktop { settings_folder, recovery_folder, has_dialogs: false };
+        let harness = builder.build_eframe(|cc| Studio::new(&cc.egui_ctx, file, Default::default(), desktop));
         let mut driver = Self { harness, folder };
         driver.settle();
         driver
@@ -83,6 +84,15 @@ impl Driver {
 
     pub fn studio(&self) -> &Studio {
         self.harness.state()
+    }
+
+    pub fn studio_mut(&mut self) -> &mut Studio {
+        self.harness.state_mut()
+    }
+
+    /// The text of the `.ma`, unsaved edits included.
+    pub fn text(&self) -> &str {
+        self.studio().document[super::document::BufferId::MODEL].text()
     }
 
     /// Runs frames until no worker owes a result.

@@ -3,7 +3,9 @@
 use std::collections::HashMap;
 
 use egui::epaint::{ClippedPrimitive, ImageData, Primitive, Vertex};
-use egui::{ColorImage, Context, FullOutput, Rect, TextureFilter, TextureId, TexturesDelta};
+use egui::{
+    ColorImage, Context, FullOutput, RawInput, Rect, TextureFilter, TextureId, TexturesDelta, Theme, Ui, Vec2,
+};
 use image::RgbaImage;
 
 #[derive(Default)]
@@ -13,8 +15,46 @@ pub struct Rasteriser {
     freed: Vec<TextureId>,
 }
 
+/// A picture of whatever `draw` shows, in the studio's style.
+pub fn picture(
+    size: Vec2,
+    pixels_per_point: f32,
+    theme: Theme,
+    mut draw: impl FnMut(&mut Ui),
+) -> Result<RgbaImage, String> {
+    let (ctx, mut rasteriser) = (Context::default(), Rasteriser::default());
+    super::theme::install(&ctx);
+    ctx.set_theme(theme);
+    let mut input =
+        RawInput { screen_rect: Some(Rect::from_min_size(egui::Pos2::ZERO, size)), ..Default::default() };
+    input.viewports.entry(input.viewport_id).or_default().native_pixels_per_point = Some(pixels_per_point);
+    let mut frame = || {
+        let mut output = ctx.run_ui(input.clone(), |ui| {
+            ui.painter().rect_filled(ui.max_rect(), 0, super::theme::colours(ui).pane);
+            draw(ui);
+        });
+        rasteriser.update_textures(&mut output.textures_delta);
+        output
+    };
+    // Some widgets learn their size from the frame before.
+    frame();
+    let output = frame();
+    rasteriser.draw(&ctx, &output)
+}
+
+#[cfg(test)]
 impl egui_kittest::TestRenderer for Rasteriser {
     fn handle_delta(&mut self, delta: &mut TexturesDelta) {
+        self.update_textures(delta);
+    }
+
+    fn render(&mut self, ctx: &Context, output: &FullOutput) -> Result<RgbaImage, String> {
+        self.draw(ctx, output)
+    }
+}
+
+impl Rasteriser {
+    fn update_textures(&mut self, delta: &mut TexturesDelta) {
         for id in std::mem::replace(&mut self.freed, delta.free.drain().collect()) {
             self.textures.remove(&id);
         }
@@ -34,7 +74,7 @@ impl egui_kittest::TestRenderer for Rasteriser {
         }
     }
 
-    fn render(&mut self, ctx: &Context, output: &FullOutput) -> Result<RgbaImage, String> {
+    fn draw(&self, ctx: &Context, output: &FullOutput) -> Result<RgbaImage, String> {
         let scale = output.pixels_per_point;
         let size = (ctx.content_rect().size() * scale).round();
         let mut picture = RgbaImage::from_pixel(size.x as u32, size.y as u32, [0, 0, 0, 255].into());

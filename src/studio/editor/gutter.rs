@@ -1,0 +1,103 @@
+//! Left of the text: breakpoints, line numbers, and how often each rule has fired.
+
+use egui::{Align2, CursorIcon, FontId, Rect, Role, Sense, Ui, Vec2, WidgetInfo, pos2};
+
+use super::marks::{self, Finding};
+use super::text_area::Sheet;
+use super::{Command, Selection, current};
+use crate::studio::document::Buffer;
+use crate::studio::{Commands, Studio, debugger, icons, theme};
+
+const MARK_WIDTH: f32 = 16.0;
+const COUNT_WIDTH: f32 = 30.0;
+
+fn number_width(buffer: &Buffer, advance: f32) -> f32 {
+    (buffer.line_count().ilog10() + 1).max(2) as f32 * advance
+}
+
+pub fn width(buffer: &Buffer, advance: f32) -> f32 {
+    MARK_WIDTH + number_width(buffer, advance) + if buffer.is_data() { 10.0 } else { COUNT_WIDTH + 6.0 }
+}
+
+/// At most four characters.
+fn compact(count: u64) -> String {
+    let thousands = count.max(1).ilog10() / 3;
+    let (unit, whole) =
+        (["", "k", "M", "G", "T", "P", "E"][thousands as usize], count / 1000u64.pow(thousands));
+    match whole {
+        ..10 if thousands > 0 => format!("{whole}.{}{unit}", count / (1000u64.pow(thousands) / 10) % 10),
+        _ => format!("{whole}{unit}"),
+    }
+}
+
+pub fn show(studio: &Studio, ui: &Ui, area: Rect, sheet: &Sheet, findings: &[Finding], out: &mut Commands) {
+    let (buffer, selection) = current(studio);
+    let (colours, painter, shown) = (theme::colours(ui), ui.painter(), sheet.range());
+    let (rules, counts) = (marks::rules(studio, &shown), marks::firing_counts(studio, &shown));
+    for (row, band) in sheet.bands().filter(|(row, _)| row.starts_line) {
+        let cell = Rect::from_x_y_ranges(area.x_range(), band.y_range());
+        let (line, middle) = (buffer.line(row.line), cell.center().y);
+        let worst = findings.iter().find(|(range, _)| (line.start..=line.end).contains(&range.start));
+        let worst = worst.map(|(_, (_, finding))| finding.severity);
+        let plain = if buffer.line_of(selection.caret) == row.line {
+            colours.text
+        } else {
+            colours.weak.gamma_multiply(0.75)
+        };
+        let right = area.left() + MARK_WIDTH + number_width(buffer, sheet.advance);
+        let colour = worst.map_or(plain, |severity| colours.severity(severity));
+        painter.text(pos2(right, middle), Align2::RIGHT_CENTER, row.line + 1, sheet.font.clone(), colour);
+
+        let count = counts.get(&row.line).map(|counts| counts.iter().sum::<u64>());
+        if let Some(count) = count {
+            let colour = if count == 0 { colours.weak.gamma_multiply(0.6) } else { colours.good };
+            painter.text(
+                pos2(right + COUNT_WIDTH, middle),
+                Align2::RIGHT_CENTER,
+                compact(count),
+                FontId::proportional(10.5),
+                colour,
+            );
+        }
+
+        let mark = Rect::from_center_size(pos2(area.left() + MARK_WIDTH / 2.0, middle), Vec2::splat(13.0));
+        let rules = rules.get(&row.line).map_or(&[][..], Vec::as_slice);
+        let is_set = |&(space, rule): &(usize, _)| debugger::has_breakpoint(studio, space, rule);
+        let stops = rules.iter().any(is_set);
+        let response = ui.interact(cell, ui.scope_id().with(("gutter", row.line)), Sense::CLICK);
+        if stops {
+            painter.circle_filled(mark.center(), 5.0, colours.error);
+        } else if response.hovered() && !rules.is_empty() {
+            painter.circle_stroke(mark.center(), 4.5, (1.2, colours.error));
+        } else if let Some(severity) = worst {
+            icons::paint(ui, mark, colour, icons::severity(severity));
+        }
+        if rules.is_empty() {
+            if response.clicked() {
+                out.push(Command::Select(Selection::over(line)));
+            }
+            continue;
+        }
+        response.widget_info(|| {
+            WidgetInfo::selected(Role::Button, true, stops, format!("Breakpoint on line {}", row.line + 1))
+        });
+        if response.clicked() {
+            for &(space, rule) in rules.iter().filter(|rule| is_set(rule) == stops) {
+                out.push(debugger::toggle_breakpoint(studio, space, rule));
+            }
+        }
+        let fired = count.map_or(String::new(), |count| format!("Times fired so far: {count}\n"));
+        let advice = if stops {
+            "Click to remove the breakpoint."
+        } else {
+            "Click to stop the run when this rule fires."
+        };
+        response.on_hover_cursor(CursorIcon::PointingHand).on_hover_text(fired + advice);
+    }
+}
+
+#[test]
+fn counts_fit_the_gutter_and_never_round_up() {
+    let counts = [0, 999, 1000, 9999, 999_999, 12_345_678, u64::MAX];
+    assert_eq!(counts.map(compact), ["0", "999", "1.0k", "9.9k", "999k", "12M", "18E"]);
+}

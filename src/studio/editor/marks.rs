@@ -1,0 +1,89 @@
+//! What other areas say about the text on show, carried to where that text is now.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use super::current;
+use crate::rules::RuleId;
+use crate::source::{Diagnostic, FileId, Sources, Span};
+use crate::studio::document::Drift;
+use crate::studio::{Studio, debugger, problems, run};
+
+pub type Finding<'a> = (Range<usize>, (&'a Sources, &'a Diagnostic));
+
+/// Finds the spans of one load in the buffer on show.
+struct Placer<'a> {
+    sources: &'a Sources,
+    file: Option<(FileId, Drift)>,
+}
+
+impl<'a> Placer<'a> {
+    fn new(studio: &Studio, sources: &'a Sources) -> Self {
+        let buffer = current(studio).0;
+        let file =
+            sources.find(&buffer.path).map(|file| (file, buffer.drift_since(&sources.file(file).text)));
+        Self { sources, file }
+    }
+
+    /// Text in a macro is marked both there and where the macro is used.
+    fn place(&self, span: Span) -> Option<Range<usize>> {
+        let (file, drift) = self.file.as_ref()?;
+        self.sources.trace(span).find(|span| span.file == *file).map(|span| drift.follow(span.range()))
+    }
+}
+
+/// The worst first. One that covers several lines is marked on the first.
+pub fn findings(studio: &Studio) -> Vec<Finding<'_>> {
+    let (buffer, mut placed) = (current(studio).0, Vec::new());
+    for group in problems::findings(studio).chunk_by(|a, b| std::ptr::eq(a.0, b.0)) {
+        let placer = Placer::new(studio, group[0].0);
+        placed.extend(group.iter().filter_map(|&(sources, finding)| {
+            let range = placer.place(finding.span?)?;
+            Some((
+                range.start..range.end.min(buffer.line(buffer.line_of(range.start)).end),
+                (sources, finding),
+            ))
+        }));
+    }
+    placed.sort_by_key(|(_, (_, finding))| finding.severity);
+    placed
+}
+
+pub fn highlighted_rule(studio: &Studio) -> Option<Range<usize>> {
+    let (sources, span) = debugger::highlighted_rule(studio)?;
+    Placer::new(studio, sources).place(span)
+}
+
+/// Things by the line on which they start, for those that start within `shown`.
+fn by_line<T>(
+    studio: &Studio,
+    sources: &Sources,
+    shown: &Range<usize>,
+    things: impl IntoIterator<Item = (Span, T)>,
+) -> BTreeMap<usize, Vec<T>> {
+    let (placer, mut lines) = (Placer::new(studio, sources), BTreeMap::<_, Vec<_>>::new());
+    for (span, thing) in things {
+        if let Some(range) =
+            placer.place(span).filter(|range| !range.is_empty() && shown.contains(&range.start))
+        {
+            lines.entry(current(studio).0.line_of(range.start)).or_default().push(thing);
+        }
+    }
+    lines
+}
+
+/// Each rule with the index of its space.
+pub fn rules(studio: &Studio, shown: &Range<usize>) -> BTreeMap<usize, Vec<(usize, RuleId)>> {
+    let Some(model) = studio.document.runnable().map(|runnable| &runnable.model) else {
+        return BTreeMap::new();
+    };
+    let rules = model.spaces.iter().enumerate().flat_map(|(index, space)| {
+        (0..).zip(&space.rules.rules).map(move |(id, rule)| (rule.span, (index, RuleId(id))))
+    });
+    by_line(studio, &model.sources, shown, rules)
+}
+
+pub fn firing_counts(studio: &Studio, shown: &Range<usize>) -> BTreeMap<usize, Vec<u64>> {
+    run::firing_counts(studio)
+        .map_or_else(BTreeMap::new, |(sources, counts)| by_line(studio, sources, shown, counts))
+}

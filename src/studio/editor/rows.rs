@@ -1,0 +1,163 @@
+//! Wraps lines into rows of a grid of characters, on demand: nothing here reads the whole text.
+
+use std::cell::RefCell;
+use std::ops::Range;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use crate::studio::document::Buffer;
+
+const TAB_STOP: usize = 4;
+/// How much further than its first row the rest of a line is indented.
+const HANG: usize = 4;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Row {
+    pub line: usize,
+    pub range: Range<usize>,
+    /// The column of its first character.
+    pub indent: usize,
+    pub starts_line: bool,
+    pub ends_line: bool,
+}
+
+impl Row {
+    /// Whether a caret at `offset` is drawn in this row.
+    pub fn holds(&self, offset: usize) -> bool {
+        self.range.contains(&offset) || (self.ends_line && offset == self.range.end)
+    }
+}
+
+/// The rows of the last very long line, which would be slow to wrap in every frame.
+#[derive(Default)]
+pub struct LongLine(RefCell<Option<Wrapped>>);
+
+struct Wrapped {
+    text: Arc<str>,
+    columns: usize,
+    rows: Rc<[Row]>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Rows<'a> {
+    pub buffer: &'a Buffer,
+    pub columns: usize,
+    pub long_line: &'a LongLine,
+}
+
+fn advance(column: usize, c: char) -> usize {
+    if c == '\t' { (column / TAB_STOP + 1) * TAB_STOP } else { column + 1 }
+}
+
+impl Rows<'_> {
+    fn of_line(&self, line: usize) -> Rc<[Row]> {
+        const LONG: usize = 4000;
+        if self.buffer.line(line).len() < LONG {
+            return self.wrap(line);
+        }
+        let (text, mut kept) = (self.buffer.text(), self.long_line.0.borrow_mut());
+        kept.take_if(|kept| {
+            !Arc::ptr_eq(&kept.text, text) || kept.columns != self.columns || kept.rows[0].line != line
+        });
+        kept.get_or_insert_with(|| Wrapped {
+            text: text.clone(),
+            columns: self.columns,
+            rows: self.wrap(line),
+        })
+        .rows
+        .clone()
+    }
+
+    /// Breaks after a space where there is one in the latter half of the row.
+    fn wrap(&self, line: usize) -> Rc<[Row]> {
+        let (text, Range { mut start, end }) = (self.buffer.text(), self.buffer.line(line));
+        let margin = text[start..end].chars().take_while(|c| matches!(c, ' ' | '\t')).fold(0, advance);
+        let mut rows = Vec::new();
+        loop {
+            let indent = if rows.is_empty() { 0 } else { (margin + HANG).min(self.columns / 3) };
+            let (mut column, mut after_space, mut cut) = (indent, None, end);
+            for (at, c) in text[start..end].char_indices() {
+                column = advance(column, c);
+                if column > self.columns && at > 0 {
+                    cut = after_space.unwrap_or(start + at);
+                    break;
+                }
+                if matches!(c, ' ' | '\t') && column > self.columns / 2 {
+                    after_space = Some(start + at + 1);
+                }
+            }
+            rows.push(Row {
+                line,
+                range: start..cut,
+                indent,
+                starts_line: rows.is_empty(),
+                ends_line: cut == end,
+            });
+            if cut == end {
+                return rows.into();
+            }
+            start = cut;
+        }
+    }
+
+    pub fn at(&self, offset: usize) -> Row {
+        let rows = self.of_line(self.buffer.line_of(offset));
+        rows[rows.partition_point(|row| row.range.start <= offset) - 1].clone()
+    }
+
+    /// `row` and those after it.
+    pub fn down_from(&self, row: Row) -> impl Iterator<Item = Row> {
+        std::iter::successors(Some(row), |row| {
+            let next = row.range.end + usize::from(row.ends_line);
+            (next <= self.buffer.text().len()).then(|| self.at(next))
+        })
+    }
+
+    /// The row `count` below `row`, or above it if negative, as far as the text goes.
+    pub fn moved(&self, row: Row, count: isize) -> Row {
+        let up =
+            std::iter::successors(Some(row.clone()), |row| Some(self.at(row.range.start.checked_sub(1)?)));
+        let steps = count.unsigned_abs() + 1;
+        if count < 0 { up.take(steps).last() } else { self.down_from(row.clone()).take(steps).last() }
+            .unwrap_or(row)
+    }
+
+    pub fn column(&self, row: &Row, offset: usize) -> usize {
+        let offset = self.buffer.text().floor_char_boundary(offset.clamp(row.range.start, row.range.end));
+        self.buffer.text()[row.range.start..offset].chars().fold(row.indent, advance)
+    }
+
+    /// The place in `row` nearest to a column.
+    pub fn offset(&self, row: &Row, wanted: f32) -> usize {
+        let (text, mut column) = (self.buffer.text(), row.indent);
+        let found = text[row.range.clone()].char_indices().find(|&(_, c)| {
+            let from = column;
+            column = advance(from, c);
+            wanted < (from + column) as f32 / 2.0
+        });
+        let last = if row.ends_line { row.range.end } else { text.floor_char_boundary(row.range.end - 1) };
+        found.map_or(last, |(at, _)| row.range.start + at)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn rows_cover_the_text_and_lead_back_to_every_place() {
+        let text = "rule : 1 100 { é = 1 and σ }\n\n\tx\t0110100101101001011\n";
+        let buffer = Buffer::new("a.ma".into(), text.into());
+        for columns in [1, 7, 14, 80] {
+            let rows = Rows { buffer: &buffer, columns, long_line: &LongLine::default() };
+            let shown: String = rows.down_from(rows.at(0)).map(|row| &text[row.range]).collect();
+            assert_eq!(shown, text.replace('\n', ""));
+            for offset in (0..=text.len()).filter(|&at| text.is_char_boundary(at)) {
+                let row = rows.at(offset);
+                assert!(row.holds(offset));
+                assert_eq!(rows.offset(&row, rows.column(&row, offset) as f32), offset);
+            }
+            assert_eq!(rows.moved(rows.at(text.len()), -1000), rows.at(0));
+        }
+    }
+}

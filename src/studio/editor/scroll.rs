@@ -1,0 +1,98 @@
+//! Which part of the text is on screen.
+
+use egui::{Rect, Sense, Ui, pos2};
+
+use super::marks::Finding;
+use super::rows::{Row, Rows};
+use crate::studio::document::Shift;
+use crate::studio::theme;
+
+/// Held as a place in the text rather than as a height, which would need every line above to be wrapped.
+#[derive(Clone, Copy, Default)]
+pub struct Scroll {
+    /// A byte of the first row on screen.
+    top: usize,
+    /// How much of that row is hidden, from 0 to 1.
+    pub hidden: f32,
+}
+
+/// A place to bring on screen, and where it goes if it is not there yet.
+#[derive(Clone, Copy)]
+pub enum Sight {
+    Edge(usize),
+    Middle(usize),
+}
+
+impl Scroll {
+    pub fn follow(&mut self, shift: &Shift) {
+        if self.top > shift.removed.start {
+            self.top = shift.carry(self.top);
+        }
+    }
+
+    pub fn first_row(&self, rows: Rows) -> Row {
+        rows.at(self.top.min(rows.buffer.text().len()))
+    }
+
+    /// Scrolls down by `count` rows, but no further than shows the end with a little room below.
+    pub fn advance(&mut self, rows: Rows, count: f32, height: usize) {
+        let wanted = self.hidden + count;
+        let first = self.first_row(rows);
+        let row = rows.moved(first.clone(), wanted.floor() as isize);
+        let hit_the_top = wanted < 0.0 && rows.moved(first, wanted.floor() as isize + 1) == row;
+        *self =
+            Self { top: row.range.start, hidden: if hit_the_top { 0.0 } else { wanted - wanted.floor() } };
+        if self.top >= last_top(rows, height) {
+            *self = Self { top: last_top(rows, height), hidden: 0.0 };
+        }
+    }
+
+    pub fn show(&mut self, rows: Rows, sight: Sight, height: usize) {
+        let (Sight::Edge(offset) | Sight::Middle(offset)) = sight;
+        let (row, first) = (rows.at(offset.min(rows.buffer.text().len())), self.first_row(rows));
+        let above = match (rows.down_from(first.clone()).take(height).position(|shown| shown == row), sight) {
+            (Some(0), _) => 0,
+            (Some(_), _) => return,
+            (None, Sight::Middle(_)) => height / 3,
+            (None, Sight::Edge(_)) if row.range.start < first.range.start => 0,
+            (None, Sight::Edge(_)) => height - 1,
+        };
+        *self = Self { top: rows.moved(row, -(above as isize)).range.start, hidden: 0.0 };
+    }
+
+    /// The scroll bar, which also shows where the findings are.
+    pub fn bar(&mut self, ui: &Ui, track: Rect, rows: Rows, height: usize, findings: &[Finding]) {
+        let (last, colours) = (last_top(rows, height), theme::colours(ui));
+        if last == 0 && self.top == 0 {
+            return;
+        }
+        let share = height as f32 / rows.buffer.line_count().max(height + height / 4) as f32;
+        let length = (track.height() * share).max(24.0);
+        let travel = (track.height() - length).max(1.0);
+        let top_of = |scroll: &Self| track.top() + travel * (scroll.top as f32 / last.max(1) as f32).min(1.0);
+        let response = ui.interact(track, ui.scope_id().with("scroll bar"), Sense::CLICK | Sense::DRAG);
+        if let Some(pointer) = response.interact_pointer_pos() {
+            let on_thumb = Some(pointer.y - top_of(self)).filter(|grip| (0.0..length).contains(grip));
+            let grip =
+                ui.data_mut(|data| *data.get_temp_mut_or(response.id, on_thumb.unwrap_or(length / 2.0)));
+            let fraction = ((pointer.y - grip - track.top()) / travel).clamp(0.0, 1.0);
+            *self = Self { top: (last as f64 * f64::from(fraction)).round() as usize, hidden: 0.0 };
+        } else {
+            ui.data_mut(|data| data.remove::<f32>(response.id));
+        }
+        let strength = if response.hovered() || response.dragged() { 0.7 } else { 0.3 };
+        let thumb = Rect::from_x_y_ranges(track.x_range().shrink(2.0), top_of(self)..=top_of(self) + length);
+        ui.painter().rect_filled(thumb, 3, colours.weak.gamma_multiply(strength));
+        for (range, (_, finding)) in findings.iter().take(200).rev() {
+            let y = track.top() + track.height() * range.start as f32 / rows.buffer.text().len() as f32;
+            ui.painter().line_segment(
+                [pos2(track.left(), y), pos2(track.right(), y)],
+                (2.0, colours.severity(finding.severity)),
+            );
+        }
+    }
+}
+
+fn last_top(rows: Rows, height: usize) -> usize {
+    rows.moved(rows.at(rows.buffer.text().len()), 1 - height.saturating_sub(2).max(1) as isize).range.start
+}

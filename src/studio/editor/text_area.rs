@@ -1,0 +1,319 @@
+//! Draws the rows that are on screen, and reads the pointer.
+
+use std::ops::Range;
+
+use egui::{
+    Align2, Color32, CursorIcon, EventFilter, FontId, Pos2, Rect, Response, Role, Sense, StrokeKind,
+    TextStyle, Ui, WidgetInfo, pos2, vec2,
+};
+
+use super::marks::{self, Finding};
+use super::rows::{Row, Rows};
+use super::tokens::{self, Kind};
+use super::typing::{lines_of, word_at};
+use super::{Command, Selection, completion, current, gutter, help, rows, text_id};
+use crate::source::{Severity, plain_char};
+use crate::studio::theme::{self, Colours};
+use crate::studio::{Commands, Pane, Studio};
+
+const BAR_WIDTH: f32 = 10.0;
+
+/// The rows on screen, and where they lie.
+pub struct Sheet<'a> {
+    rows: Rows<'a>,
+    shown: Vec<Row>,
+    /// Of the first row.
+    band: Rect,
+    pub advance: f32,
+    pub font: FontId,
+}
+
+impl Sheet<'_> {
+    pub fn bands(&self) -> impl Iterator<Item = (&Row, Rect)> {
+        let band = |index: usize| self.band.translate(vec2(0.0, self.band.height() * index as f32));
+        self.shown.iter().enumerate().map(move |(index, row)| (row, band(index)))
+    }
+
+    pub fn range(&self) -> Range<usize> {
+        self.shown[0].range.start..self.shown[self.shown.len() - 1].range.end + 1
+    }
+
+    fn x(&self, row: &Row, offset: usize) -> f32 {
+        self.band.left() + self.advance * self.rows.column(row, offset) as f32
+    }
+
+    fn caret(&self, offset: usize) -> Option<Rect> {
+        let (row, band) = self.bands().find(|(row, _)| row.holds(offset))?;
+        Some(Rect::from_x_y_ranges(self.x(row, offset)..=self.x(row, offset), band.y_range()))
+    }
+
+    /// What `range` covers in each row. A line end, or an empty range, is as wide as a character.
+    fn cover(&self, range: Range<usize>) -> impl Iterator<Item = Rect> {
+        let Range { start, end } = range;
+        self.bands().filter(move |(row, _)| row.holds(start) || (start..end).contains(&row.range.start)).map(
+            move |(row, band)| {
+                let extra =
+                    if start == end || (row.ends_line && end > row.range.end) { self.advance } else { 0.0 };
+                Rect::from_x_y_ranges(self.x(row, start)..=self.x(row, end) + extra, band.y_range())
+            },
+        )
+    }
+
+    fn offset(&self, position: Pos2) -> usize {
+        let index = ((position.y - self.band.top()) / self.band.height()) as usize;
+        self.rows.offset(
+            &self.shown[index.min(self.shown.len() - 1)],
+            (position.x - self.band.left()) / self.advance,
+        )
+    }
+}
+
+pub fn show(studio: &Studio, ui: &mut Ui, area: Rect, findings: &[Finding], out: &mut Commands) {
+    let (state, (buffer, selection), colours) = (&studio.editor, current(studio), theme::colours(ui));
+    ui.painter().rect_filled(area, 4, colours.canvas);
+    let ui = &mut ui.new_child(egui::UiBuilder::new().id_salt("text area").max_rect(area));
+    ui.shrink_clip_rect(area);
+
+    let font = TextStyle::Monospace.resolve(ui.style());
+    let advance = ui.painter().layout_no_wrap("0".repeat(64), font.clone(), colours.text).size().x / 64.0;
+    let row_height = (font.size * 1.4).round();
+    let (margin, rest) = area.split_left_right_at_x(area.left() + gutter::width(buffer, advance));
+    let (text, track) = rest.split_left_right_at_x(area.right() - BAR_WIDTH);
+    let height = (((area.height() - 4.0) / row_height) as usize).max(1);
+    state.grid.set(((text.width() / advance) as usize, height));
+
+    let response = ui.interact(text, text_id(), Sense::click_and_drag()).on_hover_cursor(CursorIcon::Text);
+    response.widget_info(|| WidgetInfo::labeled(Role::MultilineTextInput, true, "Model text"));
+    let has_focus = keep_focus(studio, ui, &response);
+
+    let rows = rows(studio);
+    let mut scrolls = state.scrolls.borrow_mut();
+    let scroll = scrolls.entry(state.shown).or_default();
+    let wheel =
+        if ui.rect_contains_pointer(area) { -ui.input(|input| input.smooth_scroll_delta.y) } else { 0.0 };
+    // Dragging a selection past an edge scrolls, faster the further it goes.
+    let dragged = response.interact_pointer_pos().filter(|_| response.dragged());
+    let pull = dragged.map_or(0.0, |pointer| (pointer.y - area.clamp(pointer).y) * 0.4);
+    if wheel + pull != 0.0 {
+        scroll.advance(rows, (wheel + pull) / row_height, height);
+        ui.ctx().request_repaint();
+    }
+    if let Some(sight) = state.sight.take().filter(|_| dragged.is_none()) {
+        scroll.show(rows, sight, height);
+    }
+    scroll.bar(ui, track, rows, height, findings);
+    let band = Rect::from_min_size(
+        text.min + vec2(0.0, (3.0 - scroll.hidden * row_height).round()),
+        vec2(text.width(), row_height),
+    );
+    let sheet = Sheet {
+        rows,
+        shown: rows.down_from(scroll.first_row(rows)).take(height + 2).collect(),
+        band,
+        advance,
+        font,
+    };
+
+    paint_behind(studio, ui, &sheet, has_focus);
+    paint_text(ui, &sheet);
+    paint_findings(ui, &sheet, findings);
+    gutter::show(studio, ui, margin, &sheet, findings, out);
+    if let Some(caret) = sheet.caret(selection.caret) {
+        let stroke = ui.visuals().text_cursor.stroke;
+        ui.painter().vline(
+            caret.left(),
+            caret.y_range(),
+            (stroke.width, stroke.color.gamma_multiply(if has_focus { 1.0 } else { 0.25 })),
+        );
+        if has_focus {
+            let ime = egui::output::IMEOutput {
+                purpose: egui::IMEPurpose::Normal,
+                rect: text,
+                cursor_rect: caret,
+                should_interrupt_composition: false,
+            };
+            ui.output_mut(|output| output.ime = Some(ime));
+            completion::show(studio, ui, caret, advance, out);
+        }
+    }
+    read_pointer(studio, &response, &sheet, out);
+    if state.completion.is_none() {
+        hover(studio, ui, &response, &sheet, findings);
+    }
+    if buffer.text().is_empty() && !has_focus {
+        let advice = "Type here, or choose a model in the gallery.";
+        ui.painter().text(
+            band.left_center() + vec2(4.0, 0.0),
+            Align2::LEFT_CENTER,
+            advice,
+            TextStyle::Body.resolve(ui.style()),
+            colours.weak,
+        );
+    }
+}
+
+/// The text has the keyboard while the editor is the pane in use and nothing else has taken it.
+fn keep_focus(studio: &Studio, ui: &Ui, response: &Response) -> bool {
+    let is_covered = ui.ctx().any_popup_open() || ui.memory(|memory| memory.top_modal_layer().is_some());
+    if response.gained_focus() || response.is_pointer_button_down_on() {
+        studio.layout.set_focused(Pane::Editor);
+    }
+    ui.memory_mut(|memory| {
+        if studio.layout.focused() != Pane::Editor || (is_covered && memory.top_modal_layer().is_some()) {
+            memory.surrender_focus(response.id);
+        } else if !memory.has_focus(response.id)
+            && (response.is_pointer_button_down_on() || (memory.focused().is_none() && !is_covered))
+        {
+            memory.request_focus(response.id);
+        }
+        memory.set_focus_lock_filter(
+            response.id,
+            EventFilter { tab: true, horizontal_arrows: true, vertical_arrows: true, escape: true },
+        );
+        memory.has_focus(response.id)
+    })
+}
+
+fn read_pointer(studio: &Studio, response: &Response, sheet: &Sheet, out: &mut Commands) {
+    let Some(caret) = response.interact_pointer_pos().map(|pointer| sheet.offset(pointer)) else { return };
+    let (buffer, old) = current(studio);
+    let (is_pressed, modifiers) =
+        response.ctx.input(|input| (input.pointer.primary_pressed(), input.modifiers));
+    let new = match () {
+        _ if response.triple_clicked() => Selection::over(lines_of(buffer, caret..caret)),
+        _ if response.double_clicked() => Selection::over(word_at(buffer.text(), caret)),
+        _ if is_pressed && !modifiers.shift => Selection::at(caret),
+        _ if is_pressed || response.dragged_by(egui::PointerButton::Primary) => Selection { caret, ..old },
+        _ => old,
+    };
+    if new != old {
+        out.push(Command::Select(new));
+    }
+    if response.clicked() && modifiers.command {
+        out.push(Command::GoToDefinition);
+    }
+}
+
+fn hover(studio: &Studio, ui: &Ui, response: &Response, sheet: &Sheet, findings: &[Finding]) {
+    let Some(pointer) = response.hover_pos() else { return };
+    let offset = sheet.offset(pointer - vec2(sheet.advance / 2.0, 0.0));
+    let range = tokens::at(sheet.rows.buffer, offset).map_or(offset..offset, |token| token.range);
+    let Some(rect) = sheet.cover(range.clone()).find(|rect| rect.contains(pointer)) else { return };
+    let here: Vec<_> = findings
+        .iter()
+        .filter(|(marked, _)| marked.contains(&offset) || marked.start == offset)
+        .map(|(_, (_, finding))| *finding)
+        .collect();
+    let help = help::at(studio, offset);
+    if help.is_some() || !here.is_empty() {
+        let word = ui.interact(rect, response.id.with(range.start), Sense::hover());
+        word.on_hover_ui(|ui| help::show(ui, &here, help.as_ref()));
+    }
+}
+
+fn paint_behind(studio: &Studio, ui: &Ui, sheet: &Sheet, has_focus: bool) {
+    let ((buffer, selection), colours, painter) = (current(studio), theme::colours(ui), ui.painter());
+    let fired = marks::highlighted_rule(studio).map(|rule| lines_of(buffer, rule));
+    for (row, band) in sheet.bands() {
+        let band = band.with_min_x(band.left() - 3.0);
+        if fired.as_ref().is_some_and(|lines| lines.contains(&row.range.start)) {
+            painter.rect_filled(band, 0, colours.good.gamma_multiply(0.14));
+            painter.vline(band.left(), band.y_range(), (2.0, colours.good));
+        } else if selection.range().is_empty() && row.line == buffer.line_of(selection.caret) {
+            painter.rect_filled(band, 0, colours.raised.gamma_multiply(0.55));
+        }
+    }
+    if !selection.range().is_empty() {
+        for rect in sheet.cover(selection.range()) {
+            painter.rect_filled(rect, 2, colours.selection);
+        }
+    }
+    for found in studio.editor.find.matches_within(buffer, sheet.range()) {
+        for rect in sheet.cover(found) {
+            painter.rect(
+                rect,
+                2,
+                colours.warning.gamma_multiply(0.15),
+                (1.0, colours.warning.gamma_multiply(0.7)),
+                StrokeKind::Inside,
+            );
+        }
+    }
+    if let Some((bracket, partner)) = tokens::brackets(buffer, selection.caret).filter(|_| has_focus) {
+        let colour = if partner.is_some() { colours.accent } else { colours.error };
+        for rect in [Some(bracket), partner].into_iter().flatten().flat_map(|at| sheet.cover(at..at + 1)) {
+            painter.rect(
+                rect,
+                2,
+                colour.gamma_multiply(0.15),
+                (1.0, colour.gamma_multiply(0.8)),
+                StrokeKind::Inside,
+            );
+        }
+    }
+}
+
+fn colour_of(kind: Kind, colours: &Colours) -> Color32 {
+    let [blue, orange, green, purple, vermilion, teal] = colours.series;
+    match kind {
+        Kind::Comment => colours.weak,
+        Kind::Header => vermilion,
+        Kind::Key => blue,
+        Kind::Keyword | Kind::Directive | Kind::Argument => purple,
+        Kind::Function | Kind::Variable | Kind::Port => teal,
+        Kind::Number => orange,
+        Kind::Offset => green,
+        Kind::Name | Kind::Sign => colours.text,
+    }
+}
+
+fn paint_text(ui: &Ui, sheet: &Sheet) {
+    let (buffer, colours) = (sheet.rows.buffer, theme::colours(ui));
+    for (row, band) in sheet.bands() {
+        for token in tokens::around(buffer, row.range.start) {
+            let mut start = token.range.start.max(row.range.start);
+            let visible = buffer.text().get(start..token.range.end.min(row.range.end)).unwrap_or_default();
+            // Each piece starts on its own column, so that neither a tab nor a foreign glyph puts the rest out of line.
+            for piece in visible.split_inclusive(|c: char| !matches!(c, ' '..='~')) {
+                let shown: String = piece
+                    .chars()
+                    .map(|c| if c.is_control() || plain_char(c) == ' ' { ' ' } else { c })
+                    .collect();
+                let position = pos2(sheet.x(row, start), band.center().y);
+                ui.painter().text(
+                    position,
+                    Align2::LEFT_CENTER,
+                    shown,
+                    sheet.font.clone(),
+                    colour_of(token.kind, colours),
+                );
+                start += piece.len();
+            }
+        }
+    }
+}
+
+/// Errors and warnings get a wavy line, and notes a dotted one.
+fn paint_findings(ui: &Ui, sheet: &Sheet, findings: &[Finding]) {
+    let shown = sheet.range();
+    for (range, (_, finding)) in
+        findings.iter().rev().filter(|(range, _)| range.start < shown.end && range.end >= shown.start)
+    {
+        let colour = theme::colours(ui).severity(finding.severity);
+        for rect in sheet.cover(range.clone()) {
+            let y = rect.bottom() - 1.5;
+            if finding.severity == Severity::Note {
+                ui.painter().extend(egui::Shape::dotted_line(
+                    &[pos2(rect.left(), y), pos2(rect.right(), y)],
+                    colour,
+                    4.0,
+                    0.8,
+                ));
+            } else {
+                let wave = (0..=(rect.width() / 2.5) as usize)
+                    .map(|i| pos2(rect.left() + 2.5 * i as f32, y + [1.0, -1.0][i % 2]));
+                ui.painter().line(wave.collect(), (1.1, colour));
+            }
+        }
+    }
+}

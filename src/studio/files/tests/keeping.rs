@@ -1,0 +1,176 @@
+//! Nothing is lost to a closed window, another program, a crash or a later release.
+
+use std::fs;
+
+use egui::{Key, ThemePreference, ViewportEvent, ViewportId};
+
+use super::{CTRL, FED};
+use crate::studio::files::Command;
+use crate::studio::layout::Arrangement;
+use crate::studio::testing::{Driver, LIFE};
+
+macro_rules! fixture {
+    ($name:literal) => {
+        include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/studio/", $name))
+    };
+}
+
+fn close_the_window(driver: &mut Driver) {
+    driver
+        .harness
+        .input_mut()
+        .viewports
+        .entry(ViewportId::ROOT)
+        .or_default()
+        .events
+        .push(ViewportEvent::Close);
+    driver.settle();
+}
+
+#[test]
+fn closing_with_unsaved_work_asks() {
+    let mut driver = Driver::with_model(LIFE);
+    driver.append("% mine");
+    close_the_window(&mut driver);
+    driver.click("Cancel");
+    assert!(!driver.studio().files.may_close && driver.is_dirty());
+    close_the_window(&mut driver);
+    driver.click("Save");
+    assert!(driver.studio().files.may_close && driver.on_disk("model.ma").ends_with("% mine"));
+    assert_eq!(driver.names_in(".recovery"), [""; 0]);
+}
+
+#[test]
+fn opening_another_model_asks_and_discarded_work_is_not_offered_again() {
+    let mut driver = Driver::with_files(&[("a.ma", LIFE), ("b.ma", "% b")]);
+    driver.append("% mine");
+    driver.apply(Command::Open(driver.path("missing.ma")));
+    assert!(driver.shows("there is no such file") && driver.text().ends_with("% mine"));
+    driver.apply(Command::Open(driver.path("b.ma")));
+    driver.click("Discard");
+    assert_eq!([driver.text(), &driver.on_disk("a.ma")], ["% b", LIFE]);
+    assert!(!driver.restart(None).shows("Recover"));
+}
+
+#[test]
+fn a_change_on_disk_reloads_or_asks() {
+    let mut driver = Driver::with_model(LIFE);
+    fs::write(driver.path("model.ma"), "% theirs\n").unwrap();
+    driver.wait_until(|studio| studio.document.buffers().all(|(_, buffer)| &**buffer.text() == "% theirs\n"));
+    assert!(!driver.is_dirty());
+
+    driver.append("% mine");
+    for (text, answer, kept) in [("% 2", "Keep mine", "% theirs\n% mine"), ("% 3", "Load from disk", "% 3")] {
+        crate::studio::files::write_atomically(&driver.path("model.ma"), text.as_bytes()).unwrap();
+        driver.wait_until(|studio| studio.files.question.is_some());
+        driver.settle();
+        driver.click(answer);
+        assert_eq!([driver.text(), &driver.on_disk("model.ma")], [kept, text]);
+    }
+    driver.act("Undo reloading");
+    assert_eq!(driver.text(), "% theirs\n% mine");
+}
+
+#[test]
+fn a_file_that_is_deleted_counts_as_unsaved() {
+    let mut driver = Driver::with_model(LIFE);
+    fs::remove_file(driver.path("model.ma")).unwrap();
+    driver.wait_until(|studio| studio.document.is_dirty());
+    driver.press(CTRL, Key::S);
+    assert_eq!(driver.on_disk("model.ma"), LIFE);
+}
+
+#[test]
+fn work_survives_a_kill_and_another_during_recovery() {
+    let mut driver = Driver::with_files(&[("a.ma", b"% caf\xE9\r\n")]);
+    driver.append("% half a wo");
+    for _ in 0..2 {
+        driver = driver.restart(None);
+        driver.click("Recover");
+        assert_eq!(driver.text(), "% café\n% half a wo");
+    }
+    driver.press(CTRL, Key::S);
+    assert_eq!(fs::read(driver.path("a.ma")).unwrap(), b"% caf\xE9\r\n% half a wo");
+    assert!(!driver.restart(None).shows("Recover"));
+}
+
+#[test]
+fn recovered_work_does_not_bury_a_later_change_on_disk() {
+    let mut driver = Driver::with_model(LIFE);
+    driver.append("% mine");
+    let path = driver.path("model.ma");
+    let mut driver = driver.restart(None);
+    fs::write(path, "% theirs").unwrap();
+    driver.click("Recover");
+    assert!(driver.shows("A file has changed on disk"));
+}
+
+#[test]
+fn the_draft_of_a_studio_that_is_still_running_is_left_alone() {
+    let mut running = Driver::with_model(LIFE);
+    running.append("% mine");
+    let mut second = Driver::with_model("");
+    crate::studio::files::recovery::start(second.studio_mut(), running.path(".recovery"));
+    second.settle();
+    assert!(!second.shows("Recover") && running.names_in(".recovery").len() == 2);
+}
+
+#[test]
+fn files_of_version_1_still_open() {
+    let mut driver = Driver::with_files(&[
+        ("a.ma", FED),
+        ("start.val", ""),
+        ("a.ev", ""),
+        ("late.ev", "00:00:09:000 poke 1"),
+        ("a.pal", ""),
+        ("warm.pal", ""),
+        ("a.studio.ron", fixture!("model-1.studio.ron")),
+        (".settings/settings.ron", fixture!("settings-1.ron")),
+        (".recovery/draft.ron", fixture!("draft-1.ron")),
+    ]);
+    let studio = driver.studio();
+    assert_eq!(studio.document.runnable().unwrap().events.len(), 1);
+    assert_eq!(studio.document.palette().unwrap().name(), "warm.pal");
+    assert_eq!(
+        (studio.window.theme(), studio.window.zoom_percent(), studio.files.recent.len()),
+        (ThemePreference::Light, 120, 2)
+    );
+    assert!(matches!(&studio.layout.arrangement(), Arrangement::Row(parts) if parts[0].0 == 40.0));
+    driver.press(egui::Modifiers::NONE, Key::Enter);
+    assert_eq!(driver.text(), "[row]\ndim : (1,3) % half typed");
+}
+
+#[test]
+fn settings_and_the_choice_of_events_are_kept() {
+    let mut driver = Driver::with_files(&[("a.ma", FED), ("start.val", ""), ("a.ev", "00:00:01:000 poke 1")]);
+    driver.act("External events: None");
+    driver.act("Theme: Light");
+    driver.press(CTRL, Key::S);
+    let driver = driver.restart(Some("a.ma"));
+    assert!(driver.studio().document.runnable().unwrap().events.is_empty());
+    assert_eq!(driver.studio().window.theme(), ThemePreference::Light);
+}
+
+#[test]
+fn a_damaged_or_newer_file_is_named_and_never_simply_written_over() {
+    for (text, cause) in
+        [("(version: 1,\nevents: [", "damaged at line 2"), ("(version: 99)", "newer release")]
+    {
+        let mut driver = Driver::with_files(&[
+            ("a.ma", LIFE),
+            ("a.studio.ron", text),
+            (".settings/settings.ron", text),
+            (".recovery/d.ron", text),
+        ]);
+        assert!(driver.studio().document.runnable().is_some() && driver.shows(cause));
+        assert!(
+            ["a.studio.ron", "settings.ron", "d.ron"]
+                .iter()
+                .all(|name| driver.shows(&format!("{name} was not read")))
+        );
+        driver.press(CTRL, Key::S);
+        for backup in ["a.studio.ron.bak", ".settings/settings.ron.bak", ".recovery/d.ron.bak"] {
+            assert_eq!(driver.on_disk(backup), text);
+        }
+    }
+}

@@ -1,0 +1,174 @@
+//! Which panes there are, and where.
+
+mod arrangement;
+mod workbench;
+
+use std::cell::{Cell, RefCell};
+
+pub use arrangement::Arrangement;
+use egui::{Key, Modifiers};
+use egui_tiles::{Tile, Tree};
+use serde::{Deserialize, Serialize};
+pub use workbench::workbench;
+
+use super::{Action, Menu, Studio, window};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Pane {
+    Editor,
+    Viewer,
+    Inspector,
+    Problems,
+    Tester,
+    Timeline,
+    Plots,
+    Events,
+    Coupling,
+    Guide,
+    Comparison,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Screen {
+    Gallery,
+    Workbench,
+}
+
+pub struct Layout {
+    screen: Screen,
+    presenting: bool,
+    focused: Cell<Pane>,
+    working: RefCell<Tree<Pane>>,
+    presentation: RefCell<Tree<Pane>>,
+}
+
+impl Default for Layout {
+    fn default() -> Self {
+        let built =
+            |arrangement: Arrangement, name| RefCell::new(arrangement.tree(name).expect("it has every pane"));
+        Self {
+            screen: Screen::Workbench,
+            presenting: false,
+            focused: Cell::new(Pane::Viewer),
+            working: built(Arrangement::working(), "working"),
+            presentation: built(Arrangement::presentation(), "presentation"),
+        }
+    }
+}
+
+impl Layout {
+    pub fn screen(&self) -> Screen {
+        self.screen
+    }
+
+    pub fn is_presenting(&self) -> bool {
+        self.presenting
+    }
+
+    /// The pane that was last clicked.
+    pub fn focused(&self) -> Pane {
+        self.focused.get()
+    }
+
+    pub fn set_focused(&self, pane: Pane) {
+        self.focused.set(pane);
+    }
+
+    /// Takes the keyboard from `pane` if it has it.
+    fn leave(&self, pane: Pane) {
+        if self.focused() == pane {
+            self.set_focused(Pane::Viewer);
+        }
+    }
+
+    pub fn arrangement(&self) -> Arrangement {
+        let tree = self.working.borrow();
+        tree.root.and_then(|root| Arrangement::of(&tree.tiles, root)).unwrap_or_else(Arrangement::working)
+    }
+
+    pub fn arrange(&mut self, arrangement: &Arrangement) {
+        if let Some(tree) = arrangement.tree("working") {
+            self.working.replace(tree);
+        }
+    }
+
+    fn tree(&self) -> &RefCell<Tree<Pane>> {
+        if self.presenting { &self.presentation } else { &self.working }
+    }
+
+    /// Whether `pane` is on screen. Not for use while panes are drawn.
+    pub fn shows(&self, pane: Pane) -> bool {
+        let tree = self.tree().borrow();
+        self.screen == Screen::Workbench
+            && tree.tiles.find_pane(&pane).is_some_and(|tile| tree.active_tiles().contains(&tile))
+    }
+}
+
+#[derive(Clone)]
+pub enum Command {
+    /// Brings a pane to the front of its tabs, and leaves the keyboard where it is.
+    Reveal(Pane),
+    /// Reveals a pane and gives it the keyboard.
+    Focus(Pane),
+    /// Gives the keyboard back to the run.
+    Leave(Pane),
+    Show(Screen),
+    /// Large type and fewer panes.
+    Present(bool),
+    Reset,
+}
+
+pub fn apply(studio: &mut Studio, command: Command) {
+    let layout = &mut studio.layout;
+    match command {
+        Command::Reveal(pane) => {
+            layout.screen = Screen::Workbench;
+            layout.tree().borrow_mut().make_active(|_, tile| *tile == Tile::Pane(pane));
+        }
+        Command::Focus(pane) => {
+            layout.focused.set(pane);
+            studio.apply(Command::Reveal(pane));
+            studio.ctx.memory_mut(|memory| {
+                if pane == Pane::Editor {
+                    memory.request_focus(super::editor::text_id())
+                } else {
+                    memory.stop_text_input()
+                }
+            });
+        }
+        Command::Leave(pane) => {
+            layout.leave(pane);
+            studio.ctx.memory_mut(|memory| memory.stop_text_input());
+        }
+        Command::Show(screen) => layout.screen = screen,
+        Command::Present(presenting) => {
+            layout.presenting = presenting;
+            window::update_zoom(studio);
+        }
+        Command::Reset => *layout = Layout { presenting: layout.presenting, ..Layout::default() },
+    }
+}
+
+pub fn actions(_studio: &Studio, table: &mut Vec<Action>) {
+    use Key::{Num1, Num2, Num3, Num4, Num5, Num6, Num7, Num8, Num9};
+    let keys = [Num1, Num2, Num3, Num4, Num5, Num6, Num7, Num8, Num9];
+    for (index, pane) in Pane::ALL.into_iter().enumerate() {
+        let action = Action::new(Menu::View, 80, pane.title(), Command::Focus(pane)).submenu("Go to pane");
+        table.push(match keys.get(index) {
+            Some(&key) => action.key(Modifiers::COMMAND, key),
+            None => action,
+        });
+    }
+    table.push(Action::new(Menu::View, 80, "Reset the layout", Command::Reset));
+}
+
+impl Pane {
+    const ALL: [Self; 11] = {
+        use Pane::*;
+        [Editor, Viewer, Inspector, Problems, Tester, Timeline, Plots, Events, Coupling, Guide, Comparison]
+    };
+
+    fn title(self) -> String {
+        if self == Self::Tester { "Rule tester".into() } else { format!("{self:?}") }
+    }
+}

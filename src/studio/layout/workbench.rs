@@ -1,0 +1,134 @@
+//! Draws the panes in their tiles, above the transport bar.
+
+use egui::{
+    Color32, CornerRadius, Frame, Margin, Panel, Response, ScrollArea, Stroke, Ui, UiBuilder, Visuals,
+    WidgetText,
+};
+use egui_tiles::{Behavior, ResizeState, SimplificationOptions, TabState, Tabs, TileId, Tiles, UiResponse};
+
+use super::Pane;
+use crate::studio::theme::{self, Colours};
+use crate::studio::{Commands, Studio, debugger, editor, gallery, problems, run, viewer};
+
+impl Pane {
+    fn drawing(self) -> fn(&Studio, &mut Ui, &mut Commands) {
+        match self {
+            Self::Editor => editor::pane,
+            Self::Viewer => viewer::pane,
+            Self::Inspector => debugger::inspector_pane,
+            Self::Problems => problems::problems_pane,
+            Self::Tester => problems::tester_pane,
+            Self::Timeline => debugger::timeline_pane,
+            Self::Plots => debugger::plots_pane,
+            Self::Events => debugger::events_pane,
+            Self::Coupling => debugger::coupling_pane,
+            Self::Guide => gallery::guide_pane,
+            Self::Comparison => gallery::comparison_pane,
+        }
+    }
+}
+
+fn is_pressed(ui: &Ui, rect: egui::Rect) -> bool {
+    ui.rect_contains_pointer(rect) && ui.input(|input| input.pointer.any_pressed())
+}
+
+pub fn workbench(studio: &Studio, ui: &mut Ui, out: &mut Commands) {
+    let colours = theme::colours(ui);
+    let strip = Frame::new().fill(colours.pane).inner_margin(Margin::symmetric(8, 5));
+    let bar = Panel::bottom("transport").frame(strip).show(ui, |ui| run::transport_bar(studio, ui, out));
+    // After a click on Play, Space should step the run rather than type into the model.
+    if is_pressed(ui, bar.response.rect) {
+        studio.layout.leave(Pane::Editor);
+    }
+    Frame::new().inner_margin(Margin { left: 4, right: 4, top: 0, bottom: 4 }).show(ui, |ui| {
+        let mut panes = Panes { studio, out, colours, has_file_tabs: false };
+        studio.layout.tree().borrow_mut().ui(&mut panes, ui);
+    });
+}
+
+struct Panes<'a> {
+    studio: &'a Studio,
+    out: &'a mut Commands,
+    colours: &'static Colours,
+    /// The editor's files go in the tab bar when it has that to itself, which saves a row.
+    has_file_tabs: bool,
+}
+
+impl Behavior<Pane> for Panes<'_> {
+    fn pane_ui(&mut self, ui: &mut Ui, _: TileId, pane: &mut Pane) -> UiResponse {
+        let rect = ui.max_rect();
+        ui.painter().rect_filled(rect, CornerRadius { nw: 0, ..CornerRadius::same(6) }, self.colours.pane);
+        if is_pressed(ui, rect) {
+            self.studio.layout.set_focused(*pane);
+        }
+        let ui = &mut ui.new_child(UiBuilder::new().id_salt(*pane).max_rect(rect.shrink(6.0)));
+        ui.shrink_clip_rect(rect);
+        if *pane == Pane::Editor && !self.has_file_tabs && self.studio.document.buffers().count() > 1 {
+            ScrollArea::horizontal()
+                .show(ui, |ui| ui.horizontal(|ui| editor::tabs(self.studio, ui, self.out)));
+        }
+        pane.drawing()(self.studio, ui, self.out);
+        UiResponse::None
+    }
+
+    fn tab_bar_trailing_ui(&mut self, tiles: &Tiles<Pane>, ui: &mut Ui, _: TileId, tabs: &Tabs) {
+        if matches!(&tabs.children[..], [only] if tiles.get_pane(only) == Some(&Pane::Editor)) {
+            self.has_file_tabs = true;
+            ui.scope(|ui| editor::tabs(self.studio, ui, self.out));
+        }
+    }
+
+    fn on_tab_button(&mut self, tiles: &mut Tiles<Pane>, tile: TileId, button: Response) -> Response {
+        if let Some(&pane) = tiles.get_pane(&tile).filter(|_| button.clicked()) {
+            self.studio.layout.set_focused(pane);
+        }
+        button
+    }
+
+    fn tab_title_for_pane(&mut self, pane: &Pane) -> WidgetText {
+        match (*pane == Pane::Problems).then(|| problems::count(self.studio)) {
+            Some(count @ 1..) => format!("Problems ({count})").into(),
+            _ => pane.title().into(),
+        }
+    }
+
+    fn tab_hover_cursor_icon(&self) -> egui::CursorIcon {
+        egui::CursorIcon::Default
+    }
+
+    fn simplification_options(&self) -> SimplificationOptions {
+        SimplificationOptions { all_panes_must_have_tabs: true, ..Default::default() }
+    }
+
+    fn gap_width(&self, _: &egui::Style) -> f32 {
+        4.0
+    }
+
+    fn min_size(&self) -> f32 {
+        60.0
+    }
+
+    fn resize_stroke(&self, _: &egui::Style, state: ResizeState) -> Stroke {
+        if state == ResizeState::Idle { Stroke::NONE } else { Stroke::new(2.0, self.colours.accent) }
+    }
+
+    fn tab_bar_color(&self, _: &Visuals) -> Color32 {
+        self.colours.backdrop
+    }
+
+    fn tab_bar_hline_stroke(&self, _: &Visuals) -> Stroke {
+        Stroke::NONE
+    }
+
+    fn tab_bg_color(&self, _: &Visuals, _: &Tiles<Pane>, _: TileId, state: &TabState) -> Color32 {
+        if state.active { self.colours.pane } else { Color32::TRANSPARENT }
+    }
+
+    fn tab_outline_stroke(&self, _: &Visuals, _: &Tiles<Pane>, _: TileId, _: &TabState) -> Stroke {
+        Stroke::NONE
+    }
+
+    fn tab_text_color(&self, _: &Visuals, _: &Tiles<Pane>, _: TileId, state: &TabState) -> Color32 {
+        if state.active { self.colours.text } else { self.colours.weak }
+    }
+}
