@@ -24,6 +24,8 @@ mod raster;
 mod run;
 #[cfg(test)]
 mod testing;
+#[cfg(test)]
+mod tests;
 mod theme;
 mod viewer;
 mod widgets;

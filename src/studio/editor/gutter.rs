@@ -8,15 +8,10 @@ use super::{Command, Selection, current};
 use crate::studio::document::Buffer;
 use crate::studio::{Commands, Studio, debugger, icons, theme};
 
-const MARK_WIDTH: f32 = 16.0;
-const COUNT_WIDTH: f32 = 30.0;
-
-fn number_width(buffer: &Buffer, advance: f32) -> f32 {
-    (buffer.line_count().ilog10() + 1).max(2) as f32 * advance
-}
+const COUNT_WIDTH: f32 = 27.0;
 
 pub fn width(buffer: &Buffer, advance: f32) -> f32 {
-    MARK_WIDTH + number_width(buffer, advance) + if buffer.is_data() { 10.0 } else { COUNT_WIDTH + 6.0 }
+    COUNT_WIDTH + (buffer.line_count().ilog10() + 1).max(2) as f32 * advance + 15.0
 }
 
 /// At most four characters.
@@ -28,6 +23,14 @@ fn compact(count: u64) -> String {
         ..10 if thousands > 0 => format!("{whole}.{}{unit}", count / (1000u64.pow(thousands) / 10) % 10),
         _ => format!("{whole}{unit}"),
     }
+}
+
+/// A breakpoint: a tag behind the line number, pointing at the rule.
+fn flag(ui: &Ui, rect: Rect, colour: egui::Color32) {
+    let body = rect.shrink2(egui::vec2(0.0, 1.5)).with_max_x(rect.right() - 9.0);
+    let tip = pos2(rect.right() - 4.0, rect.center().y);
+    let corners = vec![body.left_top(), body.right_top(), tip, body.right_bottom(), body.left_bottom()];
+    ui.painter().add(egui::Shape::convex_polygon(corners, colour, egui::Stroke::NONE));
 }
 
 pub fn show(studio: &Studio, ui: &Ui, area: Rect, sheet: &Sheet, findings: &[Finding], out: &mut Commands) {
@@ -44,34 +47,39 @@ pub fn show(studio: &Studio, ui: &Ui, area: Rect, sheet: &Sheet, findings: &[Fin
         } else {
             colours.weak.gamma_multiply(0.75)
         };
-        let right = area.left() + MARK_WIDTH + number_width(buffer, sheet.advance);
-        let colour = worst.map_or(plain, |severity| colours.severity(severity));
-        painter.text(pos2(right, middle), Align2::RIGHT_CENTER, row.line + 1, sheet.font.clone(), colour);
+        let rules = rules.get(&row.line).map_or(&[][..], Vec::as_slice);
+        let is_set = |&(space, rule): &(usize, _)| debugger::has_breakpoint(studio, space, rule);
+        let stops = rules.iter().any(is_set);
+        let response = ui.interact(cell, ui.scope_id().with(("gutter", row.line)), Sense::CLICK);
+        let (left, number) = cell.split_left_right_at_x(area.left() + COUNT_WIDTH + 2.0);
+        if stops || (response.hovered() && !rules.is_empty()) {
+            flag(ui, number, colours.error.gamma_multiply(if stops { 1.0 } else { 0.25 }));
+        }
+        let colour =
+            if stops { colours.canvas } else { worst.map_or(plain, |severity| colours.severity(severity)) };
+        painter.text(
+            pos2(number.right() - 10.0, middle),
+            Align2::RIGHT_CENTER,
+            row.line + 1,
+            sheet.font.clone(),
+            colour,
+        );
 
         let count = counts.get(&row.line).map(|counts| counts.iter().sum::<u64>());
         if let Some(count) = count {
             let colour = if count == 0 { colours.weak.gamma_multiply(0.6) } else { colours.good };
             painter.text(
-                pos2(right + COUNT_WIDTH, middle),
+                pos2(left.right() - 2.0, middle),
                 Align2::RIGHT_CENTER,
                 compact(count),
                 FontId::proportional(10.5),
                 colour,
             );
+        } else if let Some(severity) = worst {
+            let square = Rect::from_center_size(left.center(), Vec2::splat(14.0));
+            icons::paint(ui, square, colours.severity(severity), icons::severity(severity));
         }
 
-        let mark = Rect::from_center_size(pos2(area.left() + MARK_WIDTH / 2.0, middle), Vec2::splat(13.0));
-        let rules = rules.get(&row.line).map_or(&[][..], Vec::as_slice);
-        let is_set = |&(space, rule): &(usize, _)| debugger::has_breakpoint(studio, space, rule);
-        let stops = rules.iter().any(is_set);
-        let response = ui.interact(cell, ui.scope_id().with(("gutter", row.line)), Sense::CLICK);
-        if stops {
-            painter.circle_filled(mark.center(), 5.0, colours.error);
-        } else if response.hovered() && !rules.is_empty() {
-            painter.circle_stroke(mark.center(), 4.5, (1.2, colours.error));
-        } else if let Some(severity) = worst {
-            icons::paint(ui, mark, colour, icons::severity(severity));
-        }
         if rules.is_empty() {
             if response.clicked() {
                 out.push(Command::Select(Selection::over(line)));

@@ -8,6 +8,8 @@ mod gutter;
 mod help;
 mod keyboard;
 mod marks;
+#[cfg(test)]
+mod monkey;
 mod pane;
 mod rows;
 mod scroll;

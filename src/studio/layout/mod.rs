@@ -40,6 +40,8 @@ pub struct Layout {
     focused: Cell<Pane>,
     working: RefCell<Tree<Pane>>,
     presentation: RefCell<Tree<Pane>>,
+    /// Stands in for the others while one pane has the window to itself.
+    enlarged: Option<RefCell<Tree<Pane>>>,
 }
 
 impl Default for Layout {
@@ -49,6 +51,7 @@ impl Default for Layout {
         Self {
             screen: Screen::Workbench,
             presenting: false,
+            enlarged: None,
             focused: Cell::new(Pane::Viewer),
             working: built(Arrangement::working(), "working"),
             presentation: built(Arrangement::presentation(), "presentation"),
@@ -93,7 +96,7 @@ impl Layout {
     }
 
     fn tree(&self) -> &RefCell<Tree<Pane>> {
-        if self.presenting { &self.presentation } else { &self.working }
+        self.enlarged.as_ref().unwrap_or(if self.presenting { &self.presentation } else { &self.working })
     }
 
     /// Whether `pane` is on screen. Not for use while panes are drawn.
@@ -115,6 +118,8 @@ pub enum Command {
     Show(Screen),
     /// Large type and fewer panes.
     Present(bool),
+    /// Gives one pane the whole window, or brings the others back.
+    Enlarge(Option<Pane>),
     Reset,
 }
 
@@ -123,6 +128,7 @@ pub fn apply(studio: &mut Studio, command: Command) {
     match command {
         Command::Reveal(pane) => {
             layout.screen = Screen::Workbench;
+            layout.enlarged.take_if(|tree| tree.get_mut().tiles.find_pane(&pane).is_none());
             layout.tree().borrow_mut().make_active(|_, tile| *tile == Tile::Pane(pane));
         }
         Command::Focus(pane) => {
@@ -142,14 +148,21 @@ pub fn apply(studio: &mut Studio, command: Command) {
         }
         Command::Show(screen) => layout.screen = screen,
         Command::Present(presenting) => {
-            layout.presenting = presenting;
+            (layout.presenting, layout.enlarged) = (presenting, None);
             window::update_zoom(studio);
+        }
+        Command::Enlarge(pane) => {
+            layout.enlarged =
+                pane.map(|pane| Tree::new_tabs(egui::Id::unique("enlarged"), vec![pane]).into());
+            if let Some(pane) = pane {
+                studio.apply(Command::Focus(pane));
+            }
         }
         Command::Reset => *layout = Layout { presenting: layout.presenting, ..Layout::default() },
     }
 }
 
-pub fn actions(_studio: &Studio, table: &mut Vec<Action>) {
+pub fn actions(studio: &Studio, table: &mut Vec<Action>) {
     use Key::{Num1, Num2, Num3, Num4, Num5, Num6, Num7, Num8, Num9};
     let keys = [Num1, Num2, Num3, Num4, Num5, Num6, Num7, Num8, Num9];
     for (index, pane) in Pane::ALL.into_iter().enumerate() {
@@ -159,11 +172,18 @@ pub fn actions(_studio: &Studio, table: &mut Vec<Action>) {
             None => action,
         });
     }
+    let (layout, is_enlarged) = (&studio.layout, studio.layout.enlarged.is_some());
+    let enlarge = Command::Enlarge((!is_enlarged).then(|| layout.focused()));
+    table.push(
+        Action::new(Menu::View, 80, "Enlarge the pane in use", enlarge)
+            .key(Modifiers::COMMAND, Key::M)
+            .checked(is_enlarged),
+    );
     table.push(Action::new(Menu::View, 80, "Reset the layout", Command::Reset));
 }
 
 impl Pane {
-    const ALL: [Self; 11] = {
+    pub const ALL: [Self; 11] = {
         use Pane::*;
         [Editor, Viewer, Inspector, Problems, Tester, Timeline, Plots, Events, Coupling, Guide, Comparison]
     };

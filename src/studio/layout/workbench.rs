@@ -6,9 +6,9 @@ use egui::{
 };
 use egui_tiles::{Behavior, ResizeState, SimplificationOptions, TabState, Tabs, TileId, Tiles, UiResponse};
 
-use super::Pane;
+use super::{Command, Pane};
 use crate::studio::theme::{self, Colours};
-use crate::studio::{Commands, Studio, debugger, editor, gallery, problems, run, viewer};
+use crate::studio::{Commands, Studio, debugger, editor, gallery, icons, problems, run, viewer};
 
 impl Pane {
     fn drawing(self) -> fn(&Studio, &mut Ui, &mut Commands) {
@@ -26,6 +26,11 @@ impl Pane {
             Self::Comparison => gallery::comparison_pane,
         }
     }
+}
+
+fn enlarge_icon(pen: &icons::Pen) {
+    pen.line(&[[8.5, 4.0], [12.0, 4.0], [12.0, 7.5]]);
+    pen.line(&[[7.5, 12.0], [4.0, 12.0], [4.0, 8.5]]);
 }
 
 fn is_pressed(ui: &Ui, rect: egui::Rect) -> bool {
@@ -75,6 +80,18 @@ impl Behavior<Pane> for Panes<'_> {
         if matches!(&tabs.children[..], [only] if tiles.get_pane(only) == Some(&Pane::Editor)) {
             self.has_file_tabs = true;
             ui.scope(|ui| editor::tabs(self.studio, ui, self.out));
+        }
+    }
+
+    fn top_bar_right_ui(&mut self, tiles: &Tiles<Pane>, ui: &mut Ui, _: TileId, tabs: &Tabs, _: &mut f32) {
+        let Some(&pane) = tabs.active.and_then(|tile| tiles.get_pane(&tile)) else { return };
+        ui.visuals_mut().widgets.inactive.fg_stroke.color = self.colours.weak.gamma_multiply(0.7);
+        if self.studio.layout.enlarged.is_some() {
+            if ui.small_button("Show all panes").clicked() {
+                self.out.push(Command::Enlarge(None));
+            }
+        } else if icons::button(ui, &format!("Enlarge {}", pane.title()), enlarge_icon).clicked() {
+            self.out.push(Command::Enlarge(Some(pane)));
         }
     }
 

@@ -74,7 +74,8 @@ fn a_failed_save_changes_no_file_and_keeps_the_work() {
         if bytes.starts_with(b"[top]") { Err(ErrorKind::StorageFull.into()) } else { Ok(()) }
     };
     let refused: atomic::Fill = |_, _| Err(ErrorKind::ReadOnlyFilesystem.into());
-    for (fill, cause) in [(full, "no storage space"), (refused, "read-only")] {
+    let panics: atomic::Fill = |_, _| panic!("out of cheese");
+    for (fill, cause) in [(full, "no storage space"), (refused, "read-only"), (panics, "out of cheese")] {
         let mut driver = Driver::with_files(&[("a.ma", FED), ("start.val", "(0,0) = 1")]);
         driver.apply(Change::new("painting").file(driver.path("start.val"), "(0,1) = 1"));
         driver.append("% mine");

@@ -1,0 +1,76 @@
+//! The window as a whole.
+
+use std::time::Duration;
+
+use egui::{Key, Modifiers, ViewportId};
+
+use super::Pane;
+use super::testing::{Driver, LIFE};
+
+use crate::value::Time;
+
+const NONE: Modifiers = Modifiers::NONE;
+const CTRL: Modifiers = Modifiers::COMMAND;
+
+fn clock(driver: &Driver) -> Time {
+    driver.studio().run.snapshot().unwrap().clock
+}
+
+#[test]
+fn a_model_is_stepped_edited_rerun_and_saved() {
+    let mut driver = Driver::with_model(LIFE);
+    while clock(&driver) < Time::from_millis(100) {
+        driver.press(NONE, Key::Space);
+    }
+    let above_the_middle =
+        |driver: &Driver| driver.studio().run.snapshot().unwrap().simulation.published(0, 0).get(8);
+    assert_eq!(above_the_middle(&driver), 1.0.into());
+
+    driver.press(CTRL, Key::F);
+    driver.type_text("1 100 { (0,0) = 0");
+    driver.press(NONE, Key::Escape);
+    driver.type_text("7 100 { (0,0) = 0");
+    assert_eq!((clock(&driver), above_the_middle(&driver)), (Time::from_millis(100), 7.0.into()));
+
+    driver.press(NONE, Key::Space);
+    assert_eq!(clock(&driver), Time::from_millis(100), "Space does not step while typing");
+    driver.press(CTRL, Key::S);
+    let saved = std::fs::read_to_string(driver.path("model.ma")).unwrap();
+    assert_eq!(saved, LIFE.replace("1 100 { (0,0) = 0", "7 100 { (0,0) = 0"));
+}
+
+#[test]
+fn the_palette_runs_the_best_match() {
+    let mut driver = Driver::with_model(LIFE);
+    driver.press(CTRL, Key::P);
+    driver.type_text("keyb short");
+    driver.press(NONE, Key::Enter);
+    assert!(driver.shows("Ctrl+Shift+S"));
+    driver.press(NONE, Key::F1);
+    assert!(driver.shows("stateCount(v)"));
+}
+
+#[test]
+fn a_pane_fills_the_window_until_another_is_needed() {
+    let mut driver = Driver::with_model(LIFE);
+    let shown = |driver: &Driver| {
+        [Pane::Editor, Pane::Viewer, Pane::Plots].map(|pane| driver.studio().layout.shows(pane))
+    };
+    driver.click("Enlarge Editor");
+    assert_eq!(shown(&driver), [true, false, false]);
+    driver.act("Go to pane: Plots");
+    assert_eq!(shown(&driver), [true, true, true]);
+    driver.act("Reset the layout");
+    assert_eq!(shown(&driver), [true, true, false]);
+}
+
+#[test]
+fn nothing_repaints_while_nothing_changes() {
+    let mut driver = Driver::with_model(LIFE);
+    for pane in Pane::ALL {
+        driver.apply(super::layout::Command::Focus(pane));
+        driver.wait_until(|studio| !studio.is_busy() && !studio.ctx.has_requested_repaint());
+        let delay = driver.harness.output().viewport_output[&ViewportId::ROOT].repaint_delay;
+        assert_eq!(delay, Duration::MAX, "{pane:?}: {:?}", driver.studio().ctx.repaint_causes());
+    }
+}
