@@ -1,19 +1,35 @@
 //! The models that are built into the program. Knows nothing of windows.
 
+mod page;
+mod poster;
 mod samples;
 #[cfg(test)]
 mod tests;
+mod variant;
 
 use std::path::Path;
 use std::sync::Arc;
 
-pub use samples::SAMPLES;
+pub use page::{Block, Emphasis, Page, pieces};
+pub use samples::SHELVES;
+pub use variant::{Variant, differing_cells};
 
 use crate::atomic::AtomicKinds;
 use crate::engine::{Options, Simulation};
 use crate::model::{self, Loaded};
 use crate::source::Buffers;
 use crate::value::Time;
+
+pub struct Shelf {
+    pub title: &'static str,
+    /// Whether its models are lessons, to be taken in order.
+    pub is_course: bool,
+    pub samples: &'static [Sample],
+}
+
+pub fn samples() -> impl Iterator<Item = &'static Sample> {
+    SHELVES.iter().flat_map(|shelf| shelf.samples)
+}
 
 /// A model of `sample_models`, with the files beside it.
 #[derive(Debug)]
@@ -28,7 +44,7 @@ pub struct Sample {
 
 impl Sample {
     pub fn named(name: &str) -> Option<&'static Self> {
-        SAMPLES.iter().find(|sample| sample.name() == name)
+        samples().find(|sample| sample.name() == name)
     }
 
     /// What its files are called, before their extensions.
@@ -38,6 +54,10 @@ impl Sample {
 
     pub fn text(&self, extension: &str) -> Option<&'static str> {
         self.texts.iter().find(|(known, _)| *known == extension).map(|(_, text)| *text)
+    }
+
+    pub fn page(&self) -> Page<'static> {
+        Page::parse(self.text("md").unwrap_or_default())
     }
 
     /// Each file's name and text; the `.ma` is first.

@@ -1,6 +1,6 @@
 //! The table of built-in models, in the order that the gallery shows them.
 
-use super::Sample;
+use super::{Sample, Shelf};
 use crate::value::Time;
 
 /// `"folder/name", poster time in ms, further extensions…`. Every sample has a `.ma`, a `.pal` and a `.md`.
@@ -17,9 +17,67 @@ macro_rules! sample {
     };
 }
 
-pub static SAMPLES: &[Sample] = &[
-    sample!("life/life", 0),
-    sample!("heat/heat", 4000),
-    sample!("heat-quantum/heat-quantum", 4000),
-    sample!("fire/fire", 6000),
+pub static SHELVES: &[Shelf] = &[
+    Shelf {
+        title: "A course in six lessons",
+        is_course: true,
+        samples: &[
+            sample!("course/first-rule", 2500, "studio.ron"),
+            sample!("course/two-delays", 3600, "ev", "studio.ron"),
+            sample!("course/mixed-delays", 7000, "ev", "studio.ron"),
+            sample!("course/simultaneous", 1000, "studio.ron"),
+            sample!("faulty/faulty-rules", 1000, "studio.ron"),
+            sample!("course/coupling", 1500, "studio.ron"),
+        ],
+    },
+    Shelf {
+        title: "Classic automata",
+        is_course: false,
+        samples: &[
+            sample!("life/life", 0),
+            sample!("life-inertial/life-inertial", 9000, "ev", "studio.ron"),
+            sample!("life-3d/life-3d", 0, "val", "studio.ron"),
+            sample!("life-1d/life-1d", 2600),
+            sample!("rule-110/rule-110", 7400, "val"),
+            sample!("spirals/spirals", 3500),
+        ],
+    },
+    Shelf {
+        title: "Physics",
+        is_course: false,
+        samples: &[
+            sample!("heat/heat", 1200, "studio.ron"),
+            sample!("heat-quantum/heat-quantum", 4000, "studio.ron"),
+            sample!("waves/waves", 2900),
+            sample!("surface-tension/surface-tension", 1300, "studio.ron"),
+            sample!("lattice-gas/lattice-gas", 2600, "inc"),
+            sample!("crystal/crystal", 5400, "val"),
+        ],
+    },
+    Shelf {
+        title: "Nature",
+        is_course: false,
+        samples: &[
+            sample!("fire/fire", 6000),
+            sample!("fire-and-rain/fire-and-rain", 7200, "inc", "ev", "studio.ron"),
+            sample!("ecomodel/ecomodel", 7000, "inc", "studio.ron"),
+            sample!("predator-prey/predator-prey", 4500, "inc", "studio.ron"),
+            sample!("flock/flock", 3000, "inc", "studio.ron"),
+            sample!("epidemic/epidemic", 8000, "inc", "studio.ron"),
+        ],
+    },
+    Shelf {
+        title: "Crowds, streets and queues",
+        is_course: false,
+        samples: &[
+            sample!("evacuation/evacuation", 6000, "inc", "studio.ron"),
+            sample!("traffic/traffic", 2500),
+            sample!("hourglass/hourglass", 14000, "inc", "studio.ron"),
+        ],
+    },
+    Shelf {
+        title: "Faulty models to mend",
+        is_course: false,
+        samples: &[sample!("faulty/twin-rules", 0), sample!("faulty/and-or", 1600)],
+    },
 ];

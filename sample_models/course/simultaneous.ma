@@ -1,0 +1,50 @@
+% Lesson 4. Two duellists fire at the same moment.
+
+[top]
+components : duel witness
+link : noise@duel noise@witness
+
+[duel]
+type : cell
+dim : (1,2)
+delay : inertial
+% On a ring of two, (0,1) is the other one.
+border : wrapped
+neighbors : (0,0) (0,1)
+states : 0=aiming 1=firing 2=fallen 3=victor
+localTransition : fight
+% Who goes first in a serial run
+select : (0,0) (0,1)
+out : noise
+link : out@duel(0,0) noise
+link : out@duel(0,1) noise
+
+[fight]
+rule : 1 1000 { (0,0) = 0 and (0,1) = 0 }
+rule : 2 1000 { (0,0) <= 1 and ((0,1) = 1 or (0,1) = 3) }
+rule : 3 1000 { (0,0) = 1 and ((0,1) = 0 or (0,1) = 2) }
+rule : { (0,0) } 1000 { t }
+
+[witness]
+type : cell
+dim : (1,1)
+neighbors : (0,0)
+states : 0=silence 1=one_shot 2=two_shots
+localTransition : remember
+in : noise
+link : noise in@witness(0,0)
+portInTransition : in@witness(0,0) listen
+confluentTransition : listen-to-both
+
+% Port rules see only the first of several messages.
+[listen]
+rule : 1 0 { portValue(in) = 1 }
+rule : { (0,0) } 0 { t }
+
+% These run in a collision, and can read the whole bag.
+[listen-to-both]
+rule : 2 0 { bagValue(in,0) = 1 and bagValue(in,1) = 1 }
+rule : { (0,0) } 0 { t }
+
+[remember]
+rule : { (0,0) } 0 { t }

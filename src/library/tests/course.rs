@@ -1,0 +1,71 @@
+//! The steps of each lesson have the outcome that it promises.
+
+use super::*;
+use crate::engine::Event;
+
+#[test]
+fn the_arrow_moves_trails_and_falls() {
+    let tip = |edits| Play::edited("first-rule", edits).at(1000).places(&[1]);
+    assert!(tip(&[]).contains(&vec![4, 5]) && tip(&[]).len() == 5);
+    assert!(tip(&[("rule : 0  500", "rule : 0  1500")]).len() > 5);
+    assert_eq!(tip(&[("rule : 0", "% rule : 0")]).len(), 15);
+    assert!(tip(&[("(0,-1)", "(-1,0)")]).contains(&vec![6, 3]));
+}
+
+#[test]
+fn a_short_pulse_passes_an_inertial_delay_only_if_it_lasts() {
+    let first_cells = |edits, time| {
+        let mut wires = Play::edited("two-delays", edits);
+        [wires.at(time).cell(&[1, 1]), wires.cell(&[3, 1])]
+    };
+    assert_eq!(first_cells(&[], 1000), [1.0, 1.0]);
+    assert_eq!(first_cells(&[], 3500), [1.0, 0.0]);
+    assert_eq!(first_cells(&[("03:300", "03:499")], 3500), [1.0, 0.0]);
+    assert_eq!(first_cells(&[("03:300", "03:500")], 3500), [1.0, 1.0]);
+    assert_eq!(first_cells(&[("inertial 500", "inertial 200")], 3200), [0.0, 1.0]);
+}
+
+#[test]
+fn each_plot_loses_what_its_rule_says() {
+    let shown = |edits| {
+        let mut plots = Play::edited("mixed-delays", edits);
+        [5000, 6000, 7000, 8000]
+            .map(|time| plots.at(time).cells().iter().map(f64::to_string).collect::<String>())
+    };
+    assert_eq!(shown(&[]), ["010", "020", "023", "444"]);
+    assert_eq!(shown(&[("preempt_first(2)", "preempt(2,3)")]), ["011", "021", "021", "444"]);
+    assert_eq!(shown(&[("4 transport 4000", "4 silent")]), ["010", "020", "023", "023"]);
+}
+
+#[test]
+fn only_a_serial_duel_has_a_victor() {
+    for (select, victor) in [("select : (0,0) (0,1)", [3.0, 2.0]), ("select : (0,1) (0,0)", [2.0, 3.0])] {
+        let mut duel = Play::edited("simultaneous", &[("select : (0,0) (0,1)", select)]);
+        assert_eq!(duel.variant(Variant::OtherOrder).at(5000).cells(), victor);
+        assert_eq!((duel.at(5000).cells(), duel.numbers(1, 0)), (vec![2.0, 2.0], vec![2.0]));
+    }
+    let mut no_bag = Play::edited("simultaneous", &[("confluentTransition", "% confluentTransition")]);
+    assert_eq!(no_bag.at(5000).numbers(1, 0), [1.0]);
+}
+
+#[test]
+fn the_belt_sets_the_pace_of_deliveries() {
+    let deliveries = |edits| {
+        let mut run = Play::edited("coupling", edits).0;
+        let (model, mut times) = (run.model().clone(), Vec::new());
+        let mut note = |at: crate::value::Moment, event: Event<'_>| {
+            if matches!(event, Event::Message { pin, .. } if model.pin_name(pin) == "delivered@top") {
+                times.push(at.time.millis());
+            }
+        };
+        run.run_until(Time::from_millis(7000), &mut note).unwrap();
+        times
+    };
+    assert_eq!(deliveries(&[]), [3000, 6000]);
+    assert_eq!(deliveries(&[(" 300 {", " 100 {")]), [1200, 3200, 5200]);
+    assert_eq!(deliveries(&[(" done@shelf", "")]), [3000]);
+    assert_eq!(
+        deliveries(&[(" done@shelf", ""), ("load@belt\n", "load@belt done@shelf\n")]),
+        [3000, 5000, 7000]
+    );
+}
