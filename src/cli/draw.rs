@@ -1,11 +1,215 @@
 //! `celldevs draw`
 
-use super::Failure;
+mod subject;
+#[cfg(test)]
+mod tests;
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+use subject::Subject;
+
+use super::output::{OutputFile, cannot_write};
+use super::simulate::Flags;
+use super::{Failure, terminal};
 use crate::atomic::AtomicKinds;
+use crate::formats::MAX_DATA_BYTES;
+use crate::formats::log::NumberFormat;
+use crate::formats::palette::{Band, PaletteFile};
+use crate::model::Lattice;
+use crate::render::{Diagram, Framing, Gif, Palette, Reel, Schedule, Sheet, Shot, Slice, TextGrid, Theme};
+use crate::source::{Disk, Files, Sources, locate};
+use crate::value::{Column, Time};
 
 #[derive(clap::Args)]
-pub struct Arguments {}
+pub struct Arguments {
+    /// The .ma file
+    #[arg(required_unless_present_any = ["cdpp_model", "log"])]
+    model: Option<PathBuf>,
+    /// The .ma file, as CD++ takes it
+    #[arg(short = 'm', value_name = "MODEL", conflicts_with = "model")]
+    cdpp_model: Option<PathBuf>,
+    /// Draw this CD++ log instead of running the model
+    #[arg(short, long, value_name = "FILE")]
+    log: Option<PathBuf>,
+    /// The cell space to draw [default: the first]
+    #[arg(short = 'c', long, value_name = "NAME")]
+    space: Option<String>,
+    /// The neighbour port to draw [default: the first that is written]
+    #[arg(short = 'n', long, value_name = "NAME")]
+    port: Option<String>,
+    /// The time of the first frame
+    #[arg(short = 't', long, value_name = "TIME", default_value = "0")]
+    from: Time,
+    /// The time between frames [default: a frame for each instant]
+    #[arg(short = 'i', long, value_name = "TIME")]
+    interval: Option<Time>,
+    /// The time of the last frame [default: when nothing is scheduled]
+    #[arg(long, value_name = "TIME")]
+    until: Option<Time>,
+    /// One slice only, by its coordinates after the row and the column; as text it has no frame
+    #[arg(short = 'f', long, value_name = "N[,N…]", value_delimiter = ',')]
+    slice: Vec<usize>,
+    /// The characters that a number takes
+    #[arg(short, long, value_name = "N", default_value_t = 10)]
+    width: u8,
+    /// The digits after the point
+    #[arg(short, long, value_name = "N", default_value_t = 3)]
+    precision: u8,
+    /// Leave cells that hold 0 blank
+    #[arg(short = '0', long)]
+    no_zeros: bool,
+    /// Write a .png of the end, or a .gif of the whole, instead of text
+    #[arg(long, value_name = "FILE")]
+    image: Option<PathBuf>,
+    /// The image's colours [default: the .pal of the model's name, if there is one]
+    #[arg(long, value_name = "FILE", requires = "image")]
+    palette: Option<PathBuf>,
+    /// The frames a second of a GIF
+    #[arg(long, value_name = "N", default_value_t = 10, value_parser = clap::value_parser!(u32).range(1..=50))]
+    fps: u32,
+    #[command(flatten)]
+    flags: Flags,
+}
 
-pub fn run(_: Arguments, _: &AtomicKinds) -> Result<(), Failure> {
-    Err(Failure::Usage("`draw` is not built yet".into()))
+impl Arguments {
+    fn model(&self) -> Option<&Path> {
+        self.model.as_deref().or(self.cdpp_model.as_deref())
+    }
+
+    fn schedule(&self) -> Schedule {
+        Schedule::new(self.from, self.interval, self.until.unwrap_or(Time::NEVER))
+    }
+
+    /// The one slice that `-f` asks for.
+    fn slice(&self, lattice: &Lattice) -> Result<Option<Slice>, Failure> {
+        if self.slice.is_empty() {
+            return Ok(None);
+        }
+        let mut slice = Slice::first(lattice);
+        let sizes = lattice.size.get(2..).filter(|sizes| !sizes.is_empty()).unwrap_or(&[1]);
+        if self.slice.len() != sizes.len() || self.slice.iter().zip(sizes).any(|(at, size)| at >= size) {
+            let last: Vec<String> = sizes.iter().map(|size| (size - 1).to_string()).collect();
+            let first = vec!["0"; sizes.len()].join(",");
+            return Err(Failure::Usage(format!(
+                "the slices of this space go from -f{first} to -f{}",
+                last.join(",")
+            )));
+        }
+        slice.through.iter_mut().skip(2).zip(&self.slice).for_each(|(at, given)| *at = *given as i32);
+        Ok(Some(slice))
+    }
+}
+
+pub fn run(arguments: Arguments, kinds: &AtomicKinds) -> Result<(), Failure> {
+    draw(&arguments, kinds, &mut io::BufWriter::new(io::stdout().lock()))
+}
+
+fn draw(arguments: &Arguments, kinds: &AtomicKinds, text: &mut impl io::Write) -> Result<(), Failure> {
+    if arguments.until.is_some_and(|until| until < arguments.from) {
+        return Err(Failure::Usage(
+            "--until lies before -t, which here is the time of the first frame".into(),
+        ));
+    }
+    let kind = |path: &Path| path.extension().unwrap_or_default().to_ascii_lowercase();
+    if arguments.image.as_ref().is_some_and(|path| kind(path) != "png" && kind(path) != "gif") {
+        return Err(Failure::Usage("the name after --image must end in .png or .gif".into()));
+    }
+    let mut subject = Subject::open(arguments, kinds)?;
+    match &arguments.image {
+        Some(path) => write_image(arguments, &mut subject, path, kind(path) == "gif"),
+        None => write_text(arguments, &mut subject, text),
+    }?;
+    if subject.was_interrupted() { Err(Failure::Message("interrupted".into())) } else { Ok(()) }
+}
+
+fn write_text(arguments: &Arguments, subject: &mut Subject, out: &mut impl io::Write) -> Result<(), Failure> {
+    let grid = TextGrid {
+        bare: arguments.slice(&subject.lattice)?,
+        lattice: subject.lattice.clone(),
+        numbers: NumberFormat { width: arguments.width.into(), precision: arguments.precision.into() },
+        hides_zeros: arguments.no_zeros,
+    };
+    let (mut schedule, mut frames, mut shown) = (arguments.schedule(), 0, None::<Column>);
+    while let Some(time) = schedule.next(subject)? {
+        // An instant may belong to another space, or publish nothing new.
+        if arguments.interval.is_none() && shown.as_ref() == Some(subject.column()) {
+            continue;
+        }
+        (frames, shown) = (frames + 1, Some(subject.column().clone()));
+        match subject
+            .progress
+            .suspend(|| grid.write(out, frames, time, subject.column()).and_then(|()| out.flush()))
+        {
+            // Whoever reads through `head` has seen enough.
+            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => break,
+            written => written.map_err(|error| cannot_write(Path::new("the grids"), &error))?,
+        }
+    }
+    Ok(())
+}
+
+fn write_image(
+    arguments: &Arguments,
+    subject: &mut Subject,
+    path: &Path,
+    is_film: bool,
+) -> Result<(), Failure> {
+    let lattice = &subject.lattice;
+    let framing = match arguments.slice(lattice)? {
+        Some(slice) => Framing::Sheet(Sheet::one(lattice, &slice)),
+        None if Diagram::suits(lattice) => Framing::past(lattice.cells(), is_film),
+        None => Framing::Sheet(Sheet::all(lattice, [0, 1], 1.5)),
+    };
+    let mut shot = Shot::new(framing, 0, if is_film { Shot::FILM_SIDE } else { Shot::STILL_SIDE });
+    let bands = bands(arguments, &mut subject.sources)?;
+    let mut file = OutputFile::create(path, &subject.sources)?;
+    let failed = |error: io::Error| cannot_write(path, &error);
+    let palette = |subject: &mut Subject| Palette::new(&bands, subject.survey(), Theme::Light);
+
+    let mut gif = is_film.then(|| Gif::new(&mut file, arguments.fps)).transpose().map_err(failed)?;
+    let (mut schedule, mut frames, mut last) = (arguments.schedule(), 0, Time::ZERO);
+    let outcome = loop {
+        match schedule.next(subject) {
+            Ok(Some(time)) => (frames, last) = (frames + 1, time),
+            // What ran before an error is still worth having.
+            ended => break ended,
+        }
+        shot.see(last, subject.column());
+        if let Some(gif) = &mut gif {
+            let palette = palette(subject);
+            gif.add(shot.picture(subject.column(), &palette)).map_err(failed)?;
+        }
+    };
+    drop(gif);
+    if frames == 0 {
+        return outcome.map(drop);
+    }
+    if !is_film {
+        let palette = palette(subject);
+        shot.picture(subject.column(), &palette).write_png(&mut file).map_err(failed)?;
+    }
+    file.finish()?;
+    subject.progress.finish_and_clear();
+    let what =
+        if is_film { format!("{} up to", terminal::counted(frames, "frame")) } else { "the state at".into() };
+    terminal::say(&format!("Wrote {}: {what} {last}", path.display()));
+    outcome.map(drop)
+}
+
+fn bands(arguments: &Arguments, sources: &mut Sources) -> Result<Vec<Band>, Failure> {
+    let namesake = || {
+        let model = arguments.model().or(arguments.log.as_deref())?.with_extension("pal");
+        Some(locate(&Disk, model.parent()?, model.file_name()?.to_str()?)).filter(|path| path.is_file())
+    };
+    let Some(path) = arguments.palette.clone().or_else(namesake) else { return Ok(vec![]) };
+    let text = read(&path)?;
+    let (palette, warnings) = PaletteFile::parse(sources.add(path, text.clone()), &text);
+    terminal::report(&warnings[..warnings.len().min(3)], sources);
+    Ok(palette.bands)
+}
+
+fn read(path: &Path) -> Result<std::sync::Arc<str>, Failure> {
+    Disk.read(path, MAX_DATA_BYTES)
+        .map_err(|cause| Failure::Message(format!("cannot read {}: {cause}", path.display())))
 }

@@ -1,23 +1,31 @@
 //! Palettes, and a slice or a volume as pixels. Knows nothing of egui.
 
 mod colour;
+mod diagram;
+mod film;
 mod palette;
 mod picture;
 mod raster;
+mod replay;
 mod sampling;
 mod sheet;
 mod survey;
 #[cfg(test)]
 mod tests;
+mod text;
 mod voxels;
 
-pub use colour::{Rgb, Rgba, Theme, ink_on, ramp};
+pub use colour::{Rgb, Theme, ink_on, ramp};
+pub use diagram::Diagram;
+pub use film::{Framing, Gif, LogReel, Reel, Schedule, Shot};
 pub use palette::{Legend, Palette};
 pub use picture::Picture;
 pub use raster::draw;
+pub use replay::Replay;
 pub use sheet::{Camera, Plane, Sheet, Slice};
-pub use survey::Survey;
-pub use voxels::{Orbit, Volume};
+pub use survey::{Survey, first_written_port};
+pub use text::TextGrid;
+pub use voxels::{Cutaway, Hidden, Orbit, Volume};
 
 use crate::model::Lattice;
 use crate::value::{Cells, Column};

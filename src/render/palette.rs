@@ -20,6 +20,7 @@ pub struct Palette {
     buckets: Vec<Option<Rgb>>,
     buckets_per_unit: f64,
     background: f64,
+    has_undefined: bool,
     theme: Theme,
 }
 
@@ -43,6 +44,7 @@ impl Palette {
             buckets: vec![],
             buckets_per_unit: if high > low { (BUCKETS - 1) as f64 / (high - low) } else { 1.0 },
             background: survey.commonest(),
+            has_undefined: survey.has_undefined(),
             theme,
         };
         match survey.states() {
@@ -121,6 +123,10 @@ impl Palette {
     /// The value that most cells started with, against which the others should stand out.
     pub fn background(&self) -> f64 {
         self.background
+    }
+
+    pub fn has_undefined(&self) -> bool {
+        self.has_undefined
     }
 
     pub fn theme(&self) -> Theme {

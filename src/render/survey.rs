@@ -1,7 +1,7 @@
 //! What values a space has shown so far, from which its colours are chosen.
 
 use super::Field;
-use crate::model::Space;
+use crate::model::{Space, State};
 use crate::rules::{Expr, ExprKind, Operator};
 use crate::value::Cells;
 
@@ -30,7 +30,7 @@ impl Survey {
     pub fn of_port(space: &Space, port: usize, item: usize) -> Self {
         let mut survey = Self::default();
         if port == 0 {
-            survey.declare(space.states.iter().filter_map(|state| state.value.items().get(item).copied()));
+            survey.declare(&space.states, item);
         }
         survey.observe(Field { column: &space.initial, item });
         let results = space.rules.rules.iter().flat_map(|rule| &rule.results);
@@ -47,8 +47,8 @@ impl Survey {
     }
 
     /// Names the states in advance, which makes the values discrete however many they are.
-    pub fn declare(&mut self, states: impl IntoIterator<Item = f64>) {
-        for state in states {
+    pub fn declare(&mut self, states: &[State], item: usize) {
+        for &state in states.iter().filter_map(|state| state.value.items().get(item)) {
             self.declared = self.states.len() + 1;
             self.note(state);
         }
@@ -130,4 +130,9 @@ impl Survey {
     pub fn has_undefined(&self) -> bool {
         self.has_undefined
     }
+}
+
+/// The port to show first: where rules write only neighbour ports, a cell's own value never changes.
+pub fn first_written_port(space: &Space) -> usize {
+    space.rules.rules.iter().flat_map(|rule| &rule.results).filter_map(|(port, _)| *port).min().unwrap_or(0)
 }

@@ -1,4 +1,4 @@
-use super::colour::{CLEAR, opaque};
+use super::colour::{CLEAR, Rgba, opaque};
 use super::*;
 use crate::formats::palette::Band;
 use crate::model::Tiling;
@@ -132,7 +132,8 @@ fn a_cube_is_picked_where_it_is_drawn_from_every_side() {
     let values = column((0..120).map(|index| f64::from(index == cell)));
     let (palette, slice) = (palette_for(&values, &[]), Slice::first(&lattice));
     let volume = |keep, hidden: f64| {
-        Volume::new(&lattice, &slice, 2, (&values).into(), &palette, &keep, |v| v == hidden)
+        let (lattice, slice, hidden) = (lattice.clone(), slice.clone(), vec![Hidden::Value(hidden)]);
+        Volume::new(&Cutaway { lattice, slice, upright: 2, keep, hidden }, (&values).into(), &palette)
     };
     let (alone, whole, cut) =
         (volume([0..5, 0..4, 0..6], 0.0), volume([0..5, 0..4, 0..6], 9.0), volume([0..5, 0..4, 0..5], 9.0));

@@ -5,7 +5,9 @@
 
 use std::ops::Range;
 
-use super::colour::{CLEAR, Rgba, mix, patterned};
+use serde::{Deserialize, Serialize};
+
+use super::colour::{Rgba, mix, patterned};
 use super::sampling::Sampler;
 use super::{Field, Palette, Picture, Slice};
 use crate::model::Lattice;
@@ -14,7 +16,8 @@ use crate::model::Lattice;
 const MOST_ALONG: usize = 128;
 
 /// Where the volume is seen from.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
 pub struct Orbit {
     /// Radians around the upright axis.
     pub yaw: f64,
@@ -32,7 +35,52 @@ impl Default for Orbit {
     }
 }
 
-/// The cubes to draw. Its axes are the slice's columns, its rows, and the upright one.
+/// Which cells of a space are shown as cubes.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Cutaway {
+    pub lattice: Lattice,
+    /// The ground, and where any further axes are cut.
+    pub slice: Slice,
+    pub upright: usize,
+    /// What the cut plane leaves, along each of [`Self::axes`].
+    pub keep: [Range<usize>; 3],
+    pub hidden: Vec<Hidden>,
+}
+
+impl Cutaway {
+    /// The axes of the space that run across, down and up.
+    pub fn axes(&self) -> [usize; 3] {
+        [self.slice.axes[1], self.slice.axes[0], self.upright]
+    }
+}
+
+/// Values whose cubes are left out.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Hidden {
+    Undefined,
+    Value(f64),
+    /// From the first number up to, but not, the second.
+    Between(f64, f64),
+}
+
+impl Hidden {
+    pub fn exactly(value: f64) -> Self {
+        if value.is_nan() { Self::Undefined } else { Self::Value(value) }
+    }
+
+    #[inline]
+    pub fn any(hidden: &[Self], value: f64) -> bool {
+        hidden.iter().fold(false, |any, hidden| {
+            any | match *hidden {
+                Self::Undefined => value.is_nan(),
+                Self::Value(hidden) => value == hidden,
+                Self::Between(low, high) => (low <= value) & (value < high),
+            }
+        })
+    }
+}
+
+/// The cubes to draw, along the axes of a [`Cutaway`].
 pub struct Volume {
     size: [usize; 3],
     /// How many cells one cube stands for along each axis.
@@ -46,21 +94,13 @@ pub struct Volume {
 }
 
 impl Volume {
-    /// Shows the cells within `keep`, by column, row and height, whose values are not `hidden`.
-    pub fn new(
-        lattice: &Lattice,
-        slice: &Slice,
-        upright: usize,
-        field: Field,
-        palette: &Palette,
-        keep: &[Range<usize>; 3],
-        is_hidden: impl Fn(f64) -> bool,
-    ) -> Self {
-        let axes = [slice.axes[1], slice.axes[0], upright];
+    pub fn new(cutaway: &Cutaway, field: Field, palette: &Palette) -> Self {
+        let Cutaway { lattice, slice, upright, keep, hidden } = cutaway;
+        let axes = cutaway.axes();
         let thinning = axes.iter().map(|axis| lattice.size[*axis].div_ceil(MOST_ALONG)).max().unwrap_or(1);
         let size = axes.map(|axis| lattice.size[axis].div_ceil(thinning));
         let strides = axes.map(|axis| lattice.stride(axis) * thinning);
-        let fixed = slice.other_axes().filter(|axis| *axis != upright);
+        let fixed = slice.other_axes().filter(|axis| axis != upright);
         let start = fixed.map(|axis| slice.through[axis] as usize * lattice.stride(axis)).sum();
         let kept =
             [0, 1, 2].map(|a| keep[a].start.div_ceil(thinning)..keep[a].end.div_ceil(thinning).min(size[a]));
@@ -71,7 +111,7 @@ impl Volume {
             let foot = start + x * strides[0] + y * strides[1];
             sampler.cells(foot, (0..size[2]).map(|z| z * strides[2]), &mut shades);
             let heights = if kept[0].contains(&x) && kept[1].contains(&y) { kept[2].clone() } else { 0..0 };
-            let is_shown = |z: usize| !is_hidden(field.number(foot + z * strides[2]));
+            let is_shown = |z: usize| !Hidden::any(hidden, field.number(foot + z * strides[2]));
             solid.push(
                 heights.rev().fold(0, |bits, z| bits << 1 | u128::from(is_shown(z)))
                     << kept[2].start.min(127),
@@ -111,7 +151,6 @@ impl Volume {
                 });
             });
         }
-        debug_assert!(picture.pixels.iter().all(|pixel| *pixel == CLEAR || pixel[3] == 255));
         picture
     }
 

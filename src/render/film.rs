@@ -1,0 +1,182 @@
+//! Still pictures and animations of a run or a log, for the command line and the studio alike.
+
+use std::collections::VecDeque;
+use std::io::{self, Write};
+use std::time::Duration;
+
+use image::codecs::gif::{GifEncoder, Repeat};
+use image::{Delay, Frame, RgbaImage};
+
+use super::colour::{CLEAR, Theme};
+use super::{Camera, Cutaway, Diagram, Field, Orbit, Palette, Picture, Replay, Sheet, Volume, draw};
+use crate::value::{Column, Time};
+
+/// One column of values as it goes through the instants of a run or a log.
+pub trait Reel {
+    type Error;
+
+    /// Of the next instant, if there is one.
+    fn next_time(&self) -> Option<Time>;
+    fn advance(&mut self) -> Result<(), Self::Error>;
+    fn column(&self) -> &Column;
+}
+
+/// One port of one space of a log, from its start.
+pub struct LogReel {
+    pub replay: Replay,
+    space: usize,
+    port: usize,
+    next: usize,
+}
+
+impl LogReel {
+    pub fn new(replay: Replay, space: usize, port: usize) -> Self {
+        Self { replay, space, port, next: 0 }
+    }
+}
+
+impl Reel for LogReel {
+    type Error = std::convert::Infallible;
+
+    fn next_time(&self) -> Option<Time> {
+        self.replay.time_of(self.next)
+    }
+
+    fn advance(&mut self) -> Result<(), Self::Error> {
+        self.replay.seek(self.next);
+        self.next += 1;
+        Ok(())
+    }
+
+    fn column(&self) -> &Column {
+        &self.replay.spaces[self.space].columns[self.port]
+    }
+}
+
+/// The times at which frames are taken.
+pub struct Schedule {
+    next: Option<Time>,
+    /// `None` for every instant.
+    every: Option<Time>,
+    until: Time,
+    reached: Time,
+}
+
+impl Schedule {
+    pub fn new(from: Time, every: Option<Time>, until: Time) -> Self {
+        Self {
+            next: Some(from),
+            every: every.filter(|every| *every > Time::ZERO),
+            until,
+            reached: Time::ZERO,
+        }
+    }
+
+    /// Winds the reel to the next frame and returns its time. The last state is always among the frames.
+    pub fn next<R: Reel>(&mut self, reel: &mut R) -> Result<Option<Time>, R::Error> {
+        let Some(wanted) = self.next.map(|next| next.min(self.until)) else { return Ok(None) };
+        while let Some(time) = reel.next_time().filter(|time| *time <= wanted) {
+            reel.advance()?;
+            self.reached = time;
+        }
+        let coming = reel.next_time().filter(|time| *time <= self.until);
+        self.next = coming.map(|coming| self.every.map_or(coming, |every| wanted + every));
+        Ok(Some(if wanted == Time::NEVER { self.reached } else { wanted }))
+    }
+}
+
+/// What a picture shows of a space.
+#[derive(Clone)]
+pub enum Framing {
+    Sheet(Sheet),
+    /// A space-time diagram. With a number of `rows`, every picture has that many, as the frames of a film must.
+    Past {
+        rows: Option<usize>,
+    },
+    Voxels(Cutaway, Orbit),
+}
+
+impl Framing {
+    pub fn past(cells: usize, is_film: bool) -> Self {
+        Self::Past { rows: is_film.then(|| (cells * 2 / 3).max(16).min(Diagram::most_rows(cells))) }
+    }
+}
+
+/// Makes whole pictures, on the theme's background.
+pub struct Shot {
+    framing: Framing,
+    item: usize,
+    /// About how many pixels the longer side has, unless that would leave a cell less than one.
+    side: usize,
+    past: VecDeque<(Time, Column)>,
+}
+
+impl Shot {
+    pub const STILL_SIDE: usize = 1200;
+    pub const FILM_SIDE: usize = 600;
+
+    pub fn new(framing: Framing, item: usize, side: usize) -> Self {
+        Self { framing, item, side, past: VecDeque::new() }
+    }
+
+    /// Must be shown every frame that a diagram is to hold.
+    pub fn see(&mut self, time: Time, column: &Column) {
+        if let Framing::Past { rows } = self.framing {
+            self.past.push_back((time, column.clone()));
+            if self.past.len() > rows.unwrap_or(4 * Diagram::most_rows(column.len())) {
+                self.past.pop_front();
+            }
+        }
+    }
+
+    pub fn picture(&self, column: &Column, palette: &Palette) -> Picture {
+        let field = |column| Field { column, item: self.item };
+        let mut picture = match &self.framing {
+            Framing::Sheet(sheet) => self.flat(sheet, sheet, field(column), palette),
+            Framing::Past { rows } => {
+                let diagram = Diagram::new(column.len(), self.past.iter().map(|(time, row)| (*time, row)));
+                let frame = rows.map_or(diagram.sheet(), |rows| Diagram::sheet_of(rows, column.len()));
+                self.flat(&frame, &diagram.sheet(), field(&diagram.column), palette)
+            }
+            Framing::Voxels(cutaway, orbit) => {
+                Volume::new(cutaway, field(column), palette).draw(*orbit, [self.side; 2])
+            }
+        };
+        let page = if palette.theme() == Theme::Dark { [23, 26, 33, 255] } else { [255; 4] };
+        picture.pixels.iter_mut().filter(|pixel| **pixel == CLEAR).for_each(|pixel| *pixel = page);
+        picture
+    }
+
+    fn flat(&self, frame: &Sheet, sheet: &Sheet, field: Field, palette: &Palette) -> Picture {
+        const LONGEST_SIDE: f64 = 4096.0;
+        const LARGEST_CELL: f64 = 96.0;
+        let extent = frame.extent();
+        let longer = extent[0].max(extent[1]);
+        let scale = (self.side as f64 / longer).floor().clamp(1.0, LARGEST_CELL).min(LONGEST_SIDE / longer);
+        let size = extent.map(|side| ((side * scale).round() as usize).max(1));
+        draw(sheet, field, palette, Camera { origin: [0.0; 2], scale }, size)
+    }
+}
+
+/// An animated GIF that loops. It is complete once it is dropped.
+pub struct Gif<W: Write> {
+    encoder: GifEncoder<W>,
+    delay: Delay,
+}
+
+impl<W: Write> Gif<W> {
+    pub fn new(out: W, frames_a_second: u32) -> io::Result<Self> {
+        // The speed matters only to a frame of more than 256 colours.
+        let mut encoder = GifEncoder::new_with_speed(out, 20);
+        encoder.set_repeat(Repeat::Infinite).map_err(io::Error::other)?;
+        let delay = Duration::from_secs(1) / frames_a_second.max(1);
+        Ok(Self { encoder, delay: Delay::from_saturating_duration(delay) })
+    }
+
+    pub fn add(&mut self, picture: Picture) -> io::Result<()> {
+        let [width, height] = picture.size.map(|side| side as u32);
+        let image = RgbaImage::from_raw(width, height, picture.pixels.into_flattened());
+        let image = image.ok_or_else(|| io::Error::other("a frame has the wrong size"))?;
+        self.encoder.encode_frame(Frame::from_parts(image, 0, 0, self.delay)).map_err(io::Error::other)
+    }
+}

@@ -1,0 +1,75 @@
+//! A state as a grid of numbers, laid out as CD++'s `drawlog` does.
+
+use std::io::{self, Write};
+
+use super::{Plane, Sheet, Slice};
+use crate::formats::log::NumberFormat;
+use crate::model::{Lattice, Tiling};
+use crate::value::{Column, Time, Value};
+
+pub struct TextGrid {
+    pub lattice: Lattice,
+    pub numbers: NumberFormat,
+    pub hides_zeros: bool,
+    /// One slice as bare numbers, for other programs to read, in place of all slices in frames.
+    pub bare: Option<Slice>,
+}
+
+impl TextGrid {
+    pub fn write(&self, out: &mut impl Write, frame: usize, time: Time, column: &Column) -> io::Result<()> {
+        if let Some(slice) = &self.bare {
+            let plane = Plane::new(&self.lattice, slice);
+            writeln!(out, "Time: {time}")?;
+            return (0..plane.rows).try_for_each(|row| writeln!(out, "{}", self.row(&plane, row, column)));
+        }
+        writeln!(out, "Line : {frame} - Time: {time}")?;
+        if self.lattice.dimensions() > 3 || self.lattice.size.get(2) > Some(&Sheet::MOST_PANELS) {
+            for (cell, value) in column.iter().enumerate().filter(|(_, value)| !self.is_hidden(value)) {
+                writeln!(out, "{} = {}", self.lattice.coordinates(cell), self.numbers.show(&value))?;
+            }
+        } else {
+            self.framed(out, column)?;
+        }
+        writeln!(out)
+    }
+
+    fn is_hidden(&self, value: &Value) -> bool {
+        self.hides_zeros && *value == Value::Number(0.0)
+    }
+
+    fn row(&self, plane: &Plane, row: usize, column: &Column) -> String {
+        let width = self.numbers.width;
+        let cell = |at: usize| match column.get(plane.index([row, at])) {
+            value if self.is_hidden(&value) => " ".repeat(width),
+            // A number too long for its place must not run into the one before.
+            value => match self.numbers.show(&value) {
+                text if text.len() > width.max(1) => format!(" {text}"),
+                text => text,
+            },
+        };
+        (0..plane.columns).map(cell).collect()
+    }
+
+    /// The slices of the third axis side by side.
+    fn framed(&self, out: &mut impl Write, column: &Column) -> io::Result<()> {
+        let sheet = Sheet::all(&self.lattice, Slice::first(&self.lattice).axes, 1.0);
+        let (first, width) = (sheet.plane(0), self.numbers.width);
+        let margin = (first.rows - 1).to_string().len() + 1;
+        let shift = if first.tiling == Tiling::Hexagonal { width / 2 } else { 0 };
+        let mut line = |part: &dyn Fn(Plane) -> String| {
+            let parts: Vec<String> = (0..sheet.panels()).map(|panel| part(sheet.plane(panel))).collect();
+            writeln!(out, "{}", parts.join("  ").trim_end())
+        };
+        let heading: String = (0..first.columns).map(|at| format!("{at:width$}")).collect();
+        let rule = format!("{:margin$}+{}+", "", "-".repeat(first.columns * width + shift));
+        line(&|_| format!("{:margin$} {heading} {:shift$}", "", ""))?;
+        line(&|_| rule.clone())?;
+        for row in 0..first.rows {
+            let [before, after] = if row % 2 == 1 { [shift, 0] } else { [0, shift] };
+            line(&|plane| {
+                format!("{row:margin$}|{:before$}{}{:after$}|", "", self.row(&plane, row, column), "")
+            })?;
+        }
+        line(&|_| rule.clone())
+    }
+}

@@ -1,0 +1,107 @@
+//! What is done to the selection, or to the whole slice if there is none.
+
+use super::gesture::{is_drawn, painted};
+use super::selection::{Motion, Selection};
+use super::{Tool, blank, commit, plane_on_view, shapes, value};
+use crate::formats::rle::Pattern;
+use crate::studio::Studio;
+use crate::studio::viewer::Stage;
+
+#[derive(Clone)]
+pub enum Edit {
+    SelectAll,
+    Copy,
+    /// The clipboard's text, and the cell under the pointer.
+    Paste(String, Option<usize>),
+    Clear,
+    Fill,
+    FillAtRandom,
+    Move(Motion),
+}
+
+impl From<Edit> for crate::studio::Command {
+    fn from(edit: Edit) -> Self {
+        super::Command::Edit(edit).into()
+    }
+}
+
+pub fn apply(studio: &mut Studio, edit: Edit) {
+    studio.paint.fills += u64::from(matches!(edit, Edit::FillAtRandom));
+    let Some(stage) = Stage::of(studio).filter(super::is_possible) else { return };
+    let (plane, column, blank) =
+        (plane_on_view(&stage), commit::settled(studio, &stage), blank(studio, &stage));
+    let whole = || {
+        Selection::of(
+            plane,
+            shapes::rectangle([0, 0], [plane.rows as i64 - 1, plane.columns as i64 - 1]),
+            &column,
+        )
+    };
+    let had_selection = studio.paint.selection.is_some();
+    let mut piece =
+        studio.paint.selection.clone().filter(|_| !matches!(edit, Edit::SelectAll)).unwrap_or_else(whole);
+    piece.refresh(&column);
+    let paint = |cell, value| painted(&stage, &column, cell, value);
+    let (brush, places) =
+        (value(studio, &stage), piece.values().map(|(cell, _)| cell).collect::<Vec<_>>().into_iter());
+    let keeps_selection = had_selection || matches!(edit, Edit::SelectAll | Edit::Paste(..));
+    let cells = match edit {
+        Edit::SelectAll => vec![],
+        Edit::Copy => {
+            let text = piece.to_text();
+            studio.ctx.copy_text(text.clone());
+            studio.paint.clipboard = Some((text, piece));
+            return;
+        }
+        Edit::Clear => places.map(|cell| paint(cell, &blank)).collect(),
+        Edit::Fill => places.map(|cell| paint(cell, &brush)).collect(),
+        Edit::FillAtRandom => {
+            places.map(|cell| paint(cell, if is_drawn(studio, cell) { &brush } else { &blank })).collect()
+        }
+        Edit::Move(motion) => piece.carry(motion, &column, &blank),
+        Edit::Paste(text, hovered) => {
+            let target =
+                hovered.or(stage.selected).and_then(|cell| Some((cell, stage.sheet(1.0).find(cell)?)));
+            let plane = target.map_or(plane, |(_, (panel, _))| stage.sheet(1.0).plane(panel));
+            piece = match clip(studio, &text, plane) {
+                Ok(piece) => piece,
+                Err(cause) => {
+                    return studio
+                        .notify(format!("The clipboard holds no cells and no Golly RLE ({cause})."));
+                }
+            };
+            let (from, to) = (
+                piece.middle(),
+                target.map_or(plane.extent().map(|side| side / 2.0), |(_, (_, place))| plane.centre(place)),
+            );
+            piece.transform(Motion::Shift([0, 1].map(|side| to[side] - from[side] + 1e-3)));
+            piece.put_down(|cell| column.get(cell))
+        }
+    };
+    if keeps_selection {
+        (studio.paint.tool, studio.paint.selection) = (Tool::Select, Some(piece));
+    }
+    if !cells.is_empty() {
+        commit::paint(studio, cells);
+    }
+}
+
+/// What was last copied here, if the clipboard still holds it; RLE would lose its shape among hexagons.
+fn clip(studio: &Studio, text: &str, plane: crate::render::Plane) -> Result<Selection, String> {
+    /// A larger pattern would take gigabytes as a selection.
+    const MOST_CELLS: usize = 1 << 24;
+    if let Some((_, copied)) =
+        studio.paint.clipboard.as_ref().filter(|(ours, _)| ours.lines().eq(text.lines()))
+    {
+        let mut piece = copied.clone();
+        piece.plane = plane;
+        return Ok(piece);
+    }
+    match Pattern::parse(text).map_err(|error| error.to_string())? {
+        pattern if pattern.cells.is_empty() => Err("the pattern is empty".into()),
+        pattern if pattern.cells.len() > MOST_CELLS => {
+            Err(format!("a pasted pattern may span {MOST_CELLS} cells at most"))
+        }
+        pattern => Ok(Selection::of_pattern(&pattern, plane)),
+    }
+}

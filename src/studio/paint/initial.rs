@@ -1,0 +1,292 @@
+//! New initial values as edits to the text, in forms that CD++ reads.
+//!
+//! A value is changed where it is written: in the `.map`, the `.val`, or a row clause, looked at in that order
+//! because that is the order in which they override each other. A cell that none of them names, or whose place
+//! cannot take its value, goes into a new `initialRowValue` if the space is small, and otherwise into the `.val`.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use super::clauses;
+use crate::formats::lines;
+use crate::formats::values::Assignment;
+use crate::model::{Loaded, Space};
+use crate::source::{Edit, FileId, Files, Sources, Span, locate};
+use crate::syntax::{Section, Word};
+use crate::value::Value;
+
+/// Longer or more rows than this would bury the model under its digits.
+const MOST_DIGITS: usize = 80;
+
+#[derive(Default)]
+pub struct Rewrite {
+    pub edits: Vec<Edit>,
+    pub new_files: Vec<(PathBuf, String)>,
+}
+
+/// What a cell holds that nothing else gives a value.
+pub fn blank(section: &Section, variable: Option<usize>) -> Value {
+    let (key, word, otherwise) =
+        variable.map_or(("initialValue", 0, 0.0), |variable| ("stateValues", variable, f64::NAN));
+    let given = section.all(key).flat_map(|clause| clause.words()).nth(word);
+    given.and_then(|word| word.text.parse().ok()).unwrap_or(otherwise.into())
+}
+
+/// Gives `cells` of a space new initial values, or new values of one of its variables.
+pub fn rewrite(
+    loaded: &Loaded,
+    files: &dyn Files,
+    space: &Space,
+    variable: Option<usize>,
+    cells: &[(usize, Value)],
+) -> Rewrite {
+    let Some(section) = loaded.tree.section(&space.name) else { return Rewrite::default() };
+    let now = variable.map_or(&space.initial, |variable| &space.initial_variables[variable]);
+    let mut cells: BTreeMap<usize, Value> = cells.iter().cloned().collect();
+    cells.retain(|cell, value| now.get(*cell) != *value);
+    let mut writer =
+        Writer { loaded, sources: &loaded.sources, files, section, space, cells, done: Rewrite::default() };
+    match variable {
+        Some(variable) => writer.variables(variable),
+        None => writer.values(),
+    }
+    writer.done
+}
+
+struct Writer<'a> {
+    loaded: &'a Loaded,
+    sources: &'a Sources,
+    files: &'a dyn Files,
+    section: &'a Section,
+    space: &'a Space,
+    /// Those that have yet to be written.
+    cells: BTreeMap<usize, Value>,
+    done: Rewrite,
+}
+
+/// Changes to one data file, which need not exist yet.
+struct DataFile {
+    key: &'static str,
+    file: Option<FileId>,
+    splices: Vec<(Range<usize>, String)>,
+}
+
+fn digit(value: &Value) -> Option<String> {
+    Some(value.to_string()).filter(|text| text.len() == 1)
+}
+
+impl<'a> Writer<'a> {
+    fn values(&mut self) {
+        let mut map = self.open("initialMapValue");
+        if let Some(file) = map.file {
+            for (cell, line) in lines(file, &self.sources.file(file).text).enumerate() {
+                map.splices
+                    .extend(self.cells.remove(&cell).map(|value| (line.span.range(), value.to_string())));
+            }
+        }
+        self.close(map, "map");
+
+        let mut val = self.open("initialCellsValue");
+        let has_rows = ["initialRow", "initialRowValue"].iter().any(|key| self.section.first(key).is_some());
+        let blank = Some(blank(self.section, None)).filter(|_| !has_rows);
+        self.assignments(&mut val, |_, value| (Some(value) != blank.as_ref()).then(|| value.to_string()));
+        self.rows();
+        if val.file.is_none() {
+            self.new_rows();
+        }
+        self.append(&mut val, |_, value| value.to_string());
+        self.close(val, "val");
+    }
+
+    fn variables(&mut self, variable: usize) {
+        let columns = &self.space.initial_variables;
+        let text = |cell: usize, value: &Value| {
+            let held = |at: usize| if at == variable { value.clone() } else { columns[at].get(cell) };
+            (0..columns.len()).map(|at| held(at).to_string()).collect::<Vec<_>>().join(" ")
+        };
+        let mut file = self.open("initialVariablesValue");
+        self.assignments(&mut file, |cell, value| Some(text(cell, value)));
+        self.append(&mut file, text);
+        self.close(file, "var");
+    }
+
+    fn folder(&self) -> &'a Path {
+        self.sources.file(FileId::MODEL).path.parent().unwrap_or(Path::new(""))
+    }
+
+    /// The file that a clause names, with the name.
+    fn named(&self, section: &'a Section, key: &str) -> Option<(FileId, Word<'a>)> {
+        let value = section.first(key)?.value();
+        let find = |name: Word<'a>| {
+            Some((self.sources.find(&locate(self.files, self.folder(), name.text.trim_matches('"')))?, name))
+        };
+        value.words().next().and_then(find).or_else(|| find(value))
+    }
+
+    fn open(&self, key: &'static str) -> DataFile {
+        DataFile { key, file: self.named(self.section, key).map(|(file, _)| file), splices: vec![] }
+    }
+
+    /// Rewrites the last line of each cell that has one. Where `text` is `None` the cell needs no line.
+    fn assignments(&mut self, data: &mut DataFile, text: impl Fn(usize, &Value) -> Option<String>) {
+        let Some(file) = data.file else { return };
+        let (whole, mut last) = (&self.sources.file(file).text, BTreeMap::new());
+        for line in lines(file, whole) {
+            let cell =
+                Assignment::parse(&line.text).and_then(|line| self.space.lattice.index(&line.ok()?.cell));
+            if let Some(cell) = cell.filter(|cell| self.cells.contains_key(cell)) {
+                last.insert(cell, (line.span.range(), last.contains_key(&cell)));
+            }
+        }
+        for (cell, (line, overrides)) in last {
+            let Some(value) = self.cells.remove(&cell) else { continue };
+            let written =
+                whole[line.clone()].split_once('=').map_or(0, |(_, values)| values.trim_start().len());
+            let is_alone = whole[line.end..].starts_with('\n')
+                && whole[..line.start].chars().next_back().is_none_or(|c| c == '\n');
+            data.splices.push(match text(cell, &value) {
+                None if is_alone && !overrides => (line.start..line.end + 1, String::new()),
+                text => (line.end - written..line.end, text.unwrap_or_else(|| value.to_string())),
+            });
+        }
+    }
+
+    fn append(&mut self, data: &mut DataFile, text: impl Fn(usize, &Value) -> String) {
+        let old = data.file.map_or("", |file| &self.sources.file(file).text);
+        let line =
+            |(cell, value)| format!("{} = {}\n", self.space.lattice.coordinates(cell), text(cell, &value));
+        let added: String = std::mem::take(&mut self.cells).into_iter().map(line).collect();
+        if !added.is_empty() {
+            let gap = if old.is_empty() || old.ends_with('\n') { "" } else { "\n" };
+            data.splices.push((old.len()..old.len(), format!("{gap}{added}")));
+        }
+    }
+
+    fn close(&mut self, mut data: DataFile, extension: &str) {
+        data.splices.sort_by_key(|(range, _)| range.start);
+        let Some(start) = data.splices.first().map(|(range, _)| range.start) else { return };
+        let old = data.file.map_or("", |file| &self.sources.file(file).text);
+        let (mut text, mut end) = (String::new(), start);
+        for (range, new) in &data.splices {
+            text.extend([&old[end..range.start], new]);
+            end = range.end;
+        }
+        // A file that other spaces or clauses read too must stay as it is for them.
+        let sections = self.loaded.spaces().iter().filter_map(|space| self.loaded.tree.section(&space.name));
+        let keys = ["initialMapValue", "initialCellsValue", "initialVariablesValue"];
+        let readers = sections.flat_map(|section| keys.map(|key| self.named(section, key))).flatten();
+        let is_shared = readers.filter(|(file, _)| Some(*file) == data.file).count() > 1;
+        if let Some(file) = data.file.filter(|_| !is_shared) {
+            return self.done.edits.push(Edit { span: Span::new(file, start..end), text });
+        }
+        let name = self.unused_name(extension);
+        self.done.new_files.push((self.folder().join(&name), [&old[..start], &text, &old[end..]].concat()));
+        let clause = format!("{} : {name}", data.key);
+        self.done.edits.push(match (self.named(self.section, data.key), self.section.first(data.key)) {
+            (_, Some(old)) if old.span.is_pasted() => {
+                // The macro is the other spaces' too. The first clause wins, so ours goes before it.
+                clauses::add_before(self.sources, self.sources.outermost(old.span), &clause)
+            }
+            (Some((_, old)), _) => Edit { span: self.sources.outermost(old.span()), text: name },
+            _ => clauses::add(self.sources, self.section, "initial", &clause),
+        });
+    }
+
+    /// After the model, since other models in its folder may have a space of the same name.
+    fn unused_name(&self, extension: &str) -> String {
+        let stem = self.sources.file(FileId::MODEL).path.file_stem().unwrap_or_default().to_string_lossy();
+        let stem = stem.replace(|c: char| !c.is_ascii_alphanumeric() && c != '-', "_").to_lowercase();
+        let names = (1..).map(|number| {
+            if number == 1 { format!("{stem}.{extension}") } else { format!("{stem}-{number}.{extension}") }
+        });
+        names
+            .into_iter()
+            .find(|name| !self.files.exists(&locate(self.files, self.folder(), name)))
+            .unwrap_or_default()
+    }
+
+    fn width(&self) -> usize {
+        self.space.lattice.size[self.space.lattice.dimensions() - 1]
+    }
+
+    /// Changes digits of `initialRowValue` and numbers of `initialRow`, unless a macro that others may use holds them.
+    fn rows(&mut self) {
+        let (section, width) = (self.section, self.width());
+        let start = |number: Word| number.text.parse::<usize>().ok()?.checked_mul(width);
+        // By cell: the word that gives its value, and whether that is one digit.
+        let mut places: BTreeMap<usize, (Word, bool)> = BTreeMap::new();
+        let numbers: Vec<Vec<Word>> =
+            section.all("initialRow").map(|clause| clause.words().collect()).collect();
+        if numbers.iter().all(|words| words.len().is_multiple_of(width + 1)) {
+            for row in numbers.iter().flat_map(|words| words.chunks(width + 1)) {
+                places.extend(
+                    start(row[0])
+                        .into_iter()
+                        .flat_map(|start| (start..).zip(&row[1..]))
+                        .map(|(cell, word)| (cell, (*word, false))),
+                );
+            }
+        }
+        for (number, digits) in digit_rows(section) {
+            let cells =
+                start(number).into_iter().flat_map(|start| (start..).zip(0..digits.text.len().min(width)));
+            places.extend(cells.map(|(cell, at)| (cell, (digits.slice(at..at + 1), true))));
+        }
+        self.cells.retain(|cell, value| {
+            let place = places.get(cell).filter(|(word, _)| !word.span().is_pasted());
+            let edit = place.and_then(|(word, is_digit)| {
+                let text = if *is_digit {
+                    digit(value)?
+                } else {
+                    Some(value.to_string()).filter(|_| !value.is_tuple())?
+                };
+                Some(Edit { span: word.span(), text })
+            });
+            edit.map(|edit| self.done.edits.push(edit)).is_none()
+        });
+    }
+
+    /// Adds rows of digits, if they can take every cell that is left.
+    fn new_rows(&mut self) {
+        let (lattice, width) = (&self.space.lattice, self.width());
+        let is_small = lattice.dimensions() <= 2 && lattice.size.iter().all(|side| *side <= MOST_DIGITS);
+        let rows: BTreeSet<usize> = self.cells.keys().map(|cell| cell / width).collect();
+        // A row that is written already, in any way, would come to be written twice.
+        let is_written = self.section.first("initialRow").is_some()
+            || digit_rows(self.section)
+                .any(|(number, _)| number.text.parse().is_ok_and(|row| rows.contains(&row)));
+        if !is_small || is_written || rows.is_empty() {
+            return;
+        }
+        let value =
+            |cell: usize| self.cells.get(&cell).cloned().unwrap_or_else(|| self.space.initial.get(cell));
+        let line = |row: &usize| {
+            let digits: Option<String> =
+                (row * width..(row + 1) * width).map(|cell| digit(&value(cell))).collect();
+            Some((
+                *row,
+                format!("initialRowValue : {row:<0$} {1}", (lattice.size[0] - 1).to_string().len(), digits?),
+            ))
+        };
+        let Some(lines) = rows.iter().map(line).collect::<Option<Vec<_>>>() else { return };
+        for (row, line) in lines {
+            // In order among the rows that are there, so that the digits make a picture.
+            let is_later = |word: Word| word.text.parse().is_ok_and(|later: usize| later > row);
+            let mut own = self.section.all("initialRowValue").filter(|clause| !clause.span.is_pasted());
+            self.done.edits.push(match own.find(|clause| clause.words().next().is_some_and(is_later)) {
+                Some(later) => clauses::add_before(self.sources, later.span, &line),
+                None => clauses::add(self.sources, self.section, "initial", &line),
+            });
+        }
+        self.cells.clear();
+    }
+}
+
+/// The number and the digits of each `initialRowValue` row.
+pub fn digit_rows(section: &Section) -> impl Iterator<Item = (Word<'_>, Word<'_>)> {
+    section.all("initialRowValue").flat_map(|clause| {
+        let mut words = clause.words();
+        std::iter::from_fn(move || words.next().zip(words.next()))
+    })
+}

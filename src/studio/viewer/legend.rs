@@ -1,0 +1,164 @@
+//! The key under the picture. A click on a value paints with it or, among voxels, hides it.
+
+use egui::{
+    Color32, DragValue, Mesh, Rect, Response, Role, Sense, StrokeKind, TextStyle, Ui, Vec2, WidgetInfo, vec2,
+};
+
+use super::colours::{swatch, to_egui};
+use super::labels::fitted;
+use super::{Mode, Stage, overlays};
+use crate::formats::palette::Band;
+use crate::render::{Hidden, Legend, Palette, ramp};
+use crate::studio::{Commands, Studio, paint, theme, widgets};
+use crate::value::Value;
+
+/// More entries than this would crowd out the picture.
+const MOST_ENTRIES: usize = 24;
+
+struct Entry {
+    title: String,
+    /// A value that has its colour.
+    value: f64,
+    values: Hidden,
+}
+
+fn number(number: f64) -> String {
+    fitted(number, 7).unwrap_or_default()
+}
+
+fn entries(stage: &Stage, palette: &Palette) -> Vec<Entry> {
+    let state = |value: f64| {
+        let title = format!("{} {}", Value::from(value), stage.state_name(&value.into()).unwrap_or(""));
+        Entry { title: title.trim_end().into(), value, values: Hidden::exactly(value) }
+    };
+    let band = |&Band { low, high, .. }: &Band| match low == high {
+        true => state(low),
+        false => Entry {
+            title: format!("{}–{}", number(low), number(high)),
+            value: low,
+            values: Hidden::Between(low, high),
+        },
+    };
+    let mut entries: Vec<Entry> = match palette.legend() {
+        Legend::States(states) => states.iter().map(|(value, _)| state(*value)).collect(),
+        Legend::Bands(bands) => {
+            // Editors pad a `.pal` with bands that an earlier one overrides.
+            let is_seen = |(at, band): &(usize, &Band)| {
+                bands.iter().position(|first| first.holds(band.low)) == Some(*at)
+            };
+            bands.iter().enumerate().filter(is_seen).map(|(_, seen)| band(seen)).collect()
+        }
+        Legend::Ramp(_) => vec![],
+    };
+    entries.sort_by(|a, b| a.value.total_cmp(&b.value));
+    entries.extend(palette.has_undefined().then(|| state(f64::NAN)));
+    entries
+}
+
+pub fn show(studio: &Studio, ui: &mut Ui, stage: &Stage, palette: &Palette, out: &mut Commands) {
+    let (is_voxels, brush) = (stage.mode == Mode::Voxels, paint::brush(studio, stage));
+    let mut hidden = stage.hidden(palette);
+    ui.spacing_mut().item_spacing = vec2(3.0, 1.0);
+    if let Legend::Ramp(range) = palette.legend() {
+        scale(ui, range);
+        if is_voxels {
+            threshold(ui, range, &mut hidden);
+        }
+    }
+    let entries = entries(stage, palette);
+    for Entry { title, value, values } in entries.iter().take(MOST_ENTRIES) {
+        let is_hidden = is_voxels && hidden.contains(values);
+        let is_brush = brush.as_ref().is_some_and(|brush| Hidden::any(&[*values], brush.number()));
+        let response =
+            chip(ui, title, is_brush, is_hidden, |ui, rect| swatch(ui.painter(), rect, palette, *value));
+        if is_voxels {
+            if response
+                .on_hover_text(if is_hidden { "Show these cubes" } else { "Hide these cubes" })
+                .clicked()
+            {
+                hidden.retain(|other| other != values);
+                hidden.extend((!is_hidden).then_some(*values));
+            }
+        } else if stage.run.is_some() && response.on_hover_text("Paint with this value").clicked() {
+            out.push(paint::Command::PaintWith((*value).into()));
+        }
+    }
+    if entries.len() > MOST_ENTRIES {
+        ui.weak(format!("and {} more", entries.len() - MOST_ENTRIES));
+    }
+    if hidden != stage.hidden(palette) {
+        out.push(stage.change(|settings| settings.voxels.hidden = Some(hidden)));
+    }
+    for &overlay in stage.settings.overlays.iter().filter(|_| !is_voxels && stage.run.is_some()) {
+        let sign = |ui: &Ui, rect: Rect| overlays::key(ui.painter(), overlay, rect, theme::colours(ui).text);
+        if chip(ui, &overlay.title().to_lowercase(), false, false, sign)
+            .on_hover_text("Turn this overlay off")
+            .clicked()
+        {
+            out.push(stage.toggle(overlay));
+        }
+    }
+}
+
+fn chip(
+    ui: &mut Ui,
+    title: &str,
+    is_chosen: bool,
+    is_struck: bool,
+    sample: impl FnOnce(&Ui, Rect),
+) -> Response {
+    let colours = theme::colours(ui);
+    let colour = if is_struck { colours.weak } else { colours.text };
+    let galley = ui.painter().layout_no_wrap(title.into(), TextStyle::Body.resolve(ui.style()), colour);
+    let (rect, response) = ui.allocate_exact_size(vec2(galley.size().x + 28.0, 21.0), Sense::click());
+    response.widget_info(|| {
+        WidgetInfo::selected(Role::Button, true, is_chosen || is_struck, format!("Key: {title}"))
+    });
+    if is_chosen || response.hovered() || response.has_focus() {
+        let (fill, line) =
+            if is_chosen { (colours.selection, colours.accent) } else { (colours.raised, colours.border) };
+        ui.painter().rect(rect, 5, fill, (1.0, line), StrokeKind::Inside);
+    }
+    sample(ui, Rect::from_center_size(rect.left_center() + vec2(11.0, 0.0), Vec2::splat(14.0)));
+    ui.painter().galley(rect.left_center() + vec2(22.0, -galley.size().y / 2.0), galley, colour);
+    if is_struck {
+        ui.painter().hline(rect.shrink(2.0).x_range(), rect.center().y, (1.4, colours.text));
+    }
+    response
+}
+
+fn scale(ui: &mut Ui, [low, high]: [f64; 2]) {
+    const STEPS: u32 = 32;
+    ui.label(number(low));
+    let (rect, _) = ui.allocate_exact_size(vec2(140.0, 21.0), Sense::hover());
+    let (bar, mut mesh) = (rect.shrink2(vec2(3.0, 5.0)), Mesh::default());
+    for step in 0..=STEPS {
+        let along = step as f32 / STEPS as f32;
+        let colour: Color32 = to_egui(ramp(along.into()));
+        [0.0, 1.0].into_iter().for_each(|down| mesh.colored_vertex(bar.lerp_inside([along, down]), colour));
+    }
+    (0..2 * STEPS).for_each(|first| mesh.add_triangle(first, first + 1, first + 2));
+    ui.painter().add(mesh);
+    ui.label(number(high));
+    ui.add_space(8.0);
+}
+
+/// Continuous values have no entries to click, so a range of them is hidden instead.
+fn threshold(ui: &mut Ui, [low, high]: [f64; 2], hidden: &mut Vec<Hidden>) {
+    let range = hidden
+        .iter()
+        .find_map(|hidden| if let Hidden::Between(from, to) = hidden { Some([*from, *to]) } else { None });
+    let (mut ends, mut is_changed) = (range.unwrap_or([low; 2]), false);
+    for (end, (word, label)) in
+        ends.iter_mut().zip([("hide from", "Hide values from"), ("to", "Hide values up to")])
+    {
+        ui.weak(word);
+        is_changed |=
+            widgets::labelled(ui.add(DragValue::new(end).speed((high - low).max(1e-3) / 200.0)), label)
+                .changed();
+    }
+    if is_changed {
+        hidden.retain(|hidden| *hidden == Hidden::Undefined);
+        hidden.push(Hidden::Between(ends[0], ends[1]));
+    }
+}

@@ -1,0 +1,190 @@
+//! The viewer's pane: toolbar, tools, picture and legend.
+
+use egui::{Align2, EventFilter, FontId, Frame, Key, Margin, Modifiers, Panel, Rect, Response, Ui, vec2};
+
+use super::canvas::{Scene, Shown};
+use super::{Command, Mode, Stage, labels, legend, log, overlays, toolbar};
+use crate::render::{Field, Palette};
+use crate::studio::{Commands, Pane, Studio, paint, run, theme, widgets};
+
+pub fn pane(studio: &Studio, ui: &mut Ui, out: &mut Commands) {
+    let Some(mut stage) = Stage::of(studio) else { return widgets::empty(ui, advice(studio)) };
+    stage.column = paint::draft(studio, &stage).unwrap_or(stage.column);
+    let palette = stage.palette(studio);
+    let bar = |panel: Panel, margin: Margin| {
+        panel.resizable(false).show_separator_line(false).frame(Frame::new().inner_margin(margin))
+    };
+    let (below, above) = (Margin { top: 4, ..Margin::ZERO }, Margin { bottom: 4, ..Margin::ZERO });
+
+    toolbar::show(studio, ui, &stage, &palette, out);
+    if let Some(log) = &studio.viewer.log {
+        bar(Panel::top("log"), above).show(ui, |ui| log::bar(log, ui, out));
+    }
+    bar(Panel::bottom("legend"), below).show(ui, |ui| {
+        paint::options(studio, ui, &stage, out);
+        ui.horizontal_wrapped(|ui| legend::show(studio, ui, &stage, &palette, out));
+    });
+    if paint::is_possible(&stage) {
+        bar(Panel::left("tools"), Margin::ZERO)
+            .exact_size(paint::tools_width(ui))
+            .show(ui, |ui| paint::tools(studio, ui, out));
+    }
+
+    let rect = ui.available_rect_before_wrap();
+    if rect.size().min_elem() < 24.0 {
+        return;
+    }
+    let version = super::version(studio);
+    let (response, hovered) = match stage.mode {
+        Mode::Voxels => studio.viewer.voxels.borrow_mut().show(ui, rect, &stage, &palette, version, out),
+        _ => flat(studio, ui, rect, &stage, Look { palette: &palette, version }, out),
+    };
+    if let Some(text) =
+        hovered.or(stage.selected.filter(|_| stage.run.is_none())).map(|cell| stage.describe(cell))
+    {
+        note(ui, rect, Align2::RIGHT_TOP, &text, theme::colours(ui).text);
+    }
+    if stage.run.is_some() && studio.document.is_out_of_date() {
+        note(ui, rect, Align2::CENTER_BOTTOM, "Out of date: the text has errors", theme::colours(ui).warning);
+    }
+    if has_keys(studio, &response) {
+        move_selection(ui, &stage, &response, out);
+    }
+}
+
+fn advice(studio: &Studio) -> &'static str {
+    match studio.document.loaded() {
+        Some(loaded) if studio.document.runnable().is_none() && !loaded.spaces().is_empty() => {
+            "This model cannot run. Mend what Problems lists or, if it needs atomic models compiled into CD++, \
+             choose File > Replay a CD++ log."
+        }
+        Some(_) if studio.document.runnable().is_none() => {
+            "The cells appear here once the model loads. Mend what Problems lists, or choose File > New model."
+        }
+        Some(_) if studio.run.snapshot().is_some() => {
+            "This model has no cell space. Its ports are in the timeline."
+        }
+        _ => "Loading…",
+    }
+}
+
+struct Look<'a> {
+    palette: &'a Palette,
+    version: u64,
+}
+
+/// Returns the cell under the pointer too.
+fn flat(
+    studio: &Studio,
+    ui: &mut Ui,
+    rect: Rect,
+    stage: &Stage,
+    Look { palette, version }: Look,
+    out: &mut Commands,
+) -> (Response, Option<usize>) {
+    let (viewer, cells) = (&studio.viewer, stage.lattice.cells());
+    let diagram =
+        viewer.diagram.as_ref().filter(|diagram| stage.mode == Mode::SpaceTime && diagram.cells() == cells);
+    let sheet = diagram.map_or_else(|| stage.sheet(rect.aspect_ratio().into()), |diagram| diagram.sheet());
+    let column = diagram.map_or(stage.column, |diagram| &diagram.column);
+    // Where the present begins.
+    let first = column.len() - cells;
+
+    let mut canvas = viewer.canvas.borrow_mut();
+    canvas.row_times = diagram.map(|diagram| diagram.times.clone()).unwrap_or_default();
+    canvas.hides_values = stage.settings.hides_values;
+    if let Some((panel, place)) =
+        stage.selected.filter(|_| viewer.reveals.take()).and_then(|cell| sheet.find(first + cell))
+    {
+        canvas.reveal(sheet.centre(panel, place));
+    }
+    let is_painting = paint::is_in_hand(studio, stage);
+    let scene = Scene { sheet: &sheet, field: Field { column, item: stage.item }, palette, version };
+    let shown = canvas.show(ui, rect, "Cells", &scene, !is_painting);
+    if stage.mode == Mode::AllSlices {
+        labels::captions(ui, &shown, |panel| caption(stage, sheet.plane(panel).start));
+    }
+    overlays::draw(studio, ui, stage, palette, &shown, first);
+    if let Some(cell) = stage.selected {
+        shown.mark(first + cell, theme::colours(ui).accent);
+    }
+    paint::interact(studio, ui, stage, &shown, first, out);
+    if !is_painting {
+        point(ui, stage, &shown, &canvas.row_times, out);
+    }
+    (shown.response, shown.hovered.and_then(|index| index.checked_sub(first)))
+}
+
+/// `(:,:,2)`
+fn caption(stage: &Stage, cell: usize) -> String {
+    let part = |(axis, at): (usize, &i32)| {
+        if stage.slice.axes.contains(&axis) { ":".into() } else { at.to_string() }
+    };
+    format!(
+        "({})",
+        stage.lattice.coordinates(cell).iter().enumerate().map(part).collect::<Vec<String>>().join(",")
+    )
+}
+
+/// A click selects a cell. In a diagram, a double click goes to the time of its row too.
+fn point(ui: &Ui, stage: &Stage, shown: &Shown, row_times: &[crate::value::Time], out: &mut Commands) {
+    let cells = stage.lattice.cells();
+    if let Some(outline) = shown.hovered.and_then(|index| shown.outline(index)) {
+        shown.painter.add(egui::Shape::closed_line(outline, (1.0, theme::colours(ui).text)));
+    }
+    if shown.response.clicked() {
+        out.push(Command::Select(shown.hovered.map(|index| index % cells)));
+    }
+    let time = shown.hovered.and_then(|index| row_times.get(index / cells));
+    if let Some(time) = time.filter(|_| shown.response.double_clicked() && stage.run.is_some()) {
+        out.push(run::Command::Go(run::Move::to_time(*time)));
+    }
+}
+
+fn note(ui: &Ui, rect: Rect, align: Align2, text: &str, colour: egui::Color32) {
+    let (colours, painter) = (theme::colours(ui), ui.painter().with_clip_rect(rect));
+    let galley = painter.layout_no_wrap(text.into(), FontId::monospace(12.0), colour);
+    let pill = align.align_size_within_rect(galley.size() + vec2(14.0, 6.0), rect.shrink(4.0));
+    painter.rect(pill, 5, colours.pane.gamma_multiply(0.94), (1.0, colours.border), egui::StrokeKind::Inside);
+    painter.galley(pill.min + vec2(7.0, 3.0), galley, colour);
+}
+
+/// Whether keys that no shortcut took are meant for the picture.
+pub fn has_keys(studio: &Studio, picture: &Response) -> bool {
+    let is_free =
+        studio.ctx.memory(|memory| memory.focused().is_none() && memory.top_modal_layer().is_none());
+    picture.has_focus()
+        || (is_free
+            && studio.layout.focused() == Pane::Viewer
+            && !studio.is_typing()
+            && !studio.ctx.any_popup_open())
+}
+
+/// The arrow keys move the selected cell, by ten with Shift.
+fn move_selection(ui: &Ui, stage: &Stage, picture: &Response, out: &mut Commands) {
+    let arrows = EventFilter { horizontal_arrows: true, vertical_arrows: true, ..Default::default() };
+    ui.memory_mut(|memory| memory.set_focus_lock_filter(picture.id, arrows));
+    let mut steps = [0; 2];
+    for (key, side, step) in
+        [(Key::ArrowUp, 0, -1), (Key::ArrowDown, 0, 1), (Key::ArrowLeft, 1, -1), (Key::ArrowRight, 1, 1)]
+    {
+        for (modifiers, length) in [(Modifiers::SHIFT, 10), (Modifiers::NONE, 1)] {
+            steps[side] +=
+                step * length * ui.input_mut(|input| input.count_and_consume_key(modifiers, key)) as isize;
+        }
+    }
+    if steps != [0; 2] {
+        let sheet = stage.sheet(1.0);
+        let cell = match stage.selected.and_then(|cell| sheet.find(cell)) {
+            Some((panel, place)) => {
+                let plane = sheet.plane(panel);
+                let moved = |side: usize, count: usize| {
+                    (place[side] as usize).saturating_add_signed(steps[side]).min(count - 1)
+                };
+                plane.index([moved(0, plane.rows), moved(1, plane.columns)])
+            }
+            None => sheet.plane(0).index([sheet.plane(0).rows / 2, sheet.plane(0).columns / 2]),
+        };
+        out.push(Command::Select(Some(cell)));
+    }
+}
