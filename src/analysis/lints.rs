@@ -1,0 +1,142 @@
+//! Findings that need no solver.
+
+use std::collections::BTreeSet;
+
+use super::{code, words};
+use crate::model::{Model, Space};
+use crate::rules::{Evaluator, Expr, ExprKind, Node};
+use crate::source::{Diagnostic, Severity, Span, did_you_mean};
+use crate::syntax::Tree;
+use crate::value::{Cells, DEFAULT_TOLERANCE, Value};
+
+pub fn lints(model: &Model, tree: &Tree) -> Vec<Diagnostic> {
+    let mut found = unused_sections(model, tree);
+    for space in &model.spaces {
+        let clause = |key: &str| {
+            tree.section(&space.name)
+                .and_then(|section| section.first(key))
+                .map_or(space.span, |clause| clause.key.span)
+        };
+        found.extend(unused_neighbours(space, clause("neighbors")));
+        found.extend(initial_outside_states(space, clause("states")));
+        found.extend(space.rules.rules.iter().filter_map(|rule| constant_delay(space, rule.delay.as_ref()?)));
+    }
+    found
+}
+
+fn unused_sections(model: &Model, tree: &Tree) -> Vec<Diagnostic> {
+    let rules = model.spaces.iter().flat_map(|space| &space.rules.sections).map(|section| &section.name);
+    let used: BTreeSet<String> = rules
+        .chain(model.network.components.iter().map(|component| &component.name))
+        .map(|name| name.to_lowercase())
+        .collect();
+    let unused = tree.sections.iter().filter(|section| !used.contains(&section.name.to_lowercase()));
+    let finding = unused.map(|section| {
+        let warning = Diagnostic::warning(
+            code::UNUSED_SECTION,
+            section.span(),
+            format!("nothing uses [{}]", section.name),
+        );
+        match did_you_mean(&section.name, used.iter().map(String::as_str)) {
+            _ if section.has_rules() => warning.hint(
+                "its rules run only if `localTransition`, `zone`, `portInTransition` or `else` names it",
+            ),
+            Some(near) => warning.hint(format!("did you mean [{near}]?")),
+            None => warning.hint("a model runs only if a `components` clause names it"),
+        }
+    });
+    finding.collect()
+}
+
+fn unused_neighbours(space: &Space, span: Span) -> Option<Diagnostic> {
+    const MOST_NAMED: usize = 12;
+    // A cell is its own neighbour so that it wakes itself, whether or not it reads itself.
+    let mut is_used: Vec<bool> = space.neighbours.iter().map(|offset| offset.is_origin()).collect();
+    for rule in &space.rules.rules {
+        rule.walk(&mut |node| match node {
+            Node::Expr(Expr { kind: ExprKind::Neighbour { neighbour, .. }, .. }) => {
+                is_used[*neighbour] = true
+            }
+            Node::Expr(Expr { kind: ExprKind::Count { .. }, .. }) => is_used.fill(true),
+            _ => {}
+        });
+    }
+    let mut unused: Vec<String> = space
+        .neighbours
+        .iter()
+        .zip(is_used)
+        .filter(|(_, is_used)| !is_used)
+        .map(|(offset, _)| offset.to_string())
+        .collect();
+    let count = unused.len();
+    if count > MOST_NAMED {
+        unused.splice(MOST_NAMED - 1.., [format!("{} more", count + 1 - MOST_NAMED)]);
+    }
+    let message =
+        format!("no rule reads the neighbour{} {}", if count == 1 { "" } else { "s" }, words::list(&unused));
+    let hint = "a neighbour still wakes the cell each time it publishes; if that is not needed, the model runs faster without it";
+    (count > 0).then(|| Diagnostic::note(code::UNUSED_NEIGHBOUR, span, message).hint(hint))
+}
+
+fn initial_outside_states(space: &Space, span: Span) -> Option<Diagnostic> {
+    let is_stray =
+        |value: &Value| !space.states.iter().any(|state| state.value.equals(value, DEFAULT_TOLERANCE));
+    let cell = match space.initial.cells() {
+        _ if space.states.is_empty() => None,
+        Cells::Coded { codes, values } => {
+            let strays: Vec<bool> = values.iter().map(|value| is_stray(&(*value).into())).collect();
+            codes.iter().position(|code| strays[*code as usize])
+        }
+        _ => space.initial.iter().position(|value| is_stray(&value)),
+    }?;
+    let (place, value) = (space.lattice.coordinates(cell), space.initial.get(cell));
+    let message = format!("cell {place} starts at {value}, which is not one of the `states`");
+    let hint = format!(
+        "add {value} to `states`, or change the initial value: the rules are checked only for the states listed"
+    );
+    Some(Diagnostic::warning(code::OUTSIDE_STATES, span, message).hint(hint))
+}
+
+fn constant_delay(space: &Space, delay: &Expr) -> Option<Diagnostic> {
+    use ExprKind as E;
+    let varies = |kind: &E| {
+        !matches!(
+            kind,
+            E::Constant(_)
+                | E::Negate(_)
+                | E::Arithmetic(..)
+                | E::Unary(..)
+                | E::Binary(..)
+                | E::If(..)
+                | E::Tuple(_)
+                | E::Item(_)
+        )
+    };
+    if Node::Expr(delay).contains(varies) {
+        return None;
+    }
+    let value = Evaluator::new(&space.blank_situation(), DEFAULT_TOLERANCE).value(delay);
+    match value {
+        Value::Number(millis) if millis >= 0.0 && (millis == millis.trunc()) => None,
+        Value::Number(millis) if millis >= 0.0 => {
+            // A formula seldom comes to whole milliseconds, and its author seldom minds.
+            let is_slip = matches!(delay.kind, E::Constant(_)) || millis < 1.0;
+            let message = format!("a delay of {value} is cut to {} ms", millis.trunc());
+            let finding = Diagnostic::new(
+                if is_slip { Severity::Warning } else { Severity::Note },
+                code::FRACTIONAL_DELAY,
+                Some(delay.span),
+                message,
+            );
+            Some(finding.hint("delays are whole milliseconds: one second is 1000"))
+        }
+        _ => {
+            let warning = Diagnostic::warning(
+                code::BAD_DELAY,
+                delay.span,
+                format!("this delay is {value}, so the run stops if the rule fires"),
+            );
+            Some(warning.hint("a delay is a number of milliseconds, from 0 up"))
+        }
+    }
+}

@@ -1,0 +1,260 @@
+//! Expressions, as the parts of their values.
+
+use super::{Lowering, Parts, Source, Write};
+use crate::analysis::domains::Holder;
+use crate::analysis::logic::{Claim, Operation, Set, Term};
+use crate::rules::{Binary, Expr, ExprKind, InputPort};
+
+/// How many messages of one port `bagValue` tells apart when its index is not a constant.
+const BAG_PLACES: usize = 8;
+
+impl Lowering<'_> {
+    pub fn value(&mut self, expr: &Expr) -> Parts {
+        let number = match &expr.kind {
+            ExprKind::Neighbour { neighbour, port } => return self.neighbour(*port, *neighbour),
+            ExprKind::Stray(offset) => return self.read(Source::Stray(offset.clone())),
+            ExprKind::Variable(variable) => {
+                let assigned = self.written.get(&Holder::Variable(*variable)).cloned();
+                return assigned.unwrap_or_else(|| self.read(Source::Variable(*variable)));
+            }
+            ExprKind::PortValue(port) => match self.input(*port) {
+                Some(port) => return self.read(Source::Input(port)),
+                None => self.terms.constant(f64::NAN),
+            },
+            ExprKind::BagValue(port, place) => return self.bag_value(*port, place),
+            ExprKind::Tuple(items) => {
+                let items: Vec<Term> = items.iter().map(|item| self.number(item)).collect();
+                return self.tuple(&items);
+            }
+            ExprKind::Negate(inner) => {
+                let (value, factor) = (self.value(inner), self.terms.constant(-1.0));
+                let factor = self.tuple(&[factor]);
+                return self.itemwise(Operation::MULTIPLY, &value, &factor);
+            }
+            ExprKind::Arithmetic(first, rest) => {
+                return rest.iter().fold(self.value(first), |so_far, (operator, operand)| {
+                    let operand = self.value(operand);
+                    self.itemwise(Operation::Arithmetic(*operator), &so_far, &operand)
+                });
+            }
+            ExprKind::If(condition, branches) => {
+                let verdicts = self.condition(condition);
+                let branches: Vec<Parts> = branches.iter().map(|branch| self.value(branch)).collect();
+                let otherwise = self.choose(verdicts.is_false, &branches[1], &branches[branches.len() - 1]);
+                return self.choose(verdicts.is_true, &branches[0], &otherwise);
+            }
+            ExprKind::Constant(number) => self.terms.constant(*number),
+            ExprKind::Count { value, port } => {
+                let wanted = self.value(value)[0];
+                self.count(*port, wanted)
+            }
+            ExprKind::Position(axis) => {
+                let axis = self.number(axis);
+                self.pick(axis, self.space.lattice.dimensions(), Self::coordinate)
+            }
+            ExprKind::Time => {
+                let time = self
+                    .unknowns
+                    .time
+                    .get_or_insert_with(|| self.terms.new_leaf(Set::wholes(0.0, u64::MAX as f64)));
+                self.terms.leaf(*time)
+            }
+            ExprKind::BagSize(port) => self.bag_size(*port),
+            ExprKind::Send(port, value) => {
+                let parts = self.value(value);
+                let is_linked = *port < self.space.cell_outputs.len();
+                self.sends.extend(is_linked.then_some(Write { holder: Holder::Output(*port), parts }));
+                self.terms.constant(0.0)
+            }
+            ExprKind::Item(pair) => {
+                let (tuple, place) = (self.value(&pair[0]), self.number(&pair[1]));
+                self.pick(place, self.width, |_, place| tuple[place])
+            }
+            ExprKind::Unary(function, argument) => {
+                let argument = self.number(argument);
+                self.terms.unary(*function, argument)
+            }
+            ExprKind::Binary(function, pair) => {
+                let (a, b) = (self.number(&pair[0]), self.number(&pair[1]));
+                self.terms.apply(Operation::Binary(*function), a, b)
+            }
+            ExprKind::Draw(id, distribution, arguments) => {
+                self.draw(*id, expr.span, *distribution, arguments)
+            }
+        };
+        self.tuple(&[number])
+    }
+
+    pub(super) fn number(&mut self, expr: &Expr) -> Term {
+        let value = self.value(expr);
+        self.scalar(&value)
+    }
+
+    /// `?` for a tuple.
+    pub(super) fn scalar(&mut self, value: &Parts) -> Term {
+        let is_tuple = self.is_tuple(value);
+        self.terms.when(!is_tuple, value[0])
+    }
+
+    pub(super) fn is_tuple(&mut self, value: &Parts) -> Claim {
+        !self.terms.is(value[self.width], 1.0)
+    }
+
+    pub(super) fn is_undefined(&mut self, value: &Parts) -> Claim {
+        let claims = [!self.is_tuple(value), self.terms.is(value[0], f64::NAN)];
+        self.terms.all(claims)
+    }
+
+    pub(super) fn tuple(&mut self, items: &[Term]) -> Parts {
+        let (undefined, length) =
+            (self.terms.constant(f64::NAN), self.terms.constant(items.len().max(1) as f64));
+        (0..self.width).map(|place| items.get(place).copied().unwrap_or(undefined)).chain([length]).collect()
+    }
+
+    fn choose(&mut self, condition: Claim, then: &Parts, otherwise: &Parts) -> Parts {
+        then.iter()
+            .zip(otherwise)
+            .map(|(then, otherwise)| self.terms.choose(condition, *then, *otherwise))
+            .collect()
+    }
+
+    /// That `index`, rounded down, is `place`.
+    fn points_at(&mut self, index: Term, place: usize) -> Claim {
+        self.terms.between(index, place as f64, (place as f64 + 1.0).next_down())
+    }
+
+    /// The option that `index` points at, or `?`.
+    fn pick(&mut self, index: Term, options: usize, option: impl Fn(&mut Self, usize) -> Term) -> Term {
+        (0..options).fold(self.terms.constant(f64::NAN), |otherwise, place| {
+            match self.points_at(index, place) {
+                Claim::FALSE => otherwise,
+                is_chosen => {
+                    let option = option(self, place);
+                    self.terms.choose(is_chosen, option, otherwise)
+                }
+            }
+        })
+    }
+
+    fn itemwise(&mut self, operation: Operation, a: &Parts, b: &Parts) -> Parts {
+        let [a_is_tuple, b_is_tuple] = [a, b].map(|side| self.is_tuple(side));
+        let first = self.terms.apply(operation, a[0], b[0]);
+        let number = self.tuple(&[first]);
+        let has_tuple = self.terms.any([a_is_tuple, b_is_tuple]);
+        if has_tuple == Claim::FALSE {
+            return number;
+        }
+        let item = |place: usize| {
+            let x = self.terms.choose(a_is_tuple, a[place], a[0]);
+            let y = self.terms.choose(b_is_tuple, b[place], b[0]);
+            self.terms.apply(operation, x, y)
+        };
+        let mut tuple: Parts = (0..self.width).map(item).collect();
+        let lengths = [a[self.width], b[self.width]];
+        tuple.push(self.terms.apply(Operation::Binary(Binary::Max), lengths[0], lengths[1]));
+        let are_alike = self.equal_within(lengths[0], lengths[1], 0.0);
+        let fit = [
+            self.terms.any([!a_is_tuple, !b_is_tuple, are_alike]),
+            !self.is_undefined(a),
+            !self.is_undefined(b),
+        ];
+        let (fit, undefined) = (self.terms.all(fit), self.tuple(&[]));
+        let tuple = self.choose(fit, &tuple, &undefined);
+        self.choose(has_tuple, &tuple, &number)
+    }
+
+    fn neighbour(&mut self, port: usize, neighbour: usize) -> Parts {
+        self.read(Source::Neighbour { port, neighbour: self.same_as[neighbour] })
+    }
+
+    fn count(&mut self, port: usize, wanted: Term) -> Term {
+        let key = (port, wanted, self.tolerance == 0.0);
+        if let Some((count, _)) = self.unknowns.counts.get(&key) {
+            return *count;
+        }
+        let adds = (0..self.space.neighbours.len()).map(|neighbour| {
+            let held = self.neighbour(port, neighbour)[0];
+            self.equal_within(held, wanted, self.tolerance)
+        });
+        let adds: Vec<Claim> = adds.collect();
+        let count = self.count_true(&adds);
+        self.unknowns.counts.insert(key, (count, adds));
+        count
+    }
+
+    /// A short count is added up from the left, like a sum that someone might write out to compare with it.
+    pub(super) fn count_true(&mut self, claims: &[Claim]) -> Term {
+        const SHORT: usize = 27;
+        if claims.len() > SHORT {
+            let (left, right) = claims.split_at(claims.len() / 2);
+            let (left, right) = (self.count_true(left), self.count_true(right));
+            return self.terms.apply(Operation::ADD, left, right);
+        }
+        let [zero, one] = [0.0, 1.0].map(|number| self.terms.constant(number));
+        claims.iter().fold(zero, |count, claim| {
+            let bit = self.terms.choose(*claim, one, zero);
+            self.terms.apply(Operation::ADD, count, bit)
+        })
+    }
+
+    /// A constant if all of the setting's cells share it, as those of one plane do.
+    fn coordinate(&mut self, axis: usize) -> Term {
+        let blocks = self.setting.sites.iter().flat_map(|site| &site.blocks);
+        let (low, high) = blocks
+            .fold((i32::MAX, 0), |(low, high), block| (low.min(block.low[axis]), high.max(block.high[axis])));
+        if low == high {
+            self.unknowns.fixed_axes.insert(axis);
+            return self.terms.constant(low.into());
+        }
+        let leaf = self
+            .unknowns
+            .position
+            .entry(axis)
+            .or_insert_with(|| self.terms.new_leaf(Set::wholes(low.into(), high.into())));
+        self.terms.leaf(*leaf)
+    }
+
+    /// `None` for a port that no message reaches.
+    fn input(&self, port: InputPort) -> Option<usize> {
+        match port {
+            InputPort::This => self.setting.message,
+            InputPort::Named(port) => (port < self.space.cell_inputs.len()).then_some(port),
+        }
+    }
+
+    fn bag_size(&mut self, port: InputPort) -> Term {
+        let (Some(port), Some(first)) = (self.input(port), self.setting.message) else {
+            return self.terms.constant(0.0);
+        };
+        // Where there are confluent rules, they take every round with more than one message.
+        if self.space.confluent.is_some_and(|confluent| confluent != self.setting.entry) {
+            return self.terms.constant((port == first).into());
+        }
+        let sizes = || self.terms.new_leaf(Set::wholes((port == first).into(), Set::VAST));
+        let leaf = *self.unknowns.bag_sizes.entry(port).or_insert_with(sizes);
+        self.terms.leaf(leaf)
+    }
+
+    fn bag_value(&mut self, port: InputPort, index: &Expr) -> Parts {
+        let (index, size, undefined) = (self.number(index), self.bag_size(port), self.tuple(&[]));
+        let Some(port) = self.input(port) else { return undefined };
+        // Each reading further on is a message of its own, which claims no more than is known.
+        let far = (
+            self.terms.between(index, BAG_PLACES as f64, f64::INFINITY),
+            BAG_PLACES + self.unknowns.held.len(),
+        );
+        let places: Vec<_> =
+            (0..BAG_PLACES).map(|place| (self.points_at(index, place), place)).chain([far]).collect();
+        let last = self.terms.unary(crate::rules::Unary::Trunc, index);
+        let is_there = self.less(last, size);
+        places.into_iter().filter(|(is_chosen, _)| *is_chosen != Claim::FALSE).fold(
+            undefined,
+            |otherwise, (is_chosen, place)| {
+                let message =
+                    self.read(if place == 0 { Source::Input(port) } else { Source::Message { port, place } });
+                let is_chosen = self.terms.all([is_chosen, is_there]);
+                self.choose(is_chosen, &message, &otherwise)
+            },
+        )
+    }
+}

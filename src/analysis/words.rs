@@ -1,0 +1,31 @@
+//! Small pieces of English.
+
+/// "a, b and c"
+pub fn list(items: &[String]) -> String {
+    match items.split_last() {
+        Some((last, rest)) if !rest.is_empty() => format!("{} and {last}", rest.join(", ")),
+        _ => items.concat(),
+    }
+}
+
+/// "rule 2", "rules 2 and 5" or "rules 2, 5 and others".
+pub fn rule_numbers(numbers: impl IntoIterator<Item = u32>, has_more: bool) -> String {
+    let items: Vec<String> = numbers
+        .into_iter()
+        .map(|number| number.to_string())
+        .chain(has_more.then(|| "others".into()))
+        .collect();
+    format!("rule{} {}", if items.len() == 1 { "" } else { "s" }, list(&items))
+}
+
+/// A user's text on one line, cut short.
+pub fn excerpt(text: &str) -> String {
+    const LONGEST: usize = 60;
+    let words = text.lines().flat_map(|line| line.split('%').next().unwrap_or_default().split_whitespace());
+    let line = words.take(LONGEST).collect::<Vec<_>>().join(" ");
+    line.chars()
+        .take(LONGEST)
+        .chain(line.chars().nth(LONGEST).map(|_| '…'))
+        .filter(|c| !c.is_control())
+        .collect()
+}
