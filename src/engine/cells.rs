@@ -181,32 +181,28 @@ impl Cells {
     pub fn publish(
         &mut self,
         space: usize,
-        bucket: &Bucket,
+        mut bucket: Bucket,
         audience: &mut Audience,
         mut each: impl FnMut(usize, usize, &Value),
     ) -> u64 {
         if matches!(audience.interest, Interest::Cells(_) | Interest::Everything) {
-            let interest = audience.interest.clone();
-            let mut entries: Vec<_> =
-                bucket.entries(audience.at.time, |index| interest.watches(CellId { space, index })).collect();
-            entries.sort_by_key(|(index, _)| *index);
-            entries.iter().for_each(|(index, entry)| {
-                audience.tell(Event::Due { cell: CellId { space, index: *index }, entry })
-            });
+            let watched = bucket
+                .starts()
+                .filter(|(index, _)| audience.interest.watches(CellId { space, index: *index }));
+            for (index, start) in watched.collect::<Vec<_>>() {
+                audience.tell(Event::Due { cell: CellId { space, index }, entry: &bucket.entry(start) });
+            }
         }
-        let mut slots: smallvec::SmallVec<[_; 32]> = bucket.slots().collect();
-        // Stable, so that of two entries for one port the later scheduled comes last.
-        slots.sort_by_key(|slot| (slot.cell, slot.port));
+        bucket.keep_winners();
         let mut changes = 0;
-        for rivals in slots.chunk_by(|a, b| (a.cell, a.port) == (b.cell, b.port)) {
-            let slot = rivals[rivals.len() - 1];
-            let (cell, port) = (CellId { space, index: slot.cell as usize }, usize::from(slot.port));
-            let value = &bucket.value(slot);
+        for slot in bucket.slots() {
+            let (cell, port, value) =
+                (CellId { space, index: slot.cell() }, slot.port(), &bucket.value(slot));
             let is_change = self.ports[port].published.get(cell.index) != *value;
             changes += u64::from(is_change);
             self.track_lag(cell.index, |cells| cells.ports[port].published.set(cell.index, value));
-            if self.spoke.last() != Some(&slot.cell) {
-                self.spoke.push(slot.cell);
+            if self.spoke.last() != Some(&(cell.index as u32)) {
+                self.spoke.push(cell.index as u32);
             }
             if audience.wants_output_of(cell) {
                 audience.tell(Event::Published { cell, port, value, is_change });

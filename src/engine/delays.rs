@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::agenda::Slot;
+use super::agenda::Ticket;
 use super::cells::Cells;
 use super::observer::Audience;
 use super::{Entry, Event, Options};
@@ -86,7 +86,11 @@ impl Cells {
             values = &every_port;
         }
         let (scheduled, due) = (audience.at, audience.at.time + delay);
-        self.agenda.schedule(due, Slot::new(cell.index, scheduled, timing.kind, timing.rule), values);
+        self.agenda.schedule(
+            due,
+            Ticket { cell: cell.index, scheduled, kind: timing.kind, rule: timing.rule },
+            values,
+        );
         if is_watched {
             let entry =
                 &Entry { scheduled, due, kind: timing.kind, rule: timing.rule, values: values.into() };
@@ -112,9 +116,8 @@ impl Cells {
             if !is_taken && number < waiting {
                 continue;
             }
-            if let Some(audience) = &mut audience
-                && let Some(entry) = &self.agenda.entry(place)
-            {
+            if let Some(audience) = &mut audience {
+                let entry = &self.agenda.entry(place);
                 audience.tell(if is_taken {
                     Event::Preempted { cell, entry, by }
                 } else {

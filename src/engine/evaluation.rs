@@ -60,8 +60,10 @@ impl Turn<'_, '_> {
         if inbox.is_empty() && fast.as_mut().is_some_and(|fast| fast.sweep(self, &mut left)) {
             self.narrate_sweep(&left);
         } else {
-            self.cells.spill(self.space);
-            self.cells.list_wave();
+            if self.cells.lagging.is_some() {
+                self.cells.spill(self.space);
+                self.cells.list_wave();
+            }
             let is_scalar = |cell: u32, audience: &Audience| {
                 audience.interest.watches(CellId { space: self.index, index: cell as usize })
                     || inbox.binary_search_by_key(&(cell as usize), |delivery| delivery.cell).is_ok()

@@ -121,15 +121,12 @@ impl Simulation {
 
     /// When anything but an injection is next due.
     fn next_due(&self) -> Option<Time> {
-        let cells = self.spaces.iter().filter_map(Cells::next_due);
-        let event = self.options.events.get(self.events_entered).map(|event| event.time);
-        let sent = (!self.sent.is_empty()).then(|| self.time());
-        cells
-            .chain(self.atomics.next_due())
-            .chain(event)
-            .chain(sent)
-            .min()
-            .filter(|time| *time != Time::NEVER)
+        let mut due = self.options.events.get(self.events_entered).map_or(Time::NEVER, |event| event.time);
+        for cells in &self.spaces {
+            due = due.min(cells.next_due().unwrap_or(Time::NEVER));
+        }
+        due = due.min(self.atomics.next_due().unwrap_or(Time::NEVER));
+        if self.sent.is_empty() { Some(due).filter(|due| *due != Time::NEVER) } else { Some(self.time()) }
     }
 
     /// Whether no further round will run at the present time.
@@ -143,7 +140,11 @@ impl Simulation {
             return Err(failure.clone());
         }
         let Some(moment) = self.next_moment() else { return Ok(false) };
-        self.round(moment, observer).map(|()| true).inspect_err(|error| self.failure = Some(error.clone()))
+        self.step_to(moment, observer).map(|()| true)
+    }
+
+    fn step_to(&mut self, moment: Moment, observer: &mut dyn Observer) -> Result<(), RunError> {
+        self.round(moment, observer).inspect_err(|error| self.failure = Some(error.clone()))
     }
 
     /// Runs to the end of the present instant or, if that has been reached, of the next.
@@ -157,8 +158,8 @@ impl Simulation {
 
     /// Runs every round up to and including those at `time`.
     pub fn run_until(&mut self, time: Time, observer: &mut dyn Observer) -> Result<(), RunError> {
-        while self.next_moment().is_some_and(|next| next.time <= time) {
-            self.step_round(observer)?;
+        while let Some(next) = self.next_moment().filter(|next| next.time <= time) {
+            self.step_to(next, observer)?;
         }
         self.failure.clone().map_or(Ok(()), Err)
     }

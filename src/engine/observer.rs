@@ -143,6 +143,6 @@ impl<'a> Audience<'a> {
 
     #[inline]
     pub fn wants_output_of(&self, cell: CellId) -> bool {
-        self.interest == Interest::Outputs || self.interest.watches(cell)
+        matches!(self.interest, Interest::Outputs) || self.interest.watches(cell)
     }
 }

@@ -13,7 +13,9 @@ type Emitted = Vec<(Pin, Value)>;
 impl Simulation {
     pub(super) fn round(&mut self, at: Moment, observer: &mut dyn Observer) -> Result<(), RunError> {
         let model = &*self.model.clone();
-        let is_injection = self.now.is_some() && self.next_due().is_none_or(|due| due > at.time);
+        let is_injection = !self.injections.is_empty()
+            && self.now.is_some()
+            && self.next_due().is_none_or(|due| due > at.time);
         if at.round == 0 && self.options.serial {
             self.begin_serial_instant(at.time);
         }
@@ -171,7 +173,7 @@ impl Simulation {
         let carriers: Vec<(usize, usize)> = (0..space.cell_outputs.len())
             .filter_map(|output| Some((output, space.port_carried_by(output)?)))
             .collect();
-        self.totals.changes += cells.publish(index, &bucket, audience, |cell, port, value| {
+        self.totals.changes += cells.publish(index, bucket, audience, |cell, port, value| {
             for (output, _) in carriers.iter().filter(|(_, carried)| *carried == port) {
                 let pin =
                     Pin { component: space.component, side: Side::Output, cell: Some(cell), port: *output };
@@ -180,7 +182,6 @@ impl Simulation {
                 }
             }
         });
-        cells.agenda.recycle(bucket);
     }
 
     /// Sends each message along its links, and returns each space's messages in order of cell.

@@ -72,7 +72,9 @@ impl Simulation {
     fn first_due(&mut self, space: usize, time: Time) -> Option<usize> {
         let (agenda, line) = (&mut self.spaces[space].agenda, &mut self.turns.lines[space]);
         line.extend(agenda.drain_listed().map(|cell| (rank(&self.model.spaces[space], cell), cell)));
-        std::iter::from_fn(|| line.pop_first()).map(|(_, cell)| cell).find(|cell| agenda.is_due(*cell, time))
+        std::iter::from_fn(|| line.pop_first())
+            .map(|(_, cell)| cell)
+            .find(|cell| !agenda.due_of(*cell, time).is_empty())
     }
 }
 

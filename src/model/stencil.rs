@@ -26,6 +26,8 @@ struct Axis {
     /// 1 where even and odd positions differ, else 0.
     parity: u32,
     classes: u32,
+    /// 2^60 over `size`, rounded up. It divides any index exactly, and faster than a division.
+    reciprocal: u64,
 }
 
 impl Axis {
@@ -58,7 +60,13 @@ impl Stencil {
                 (lattice.tiling, axis),
                 (Tiling::Hexagonal, 0) | (Tiling::Triangular, 0 | 1)
             ));
-            Axis { size, margin, parity, classes: (2 * margin + 1 + parity).min(size) }
+            Axis {
+                size,
+                margin,
+                parity,
+                classes: (2 * margin + 1 + parity).min(size),
+                reciprocal: (1_u64 << 60).div_ceil(size.into()),
+            }
         };
         let axes: Vec<Axis> = lattice.size.iter().enumerate().map(axis).collect();
         let classes: usize = axes.iter().map(|axis| axis.classes as usize).product();
@@ -101,18 +109,19 @@ impl Stencil {
         !self.table.is_empty()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn tabled(&self, cell: usize) -> &[i32] {
         &self.table[self.class(cell) * self.offsets.len()..][..self.offsets.len()]
     }
 
     /// Cells of one class have the same distances.
-    #[inline]
+    #[inline(always)]
     pub fn class(&self, cell: usize) -> usize {
         let (mut rest, mut class) = (cell as u32, 0);
         for axis in self.axes[1..].iter().rev() {
-            class = class * axis.classes + axis.class(rest % axis.size);
-            rest /= axis.size;
+            let outer = ((u128::from(rest) * u128::from(axis.reciprocal)) >> 60) as u32;
+            class = class * axis.classes + axis.class(rest - outer * axis.size);
+            rest = outer;
         }
         (class * self.axes[0].classes + self.axes[0].class(rest)) as usize
     }

@@ -1,1 +1,159 @@
+use super::*;
+use crate::testing;
 
+const SPACE: &str =
+    "[c] dim : (2,2) neighbors : (0,0) (0,1) neighborPorts : p stateVariables : age localTransition : r [r]";
+
+/// The value of `expression` where (0,0) is 2.5, (0,1) is [1,7], and all else is `?`.
+fn value(expression: &str) -> String {
+    let model = testing::model(&format!("{SPACE} rule : {{ {expression} }} 0 {{ t }}"));
+    let mut situation = model.spaces[0].blank_situation();
+    situation.neighbours[0] = vec![2.5.into(), "[1,7]".parse().unwrap()];
+    let Ok(Outcome::Fired(firing)) =
+        Evaluator::new(&situation, 1e-8).run(&model.spaces[0].rules, SectionId(0))
+    else {
+        panic!()
+    };
+    format!("{:.4}", firing.results[0].1).replace(".0000", "")
+}
+
+#[track_caller]
+fn assert_values(cases: &[(&str, &str)]) {
+    for (expression, expected) in cases {
+        assert_eq!(value(expression), *expected, "{expression}");
+    }
+}
+
+fn problems(rule: &str) -> Vec<String> {
+    testing::load(&format!("{SPACE} rule : {rule}"))
+        .diagnostics
+        .iter()
+        .map(|d| [&[d.message.clone()], &d.hints[..]].concat().join(" | "))
+        .collect()
+}
+
+#[test]
+fn every_function_gives_undefined_for_an_undefined_argument() {
+    for builtin in BUILTINS
+        .iter()
+        .filter(|b| matches!(b.meaning, Meaning::Unary(_) | Meaning::Binary(_) | Meaning::Draw(_)))
+    {
+        for undefined in 0..builtin.arity() {
+            let arguments: Vec<_> =
+                (0..builtin.arity()).map(|place| if place == undefined { "?" } else { "1" }).collect();
+            assert_eq!(
+                value(&format!("{}({})", builtin.name(), arguments.join(","))),
+                "?",
+                "{}",
+                builtin.signature
+            );
+        }
+    }
+}
+
+#[test]
+fn each_inverse_undoes_its_function() {
+    for name in ["sin", "cos", "tan", "sec", "cosec", "cotan"]
+        .into_iter()
+        .flat_map(|name| [name.into(), format!("{name}h")])
+    {
+        assert_eq!(value(&format!("a{name}({name}(0.5))")), "0.5000", "{name}");
+    }
+    assert_values(&[("FtoC(KtoF(CtoK(20)))", "20"), ("KtoC(FtoK(212))", "100"), ("degToRad(180) / pi", "1")]);
+    assert_values(&[
+        ("polarToRect_y(rectToPolar_r(3,4), rectToPolar_angle(3,4))", "4"),
+        ("polarToRect_x(2, 0)", "2"),
+    ]);
+}
+
+#[test]
+fn functions_are_undefined_outside_their_domains() {
+    for expression in [
+        "ln(0)",
+        "logn(8,1)",
+        "root(-8,3)",
+        "power(0,-1)",
+        "remainder(1,0)",
+        "fact(1.5)",
+        "comb(2,3)",
+        "1 / 1e-9",
+        "cotan(0)",
+        "cellPos(2)",
+    ] {
+        assert_eq!(value(expression), "?", "{expression}");
+    }
+    assert_values(&[
+        ("power(-2,2)", "4"),
+        ("power(4,0.5)", "2"),
+        ("gcd(0,-6)", "6"),
+        ("lcm(0,0)", "0"),
+        ("comb(52,5)", "2598960"),
+    ]);
+    assert_values(&[
+        ("fact(1e15) / inf", "1"),
+        ("comb(1e15, 5e14) / inf", "1"),
+        ("if(isPrime(2) and not isPrime(1), 1, 0)", "1"),
+    ]);
+}
+
+#[test]
+fn tuples_combine_item_by_item_and_count_by_their_first() {
+    assert_values(&[
+        ("(0,1) * 2 - [1,1]", "[1,13]"),
+        ("(0,1)!1", "7"),
+        ("(0,1)!2", "?"),
+        ("(0,0)!0", "2.5000"),
+        ("trueCount", "1"),
+    ]);
+    assert_values(&[
+        ("[1,2] + [1,2,3]", "?"),
+        ("abs((0,1))", "?"),
+        ("ifu((0,1) = [1,7], 1, 0, 2)", "1"),
+        ("ifu((0,1) < 2, 1, 0, 2)", "2"),
+    ]);
+}
+
+#[test]
+fn the_forms_that_papers_use_are_read() {
+    assert_values(&[
+        ("trunc(0,0)", "2"),
+        ("-(0,0)", "-2.5000"),
+        ("(0,0)-1", "1.5000"),
+        ("1e-3 * 1E3", "1"),
+        ("stateCount(?, ~p)", "2"),
+        ("max(0,1)", "1"),
+    ]);
+}
+
+#[test]
+fn mistakes_are_named_with_a_way_out() {
+    assert_eq!(
+        problems("{ trunk(1) } 0 { t }"),
+        ["there is no function or constant `trunk` | did you mean `trunc`?"]
+    );
+    assert_eq!(problems("{ age } 0 { t }"), ["there is no function or constant `age` | write `$age`"]);
+    assert_eq!(
+        problems("{ $aeg } 0 { t }"),
+        ["there is no variable `aeg` | did you mean `age`? | `stateVariables` has `age`"]
+    );
+    assert!(problems("1 0 { (0,0) }")[0].starts_with("this is a value, but a condition is needed"));
+    assert!(problems("{ (0,0) = 1 } 0 { t }")[0].starts_with("this is a condition, but a value is needed"));
+    assert!(problems("{ min(1) } 0 { t }")[0].starts_with("`min` takes two arguments, but has 1"));
+    assert!(problems("1 5 preempt_last(1) { t }")[0].starts_with("only an inertial entry can preempt"));
+}
+
+#[test]
+fn an_explanation_gives_every_part_even_those_that_cannot_matter() {
+    let model = testing::model(&format!("{SPACE} rule : 0 0 {{ (0,0) = 1 and (0,1) + 1 > 0 }}"));
+    let parts = Evaluator::new(&model.spaces[0].blank_situation(), 1e-8)
+        .explain(&model.spaces[0].rules.rules[0].condition);
+    let shown: Vec<_> = parts
+        .iter()
+        .map(|part| format!("{} {} {:?}", part.depth, model.sources.text(part.span), part.reading))
+        .collect();
+    assert_eq!(shown[..2], ["0 (0,0) = 1 and (0,1) + 1 > 0 Truth(False)", "1 (0,0) = 1 Truth(False)"]);
+    assert_eq!(
+        shown[3..],
+        ["1 (0,1) + 1 > 0 Truth(Undefined)", "2 (0,1) + 1 Value(Undefined)", "3 (0,1) Value(Undefined)"]
+    );
+}

@@ -55,7 +55,7 @@ impl Column {
     }
 
     /// As [`Value::number`].
-    #[inline]
+    #[inline(always)]
     pub fn number(&self, cell: usize) -> f64 {
         match &self.0 {
             Cells::Coded { codes, values } => values[codes[cell] as usize],

@@ -18,8 +18,9 @@ use crate::model::Model;
 use crate::source::{Disk, render_all};
 use crate::value::Time;
 
-/// Each side runs this often, in turn with the other, and its best time counts.
-const TRIES: usize = 5;
+/// Each side runs in turn with the other, this often or for this long, and its best time counts.
+const MOST_TRIES: usize = 7;
+const ENOUGH: Duration = Duration::from_secs(12);
 
 struct Bench<'a> {
     program: &'a Path,
@@ -81,8 +82,9 @@ fn race<A, B>(
     mut ours: impl FnMut() -> A,
     mut baseline: impl FnMut() -> B,
 ) -> ((Duration, A), (Duration, B)) {
+    let started = std::time::Instant::now();
     let (mut a, mut b) = (timed(&mut ours), timed(&mut baseline));
-    for _ in 1..TRIES {
+    for _ in (1..MOST_TRIES).take_while(|_| started.elapsed() < ENOUGH) {
         let (next_a, next_b) = (timed(&mut ours), timed(&mut baseline));
         (a, b) = ((a.0.min(next_a.0), next_a.1), (b.0.min(next_b.0), next_b.1));
     }

@@ -1,5 +1,7 @@
 //! Evaluates a list of woken cells by table or in lanes, and queues their results one by one.
 
+use smallvec::SmallVec;
+
 use super::Fast;
 use super::lanes::{Job, LANES, Lanes, Source};
 use super::program::{Input, Step};
@@ -7,7 +9,7 @@ use super::table::Table;
 use crate::engine::cells::Cells;
 use crate::engine::delays::{PortValues, compares_with_computed, differs};
 use crate::engine::evaluation::Turn;
-use crate::model::{CellId, OUTSIDE, Space};
+use crate::model::{CellId, Space};
 use crate::rules::RuleId;
 use crate::value::{self, Column, Time};
 
@@ -39,7 +41,8 @@ impl Fast {
                 left.extend(chunk);
                 continue;
             };
-            let distances = chunk.iter().map(|cell| space.reads.tabled(*cell as usize)).collect();
+            let distances: &SmallVec<[_; 32]> =
+                &chunk.iter().map(|cell| space.reads.tabled(*cell as usize)).collect();
             let at = turn.audience.at;
             lanes.begin(chunk.len());
             lanes.run(&Job {
@@ -74,21 +77,18 @@ fn by_table(turn: &mut Turn, table: &Table, chunk: &[u32], outcomes: &mut Vec<u8
     let value::Cells::Coded { codes, .. } = turn.cells.ports[0].published.cells() else {
         return left.extend(chunk);
     };
-    let (weights, _) = table.weights.as_chunks::<{ Column::MOST_CODES }>();
+    let ((weights, _), codes, border) =
+        (table.weights.as_chunks::<{ Column::MOST_CODES }>(), &codes[..], table.border);
     outcomes.clear();
-    outcomes.extend(chunk.iter().map(|&cell| {
-        let cell = cell as usize;
+    for cell in chunk.iter().map(|cell| *cell as usize) {
         let mut key = table.section_starts[space.section_of(cell).0 as usize];
         for (&distance, weights) in space.reads.tabled(cell).iter().zip(weights) {
-            let code = if distance == OUTSIDE {
-                table.border
-            } else {
-                codes[cell.wrapping_add_signed(distance as isize)]
-            };
+            // `OUTSIDE` leads far past either end.
+            let code = codes.get(cell.wrapping_add_signed(distance as isize)).copied().unwrap_or(border);
             key += weights[usize::from(code) % Column::MOST_CODES];
         }
-        table.entries[key as usize]
-    }));
+        outcomes.push(table.entries[key as usize]);
+    }
     for (&cell, &outcome) in chunk.iter().zip(&*outcomes) {
         match table.outcomes[usize::from(outcome)].filter(|_| turn.cells.quanta.is_empty()) {
             Some(outcome) => turn.take_number(
@@ -136,17 +136,15 @@ struct Gather<'a> {
     space: &'a Space,
     cells: &'a Cells,
     chunk: &'a [u32],
-    distances: Vec<&'a [i32]>,
+    distances: &'a [&'a [i32]],
 }
 
 impl Gather<'_> {
     #[inline(always)]
-    fn gather(&self, neighbour: usize, out: &mut [f64], read: impl Fn(usize) -> f64) {
+    fn gather(&self, neighbour: usize, out: &mut [f64], read: impl Fn(usize) -> Option<f64>) {
         let border = self.space.border_value.number();
-        for ((out, cell), distances) in out.iter_mut().zip(self.chunk).zip(&self.distances) {
-            let distance = distances[neighbour];
-            *out =
-                if distance == OUTSIDE { border } else { read(cell.wrapping_add_signed(distance) as usize) };
+        for ((out, cell), distances) in out.iter_mut().zip(self.chunk).zip(self.distances) {
+            *out = read(cell.wrapping_add_signed(distances[neighbour]) as usize).unwrap_or(border);
         }
     }
 }
@@ -155,11 +153,13 @@ impl Source for Gather<'_> {
     fn load(&self, input: Input, out: &mut [f64]) {
         match input {
             Input::Neighbour { neighbour, port } => match self.cells.ports[port].published.cells() {
-                value::Cells::Reals(reals) => self.gather(neighbour, out, |cell| reals[cell]),
+                value::Cells::Reals(reals) => self.gather(neighbour, out, |cell| reals.get(cell).copied()),
                 value::Cells::Coded { codes, values } => {
-                    self.gather(neighbour, out, |cell| values[usize::from(codes[cell])])
+                    self.gather(neighbour, out, |cell| Some(values[usize::from(*codes.get(cell)?)]))
                 }
-                value::Cells::Mixed(values) => self.gather(neighbour, out, |cell| values[cell].number()),
+                value::Cells::Mixed(values) => {
+                    self.gather(neighbour, out, |cell| Some(values.get(cell)?.number()))
+                }
             },
             Input::Variable(variable) => {
                 out.iter_mut()

@@ -8,11 +8,14 @@ use crate::value::{Time, equal_within};
 
 /// The most cells in one go: enough to hide the cost of interpreting, and few enough to stay in cache.
 pub const LANES: usize = 512;
+/// Up to this many cells run in a copy of the interpreter whose loops have a fixed length, and so vanish.
+const FEW: usize = 16;
 /// In [`Lanes::rules`], a lane in which no rule has fired.
 pub const UNDECIDED: u16 = u16::MAX;
 
 /// Where a program's inputs come from.
 pub trait Source {
+    /// `out` may be longer than there are cells.
     fn load(&self, input: Input, out: &mut [f64]);
 
     /// Fills in how many neighbours hold `value`, if the source knows without loading them.
@@ -73,20 +76,28 @@ impl Lanes {
         at_least(&mut self.spare, stride);
         self.truths.resize(self.truths.len().max(job.program.truths * stride), 0);
         self.fired.resize(self.fired.len().max(stride), 0);
-        run(self, job);
+        let count = self.rules.len();
+        if count > FEW {
+            return run::<0>(self, job);
+        }
+        self.wanted.resize(FEW, 0);
+        self.rules.resize(FEW, UNDECIDED);
+        run::<FEW>(self, job);
+        self.wanted.truncate(count);
+        self.rules.truncate(count);
     }
 }
 
 /// Registers lie a whole number of vectors apart.
 #[inline(always)]
 fn stride(count: usize) -> usize {
-    count.next_multiple_of(8)
+    count.next_multiple_of(FEW)
 }
 
 vectorised! {
-    fn run(lanes: &mut Lanes, job: &Job) {
-        let count = lanes.rules.len();
-        let (wanted, rules, fired) = (&mut lanes.wanted[..count], &mut lanes.rules[..], &mut lanes.fired[..count]);
+    fn run<const FIXED: usize>(lanes: &mut Lanes, job: &Job) {
+        let count = if FIXED > 0 { FIXED } else { lanes.rules.len() };
+        let (wanted, rules, fired) = (&mut lanes.wanted[..count], &mut lanes.rules[..count], &mut lanes.fired[..count]);
         let aligned = lanes.numbers.as_ptr().align_offset(64).min(8);
         let mut machine = Machine { job, numbers: &mut lanes.numbers[aligned..], truths: &mut lanes.truths, spare: &mut lanes.spare, count };
         for step in &job.program.steps {

@@ -55,6 +55,8 @@ pub struct Table {
     pub entries: Vec<u8>,
     /// The first is `None`: a cell that gets it is left to the scalar evaluator.
     pub outcomes: Vec<Option<Outcome>>,
+    /// If nearly all keys have one entry: that entry, and the other keys.
+    pub exceptions: Option<(u8, Vec<u16>)>,
 }
 
 impl Table {
@@ -79,6 +81,7 @@ impl Table {
                 weights: vec![],
                 entries: vec![],
                 outcomes: vec![None],
+                exceptions: None,
             };
             for (section, program) in compiled.programs() {
                 table.section_starts[section.0 as usize] = table.entries.len() as u32;
@@ -86,6 +89,7 @@ impl Table {
             }
             if values.len() == table.values.len() {
                 table.weights = table.weights(space.neighbours.len());
+                table.exceptions = table.exceptions();
                 return Some(table);
             }
         }
@@ -119,6 +123,20 @@ impl Table {
             }
         }
         Some(())
+    }
+
+    fn exceptions(&self) -> Option<(u8, Vec<u16>)> {
+        /// Each costs a vector pass, and this many cost as much as looking every key up.
+        const MOST: usize = 24;
+        let keys = 0..=u16::try_from(self.entries.len() - 1).ok()?;
+        (0..self.outcomes.len()).find_map(|usual| {
+            let others: Vec<u16> = keys
+                .clone()
+                .filter(|key| usize::from(self.entries[usize::from(*key)]) != usual)
+                .take(MOST + 1)
+                .collect();
+            (others.len() <= MOST).then_some((usual as u8, others))
+        })
     }
 
     fn weights(&self, neighbours: usize) -> Vec<u32> {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::engine::agenda::Slot;
+use crate::engine::agenda::Ticket;
 use crate::engine::cells::{Cells, Port, Scratch};
 use crate::engine::observer::Audience;
 use crate::engine::{Entry, Event, Interest};
@@ -87,8 +87,9 @@ impl Cells {
         let Waves { waiting, scheduled, due, .. } = &mut self.waves;
         for cell in waiting.cells() {
             let rule = RuleId(u32::from(waiting.marks[cell]) - 1);
-            let slot = Slot::new(cell, *scheduled, space.rules.rule(rule).kind, Some(rule));
-            self.agenda.schedule(*due, slot, &[(0, self.ports[0].computed.get(cell))]);
+            let ticket =
+                Ticket { cell, scheduled: *scheduled, kind: space.rules.rule(rule).kind, rule: Some(rule) };
+            self.agenda.schedule(*due, ticket, &[(0, self.ports[0].computed.get(cell))]);
         }
         self.lagging = self.lagging.map(|lagging| lagging + waiting.count());
         waiting.clear();

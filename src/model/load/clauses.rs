@@ -64,7 +64,8 @@ impl<'a> Loader<'a> {
 
     /// A list of names, each once.
     pub(super) fn names(&mut self, section: &Section, key: &str) -> Vec<String> {
-        const MOST: usize = 4096;
+        // The agenda keeps a port in 12 bits.
+        const MOST: usize = 4000;
         let mut names: Vec<String> = Vec::new();
         for word in words(section, key) {
             let name = word.text.trim_end_matches(',');

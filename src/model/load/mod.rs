@@ -29,6 +29,8 @@ pub struct Loaded {
     pub diagnostics: Vec<Diagnostic>,
     /// `None` if there is an error.
     pub model: Option<Arc<Model>>,
+    /// If there is an error, the spaces as far as they could be read: enough to show a log on, not to run.
+    pub salvaged: Vec<Space>,
 }
 
 pub fn load(files: &dyn Files, path: &Path, kinds: &AtomicKinds) -> Loaded {
@@ -52,7 +54,8 @@ pub fn load(files: &dyn Files, path: &Path, kinds: &AtomicKinds) -> Loaded {
         loader.excuse_unused_rules();
     }
     let is_sound = !loader.has_errors();
-    let Loader { sources, mut diagnostics, network, spaces, atomics, .. } = loader;
+    let Loader { sources, mut diagnostics, network, mut spaces, atomics, .. } = loader;
+    let salvaged = if is_sound { vec![] } else { std::mem::take(&mut spaces) };
     let place = |d: &Diagnostic| d.span.map(|span| (sources.outermost(span), span));
     diagnostics.sort_by_cached_key(|d| (d.severity, place(d), d.message.clone()));
     // A section that two spaces share, or a macro that many rules use, is wrong only once.
@@ -60,7 +63,7 @@ pub fn load(files: &dyn Files, path: &Path, kinds: &AtomicKinds) -> Loaded {
     diagnostics.retain(|d| seen.insert((d.span.map(|span| (span.file, span.start)), d.message.clone())));
     let sources = Arc::new(sources);
     let model = is_sound.then(|| Arc::new(Model { spaces, atomics, network, sources: sources.clone() }));
-    Loaded { sources, tree: Arc::new(tree), diagnostics, model }
+    Loaded { sources, tree: Arc::new(tree), diagnostics, model, salvaged }
 }
 
 struct Loader<'a> {

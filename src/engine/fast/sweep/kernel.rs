@@ -33,6 +33,10 @@ pub struct Memory {
     pub firings: Vec<u64>,
 }
 
+/// A value for each lane. Vector stores that straddle cache lines or pages are several times slower.
+#[repr(align(64))]
+struct Aligned<T>([T; LANES]);
+
 pub struct Tile<'a> {
     cells: Range<usize>,
     plan: &'a Plan,
@@ -63,7 +67,7 @@ vectorised! {
         let (index, all_spoke) = place;
         let (cells, plan) = (round.tiles.cells(index), round.tiles.plan(index));
         let count = cells.len();
-        let (woken, spare) = (&mut [0; LANES][..count], &mut [0; LANES][..count]);
+        let (woken, spare) = (&mut Aligned([0; LANES]).0[..count], &mut Aligned([0; LANES]).0[..count]);
         if all_spoke && round.space.neighbours.iter().any(|offset| offset.is_origin()) {
             woken.fill(1);
         } else {
@@ -148,7 +152,7 @@ impl<'a> ByTable<'a> {
     #[inline(always)]
     fn keys(&self, round: &Round, tile: &Tile, keys: &mut [u16]) {
         let (table, start, count) = (self.table, tile.cells.start, keys.len());
-        let (spare, counts) = (&mut [0; LANES][..count], &mut [0_u8; LANES][..count]);
+        let (spare, counts) = (&mut Aligned([0; LANES]).0[..count], &mut Aligned([0_u8; LANES]).0[..count]);
         if let Some(sections) = round.space.zone_map.get(tile.cells.clone()) {
             keys.iter_mut()
                 .zip(sections)
@@ -197,10 +201,26 @@ impl Kernel for ByTable<'_> {
         marks: &mut [u8],
     ) {
         let count = rules.len();
-        let (keys, found) = (&mut [0; LANES][..count], &mut [0_u16; LANES][..count]);
+        let (keys, found) = (&mut Aligned([0; LANES]).0[..count], &mut Aligned([0_u16; LANES]).0[..count]);
         self.keys(round, tile, keys);
-        for (found, key) in found.iter_mut().zip(&*keys) {
-            *found = u16::from_le_bytes(self.outcomes[usize::from(self.table.entries[usize::from(*key)])]);
+        let packed = |entry: u8| u16::from_le_bytes(self.outcomes[usize::from(entry)]);
+        match &self.table.exceptions {
+            Some((usual, others)) => {
+                found.fill(packed(*usual));
+                for &other in others {
+                    let difference = packed(self.table.entries[usize::from(other)]) ^ packed(*usual);
+                    for (found, key) in found.iter_mut().zip(&*keys) {
+                        *found ^= difference & u16::from(*key == other).wrapping_neg();
+                    }
+                }
+            }
+            None => {
+                let entries = &self.table.entries[..];
+                found
+                    .iter_mut()
+                    .zip(&*keys)
+                    .for_each(|(found, key)| *found = packed(entries[usize::from(*key)]));
+            }
         }
         let (published, woken, computed, marks) = (
             &self.published[tile.cells.clone()][..count],
@@ -288,6 +308,7 @@ struct Shifted<'a> {
 
 impl Source for Shifted<'_> {
     fn load(&self, input: Input, out: &mut [f64]) {
+        let out = &mut out[..self.tile.cells.len()];
         match input {
             Input::Neighbour { neighbour, .. } => {
                 self.tile.plan.reads[neighbour].copy(self.published, self.tile.cells.start, self.border, out)

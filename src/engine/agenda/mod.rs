@@ -1,0 +1,183 @@
+//! The waiting entries of one space, in a bucket for each due time. A cell with none takes no room here.
+
+mod bucket;
+mod calendar;
+mod queues;
+
+use smallvec::SmallVec;
+
+pub use self::bucket::{Bucket, Ticket};
+use self::calendar::Calendar;
+pub use self::queues::Place;
+use self::queues::Queues;
+use crate::rules::{DelayKind, RuleId};
+use crate::value::{Moment, Time, Value};
+
+/// A result that waits in a cell's queue. A cell schedules at most one a round, so `scheduled` identifies it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Entry {
+    pub scheduled: Moment,
+    pub due: Time,
+    pub kind: DelayKind,
+    /// `None` for an injection, or an input with no port rules.
+    pub rule: Option<RuleId>,
+    /// By port.
+    pub values: SmallVec<[(usize, Value); 1]>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Agenda {
+    buckets: Vec<Bucket>,
+    /// The buckets that are not in use.
+    free: Vec<u32>,
+    calendar: Calendar,
+    /// Kept only where an entry could be preempted, or taken alone.
+    queues: Option<Queues>,
+    /// For a serial run: a time, and the cells that have been given an entry for it since they were last drained.
+    listed: Option<(Time, Vec<usize>)>,
+}
+
+impl Agenda {
+    pub fn new(keeps_queues: bool) -> Self {
+        Self { queues: keeps_queues.then(Queues::default), ..Self::default() }
+    }
+
+    #[inline]
+    pub fn next_due(&self) -> Option<Time> {
+        self.calendar.first()
+    }
+
+    #[inline]
+    pub fn schedule(&mut self, due: Time, ticket: Ticket, values: &[(usize, Value)]) {
+        let bucket = self.calendar.get(due).unwrap_or_else(|| {
+            let bucket = self.free.pop().unwrap_or_else(|| {
+                self.buckets.push(Bucket::default());
+                self.buckets.len() as u32 - 1
+            });
+            self.buckets[bucket as usize].due = due;
+            self.calendar.insert(ticket.scheduled.time, due, bucket);
+            bucket
+        });
+        let start = self.buckets[bucket as usize].push(ticket, values);
+        if let Some(queues) = &mut self.queues {
+            queues.push(ticket.cell, Place { bucket, start });
+        }
+        if let Some((_, cells)) = self.listed.as_mut().filter(|(time, _)| *time == due) {
+            cells.push(ticket.cell);
+        }
+    }
+
+    /// Removes everything that is due at `time`, which must not be later than the soonest.
+    #[inline]
+    pub fn take_due(&mut self, time: Time) -> Option<Bucket> {
+        let bucket = self.calendar.get(self.next_due().filter(|due| *due == time)?)?;
+        if let Some(queues) = &mut self.queues {
+            self.buckets[bucket as usize]
+                .starts()
+                .for_each(|(cell, start)| queues.remove(cell, Place { bucket, start }));
+        }
+        Some(self.release(bucket))
+    }
+
+    #[inline]
+    fn release(&mut self, bucket: u32) -> Bucket {
+        self.calendar.remove(self.bucket(bucket).due);
+        self.free.push(bucket);
+        std::mem::take(&mut self.buckets[bucket as usize])
+    }
+
+    #[inline]
+    fn bucket(&self, bucket: u32) -> &Bucket {
+        &self.buckets[bucket as usize]
+    }
+
+    /// The cell's queue, if its last entry is inertial, and that entry's rule. An earlier one never is.
+    #[inline]
+    pub fn breakable(&self, cell: usize) -> Option<(SmallVec<[Place; 2]>, Option<RuleId>)> {
+        let queues = self.queues.as_ref()?;
+        let last = queues.last(cell)?;
+        let slot = self.bucket(last.bucket).slot(last.start);
+        (slot.kind() == DelayKind::Inertial).then(|| (queues.of(cell).collect(), slot.rule()))
+    }
+
+    pub fn entry(&self, place: Place) -> Entry {
+        self.bucket(place.bucket).entry(place.start)
+    }
+
+    #[inline]
+    pub fn remove(&mut self, place: Place) {
+        let bucket = &mut self.buckets[place.bucket as usize];
+        bucket.remove(place.start);
+        if let Some(queues) = &mut self.queues {
+            queues.remove(bucket.slot(place.start).cell(), place);
+        }
+        if bucket.is_empty() {
+            self.release(place.bucket);
+        }
+    }
+
+    pub fn demote(&mut self, place: Place) {
+        self.buckets[place.bucket as usize].demote(place.start);
+    }
+
+    /// Where the cell's entries for `time` lie. Needs the queues to be kept.
+    pub fn due_of(&self, cell: usize, time: Time) -> SmallVec<[Place; 2]> {
+        self.queues
+            .iter()
+            .flat_map(|queues| queues.of(cell))
+            .filter(|place| self.bucket(place.bucket).due == time)
+            .collect()
+    }
+
+    /// Removes one cell's entries that are due at `time`.
+    pub fn take_due_of(&mut self, cell: usize, time: Time) -> Bucket {
+        let mut taken = Bucket::default();
+        taken.due = time;
+        for place in self.due_of(cell, time) {
+            let Entry { scheduled, kind, rule, values, .. } = self.entry(place);
+            taken.push(Ticket { cell, scheduled, kind, rule }, &values);
+            self.remove(place);
+        }
+        taken
+    }
+
+    /// From now on, lists each cell that has or gets an entry due at `time`.
+    pub fn list_due(&mut self, time: Time) {
+        let cells = self
+            .calendar
+            .get(time)
+            .into_iter()
+            .flat_map(|bucket| self.bucket(bucket).starts())
+            .map(|(cell, _)| cell);
+        self.listed = Some((time, cells.collect()));
+    }
+
+    pub fn drain_listed(&mut self) -> impl Iterator<Item = usize> {
+        self.listed.iter_mut().flat_map(|(_, cells)| cells.drain(..))
+    }
+
+    pub fn queue(&self, cell: usize) -> Vec<Entry> {
+        if let Some(queues) = &self.queues {
+            return queues.of(cell).map(|place| self.entry(place)).collect();
+        }
+        let mut queue = Vec::new();
+        for bucket in &self.buckets {
+            queue.extend(
+                bucket.starts().filter(|(owner, _)| *owner == cell).map(|(_, start)| bucket.entry(start)),
+            );
+        }
+        queue.sort_by_key(|entry| entry.scheduled);
+        queue
+    }
+
+    pub fn for_each_waiting(&self, mut visit: impl FnMut(usize, Time)) {
+        let mut buckets: Vec<&Bucket> = self.buckets.iter().filter(|bucket| !bucket.is_empty()).collect();
+        buckets.sort_by_key(|bucket| bucket.due);
+        buckets.into_iter().for_each(|bucket| bucket.starts().for_each(|(cell, _)| visit(cell, bucket.due)));
+    }
+
+    pub fn memory(&self) -> usize {
+        let buckets = size_of_val(&self.buckets[..]) + self.buckets.iter().map(Bucket::memory).sum::<usize>();
+        buckets + self.calendar.memory() + self.queues.as_ref().map_or(0, Queues::memory)
+    }
+}

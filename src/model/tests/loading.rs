@@ -1,0 +1,154 @@
+use crate::model::Loaded;
+use crate::testing::{load, load_with, model, sound};
+
+const SPACE: &str = "[r] rule : 0 0 { t } [c] dim : (2,3) neighbors : (0,0) localTransition : r\n";
+
+fn messages(loaded: &Loaded) -> Vec<String> {
+    loaded.diagnostics.iter().map(|d| format!("{}: {}", d.severity.name(), d.message)).collect()
+}
+
+#[track_caller]
+fn assert_says(text: &str, start: &str) {
+    let messages = messages(&load(text));
+    assert!(messages.len() == 1 && messages[0].starts_with(start), "{messages:?}");
+}
+
+/// The initial values, then any messages.
+fn initial(clauses: &str, files: &[(&str, &str)]) -> Vec<String> {
+    let loaded = load_with(&format!("{SPACE}{clauses}"), files);
+    let values = loaded.model.iter().map(|model| {
+        model.spaces[0].initial.iter().map(|value| value.to_string()).collect::<Vec<_>>().join(" ")
+    });
+    values.chain(messages(&loaded)).collect()
+}
+
+#[test]
+fn initial_values_apply_in_their_own_order() {
+    let clauses = "initialCellsValue : My Start.VAL initialRowValue : 1 4?4 initialRow : 1 3 3 3 0 -1.5\ninitialRow : [1, 2] 2 initialValue : 9";
+    assert_eq!(
+        initial(clauses, &[("my start.val", "% note\n(1, 2)=\u{2212}5 % note")]),
+        ["-1.5 [1,2] 2 4 ? -5"]
+    );
+    assert_eq!(
+        initial(
+            "initialMapValue : m initialCellsValue : v",
+            &[("m", "1\n2\n\n3\n4\n5\n6"), ("v", "(0,0) = 7")]
+        ),
+        ["1 2 3 4 5 6"]
+    );
+}
+
+#[test]
+fn odd_lines_of_values_get_one_warning_for_each_kind() {
+    let seen = initial("initialCellsValue : v", &[("v", "title\n(0,0)..(1,1) = 5\n(2,0) = 1\n(9,9) = 1")]);
+    let warnings = [
+        "this line has no `=`, and is skipped",
+        "as in CD++, a range here sets only its first cell, (0,0)",
+        "(2,0) lies outside the space, and is skipped",
+    ];
+    assert_eq!(seen[0], "5 0 0 0 0 0");
+    assert_eq!(seen[1..], warnings.map(|warning| format!("warning: {warning}")));
+    assert!(
+        initial("initialCellsValue : v", &[("v", "(0,0) = 1,5")])[0].starts_with("error: `1,5` has a comma")
+    );
+}
+
+#[test]
+fn variables_start_from_their_clause_then_their_file() {
+    let model = sound(load_with(
+        &format!("{SPACE} stateVariables : a b stateValues : 1 2 initialVariablesValue : v"),
+        &[("v", "(0,1) = 5 [6, 7]")],
+    ));
+    let of = |cell| {
+        model.spaces[0]
+            .initial_variables
+            .iter()
+            .map(|column| column.get(cell).to_string())
+            .collect::<Vec<_>>()
+    };
+    assert_eq!([of(0), of(1)], [["1", "2"], ["5", "[6,7]"]]);
+}
+
+#[test]
+fn the_later_zone_wins_and_zones_may_stand_in_for_the_local_transition() {
+    let text =
+        "[a] [b] [c] dim : (2,3) neighbors : (0,0) zone : a { (1,2)..(0,0) } zone : b {(0,1)..(1,1) (1,2)}";
+    let space = &model(text).spaces[0];
+    assert_eq!(
+        (0..6).map(|cell| space.rules.section(space.section_of(cell)).name.as_str()).collect::<String>(),
+        "abaabb"
+    );
+    assert_says(&text.replace("(1,2)..", "(0,2).."), "error: cell (1,0) of [c] has no rules");
+}
+
+#[test]
+fn states_may_be_named_and_spaced() {
+    let space = &model(&format!("{SPACE} states : 0=dead, 1 = alive 2 ?=wall")).spaces[0];
+    let shown: Vec<_> =
+        space.states.iter().map(|state| format!("{} {:?}", state.value, state.name.as_deref())).collect();
+    assert_eq!(shown, ["0 Some(\"dead\")", "1 Some(\"alive\")", "2 None", "? Some(\"wall\")"]);
+}
+
+#[test]
+fn slips_in_clauses_are_warned_of() {
+    assert_says(&format!("{SPACE} bordr : wrapped"), "warning: there is no key `bordr`");
+    assert_says(&format!("{SPACE} border : wraped"), "warning: `wraped` is not `wrapped`");
+    assert_says(
+        &format!("{SPACE} initialValue : 1 initialValue : 2"),
+        "warning: `initialValue` takes one value, so `1` is used",
+    );
+    assert_says(&format!("{SPACE} portInTransition : in@c(0,0) r"), "warning: nothing links to `in@c(0,0)`");
+    assert_says(&format!("{SPACE} [old] rule : 1 1 {{ (0,0 }}"), "warning: expected `)`");
+    assert_says(&format!("{SPACE} [r] rule : 1 1 {{ (0,0 }}"), "error: expected `)`");
+}
+
+#[test]
+fn cycles_are_named() {
+    assert_says(
+        &format!("{SPACE} [r] else : s [s] else : r"),
+        "error: these `else` sections form a cycle: r -> s -> r",
+    );
+    assert_says(
+        "[top] components : a [a] components : b [b] components : a",
+        "error: these components form a cycle: a -> b -> a",
+    );
+    let links = "[top] components : a link : o@a i@a [a] components : q@Queue in : i out : o link : i o";
+    assert_says(links, "error: these links form a cycle: i@a -> o@a -> i@a");
+}
+
+#[test]
+fn each_limit_is_named() {
+    let with = |clauses: &str| format!("[r] [c] localTransition : r {clauses}");
+    assert_says(
+        &with("dim : (16384,16384) neighborPorts : p"),
+        "error: cells times ports and variables pass the limit of 2^28",
+    );
+    assert_says(
+        &with("dim : (99999999999999999999,99999999999999999999)"),
+        "error: cells times ports and variables pass the limit",
+    );
+    assert_says(&with(&format!("dim : (1{})", ",1".repeat(16))), "error: 17 dimensions pass the limit of 16");
+    assert_says(
+        &with("dim : (9,9) neighbors : moore(2000000000)"),
+        "error: the neighbourhood passes the limit of 4096",
+    );
+    let chain = |depth: usize| {
+        (0..depth).map(|n| format!("[m{n}] components : m{} ", n + 1)).collect::<String>()
+            + &format!("[m{depth}] components : q@Queue")
+    };
+    assert_eq!(messages(&load(&format!("[top] components : m0 {}", chain(250)))), [""; 0]);
+    assert_says(
+        &format!("[top] components : m0 {}", chain(300)),
+        "error: coupled models nest deeper than the limit of 256",
+    );
+}
+
+#[test]
+fn links_and_components_are_checked() {
+    assert_says("[top] components : q@Queue link : ot@q in@q", "error: `q` has no output port `ot`");
+    assert_says("[top] components : q@Queue link : out@q in@z", "error: `z` is not a component of [top]");
+    assert_says("[top] components : g@Generator", "error: this component needs `distribution : …`");
+    assert_says("[top] components : room", "error: there is no section [room]");
+    assert_says(&format!("{SPACE} in : x link : x in@c(2,0)"), "error: (2,0) lies outside the space");
+    assert_says("", "error: there is no section [top]");
+}

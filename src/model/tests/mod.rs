@@ -1,0 +1,2 @@
+mod lattices;
+mod loading;
