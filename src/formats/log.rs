@@ -46,7 +46,7 @@ impl std::fmt::Display for Party<'_> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self.cell {
             Some(cell) => write!(f, "{}{cell}({:02})", self.name.to_lowercase(), self.number),
-            None => write!(f, "{}({:02})", self.name, self.number),
+            None => write!(f, "{}({:02})", self.name.to_lowercase(), self.number),
         }
     }
 }

@@ -310,7 +310,7 @@ impl Machine<'_> {
                 specialise!(distribution in [Distribution::Random, Distribution::Uniform, Distribution::RandInt] or _ =>
                 for (((out, cell), a), b) in out.iter_mut().zip(cells).zip(a).zip(b) {
                     // Adding 2^52 leaves a whole number in the low bits, with no conversion that would stop vector code.
-                    let cell = (cell + TWO_TO_52).to_bits() - TWO_TO_52.to_bits();
+                    let cell = (cell + TWO_TO_52).to_bits() ^ TWO_TO_52.to_bits();
                     *out = distribution.sample(job.key.with(cell).with(id.0), *a, *b);
                 });
             }
