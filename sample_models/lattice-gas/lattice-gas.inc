@@ -1,7 +1,7 @@
 % Publishes the particles that the variables hold, and their number.
 #BeginMacro(show)
 ~north := $n; ~east := $e; ~south := $s; ~west := $w;
-~out := if((0,0) = 5, 5, $n + $e + $s + $w);
+~out := if((0,0) = 5, 5, sign($n) + sign($e) + sign($s) + sign($w));
 #EndMacro
 
 #BeginMacro(toss)

@@ -4,7 +4,9 @@ use super::Sample;
 use crate::engine::{Options, Simulation, Unobserved};
 use crate::formats::palette::PaletteFile;
 use crate::model::{Lattice, Tiling};
-use crate::render::{self, Camera, Orbit, Palette, Picture, Plane, Sheet, Slice, Theme, Volume};
+use crate::render::{
+    self, Camera, Cutaway, Hidden, Orbit, Palette, Picture, Plane, Sheet, Slice, Theme, Volume,
+};
 use crate::source::FileId;
 use crate::value::{Column, Value};
 
@@ -51,16 +53,13 @@ fn flat(values: &[Value], tiling: Tiling, columns: usize, palette: &Palette, siz
 }
 
 fn volume(run: &Simulation, lattice: &Lattice, palette: &Palette, size: [usize; 2]) -> Picture {
-    let everything = [1, 0, 2].map(|axis| 0..lattice.size[axis]);
-    let is_hidden = |value| palette.colour(value) == palette.colour(palette.background());
-    let volume = Volume::new(
-        lattice,
-        &Slice::first(lattice),
-        2,
-        run.published(0, 0).into(),
-        palette,
-        &everything,
-        is_hidden,
-    );
-    volume.draw(Orbit { zoom: 1.35, ..Orbit::default() }, size)
+    let cutaway = Cutaway {
+        lattice: lattice.clone(),
+        slice: Slice::first(lattice),
+        upright: 2,
+        keep: [1, 0, 2].map(|axis| 0..lattice.size[axis]),
+        hidden: vec![Hidden::Between(palette.background() - 0.5, palette.background() + 0.5)],
+    };
+    Volume::new(&cutaway, run.published(0, 0).into(), palette)
+        .draw(Orbit { zoom: 1.35, ..Orbit::default() }, size)
 }

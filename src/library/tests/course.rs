@@ -69,3 +69,31 @@ fn the_belt_sets_the_pace_of_deliveries() {
         [3000, 5000, 7000]
     );
 }
+
+#[test]
+fn the_faulty_models_have_the_faults_that_their_pages_mend() {
+    let wood = [
+        ("trueCount > 4 }", "trueCount > 4 }\nrule : { (0,0) } 500 { t }"),
+        ("trueCount > 0", "trueCount > 0 and stateCount(3) = 0"),
+        ("trueCount > 4", "trueCount = 4"),
+    ];
+    let twins = [("(0,0) != 1 and falseCount = 6", "(0,0) = 1 and trueCount < 3")];
+    let rain = [("or (0,0) = 0 and (-1,0) = 1", "or ((0,0) = 0 and (-1,0) = 1)")];
+    for (name, codes, mends) in [
+        ("faulty-rules", &["incomplete", "nondeterministic", "unreachable"][..], &wood[..]),
+        ("twin-rules", &["ambiguous"], &twins),
+        ("and-or", &["precedence"], &rain),
+    ] {
+        for mended in 0..=mends.len() {
+            let left = faults(Sample::named(name).unwrap(), &mends[..mended]);
+            assert_eq!(Vec::from_iter(left), codes[mended..], "{name}");
+        }
+    }
+    let mut broken = Play::of("faulty-rules").0;
+    assert_eq!(
+        broken.run_until(Time::from_millis(9000), &mut Unobserved).unwrap_err().at.time.millis(),
+        1500
+    );
+    assert_eq!(Play::edited("faulty-rules", &wood).at(20_000).cell(&[5, 8]), 0.0);
+    assert_eq!(Play::edited("twin-rules", &twins).at(400).cell(&[5, 5]), 1.0);
+}

@@ -1,0 +1,111 @@
+//! Runs a variant of the model to wherever the model's own run is.
+
+use std::cell::RefCell;
+use std::sync::{Arc, Mutex};
+
+use crate::engine::Simulation;
+use crate::history::{Field, History, Past, Stop};
+use crate::library::{self, Variant};
+use crate::studio::run::{Query, Snapshot};
+use crate::studio::viewer::{Canvas, Stage};
+use crate::studio::{Pane, Studio};
+use crate::value::{Moment, Time};
+
+#[derive(Default)]
+pub struct State {
+    query: Query<Subject, Pair>,
+    /// The last answer, which stays on show while the next is worked out.
+    pub pair: Option<Arc<Pair>>,
+    /// Rises with each new pair.
+    pub version: u64,
+    pub canvases: RefCell<[Canvas; 2]>,
+}
+
+impl State {
+    pub fn is_busy(&self) -> bool {
+        self.query.is_busy()
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub struct Subject {
+    pub variant: Variant,
+    pub space: usize,
+    pub field: Field,
+}
+
+/// The model and its variant at one time.
+pub struct Pair {
+    pub subject: Subject,
+    pub runs: [Arc<Simulation>; 2],
+    pub clock: Time,
+    /// In order.
+    pub differing: Vec<usize>,
+    pub largest_gap: f64,
+    /// Gaps below this are not counted, since a quantum leaves nearly every cell a little off.
+    pub quantum: Option<f64>,
+    /// The variant's own past, for the next answer to go on from, and the identity of the past that it varies.
+    history: (Arc<Mutex<History>>, u64),
+}
+
+pub fn poll(studio: &mut Studio) {
+    let Some(snapshot) = studio.run.snapshot().cloned() else { return };
+    let stage =
+        Stage::of(studio).filter(|stage| stage.run.is_some() && studio.layout.shows(Pane::Comparison));
+    let subject = studio.gallery.saved.variant.zip(stage);
+    let subject =
+        subject.map(|(variant, stage)| Subject { variant, space: stage.space, field: stage.channel });
+    // The two runs have the same times, but need not have the same rounds.
+    let is_whole = snapshot.simulation.is_at_end_of_instant() && !snapshot.is_at_start();
+    let at = if is_whole { Moment::end_of(snapshot.clock) } else { snapshot.now() };
+    let budget = studio.run.settings().history_budget() / 4;
+    let state = &mut studio.gallery.comparison;
+    let past = snapshot.past.clone();
+    let asked = state.query.ask(&studio.ctx, (&past, at), subject, move |past, subject, earlier, stop| {
+        let kept = earlier.map(|pair| &pair.history).filter(|(_, identity)| *identity == past.identity());
+        let history =
+            kept.map_or_else(|| start(past, &snapshot, subject.variant, budget), |kept| kept.0.clone());
+        compare(snapshot, history, subject, at, stop)
+    });
+    if let Some(pair) =
+        state.query.answer().filter(|new| state.pair.as_ref().is_none_or(|old| !Arc::ptr_eq(old, new)))
+    {
+        (state.pair, state.version) = (Some(pair.clone()), state.version + 1);
+    } else if subject.is_none() {
+        state.pair = None;
+    }
+    if let Err(cause) = asked {
+        studio.gallery.saved.variant = None;
+        studio.report_error(format!("The comparison stopped: {cause}."));
+    }
+}
+
+fn start(past: &Past, snapshot: &Snapshot, variant: Variant, budget: usize) -> Arc<Mutex<History>> {
+    let mut history = History::new(variant.of(&snapshot.simulation), budget);
+    history.set_injections(past.injections().to_vec());
+    Arc::new(Mutex::new(history))
+}
+
+fn compare(
+    snapshot: Snapshot,
+    history: Arc<Mutex<History>>,
+    subject: Subject,
+    at: Moment,
+    stop: Stop,
+) -> Option<Pair> {
+    let variant = {
+        let mut history = history.lock().ok()?;
+        history.seek(at, stop).then(|| history.share())?
+    };
+    let runs = [snapshot.simulation, variant];
+    let quantum_of =
+        |run: &Arc<Simulation>| run.options().quantum.or(run.model().spaces[subject.space].quantum);
+    let quantum = runs.iter().filter_map(quantum_of).reduce(f64::max);
+    let quantum = quantum.filter(|quantum| *quantum > 0.0 && matches!(subject.variant, Variant::Quantum(_)));
+    let tolerance = runs[0].options().tolerance;
+    let threshold = quantum.map_or(tolerance, |quantum| tolerance.max(quantum * (1.0 - 1e-9)));
+    let [left, right] = runs.each_ref().map(|run| subject.field.column(run, subject.space));
+    let (differing, largest_gap) = library::differing_cells(left, right, threshold);
+    let history = (history, snapshot.past.identity());
+    Some(Pair { subject, runs, clock: snapshot.clock, differing, largest_gap, quantum, history })
+}

@@ -1,0 +1,191 @@
+//! The comparison's pane: two pictures on one clock, with the cells that differ marked.
+
+use egui::{Align, Color32, ComboBox, DragValue, Frame, Layout, Panel, Rect, RichText, Ui, UiBuilder, Vec2};
+use indicatif::HumanCount;
+
+use super::Command;
+use super::comparison::Pair;
+use crate::library::Variant;
+use crate::render::{Field, Sheet};
+use crate::studio::viewer::{Mode, Scene, Shown, Stage};
+use crate::studio::{Commands, Studio, run, theme, widgets};
+
+const CAPTION_HEIGHT: f32 = 22.0;
+/// Beyond this many, outlines would cost more than the picture, and run together.
+const MOST_OUTLINES: usize = 600;
+/// Stands out from every palette of the gallery, and is never the only sign: a mark is a shape too.
+const MARK: Color32 = Color32::from_rgb(255, 40, 190);
+
+pub fn pane(studio: &Studio, ui: &mut Ui, out: &mut Commands) {
+    let Some((stage, (snapshot, _))) = Stage::of(studio).and_then(|stage| stage.run.map(|run| (stage, run)))
+    else {
+        return widgets::empty(ui, "Open a model with a cell space, to run it beside a variant of itself.");
+    };
+    let choices = Variant::choices(&snapshot.simulation);
+    let Some(variant) = studio.gallery.saved.variant else {
+        widgets::empty(ui, "Run this model beside a variant of itself, on one clock.");
+        ui.vertical_centered(|ui| {
+            for choice in choices.into_iter().filter(|choice| ui.button(choice.title()).clicked()) {
+                out.push(Command::Compare(Some(choice)));
+            }
+        });
+        return;
+    };
+    ui.horizontal_wrapped(|ui| choose(ui, variant, choices, out));
+    // After an edit, the last pair may be of another shape than the stage.
+    let fits = |pair: &&Pair| pair.runs[0].model().spaces[pair.subject.space].lattice == *stage.lattice;
+    let Some(pair) = studio.gallery.comparison.pair.as_deref().filter(fits) else {
+        return widgets::empty(ui, "Running the variant…");
+    };
+    let bar = Panel::bottom("verdict").resizable(false).show_separator_line(false).frame(Frame::new());
+    bar.show(ui, |ui| {
+        verdict(ui, pair, studio.gallery.comparison.is_busy() && pair.clock != snapshot.clock, out)
+    });
+    pictures(studio, ui, &stage, pair, out);
+}
+
+fn choose(ui: &mut Ui, variant: Variant, choices: [Variant; 4], out: &mut Commands) {
+    let label = ui.label("Compare with");
+    let mut chosen = variant;
+    let list = ComboBox::from_id_salt("variant").selected_text(variant.title()).show_ui(ui, |ui| {
+        for choice in choices {
+            let choice = if choice.title() == variant.title() { variant } else { choice };
+            ui.selectable_value(&mut chosen, choice, choice.title());
+        }
+    });
+    list.response.labelled_by(label.id);
+    match &mut chosen {
+        Variant::Quantum(quantum) => {
+            let field =
+                ui.add(DragValue::new(quantum).range(0.0..=1e9).speed(0.01).update_while_editing(false));
+            widgets::labelled(field, "The variant's quantum").on_hover_text("0 is no quantum");
+        }
+        Variant::Seed(seed) => {
+            let field = ui.add(DragValue::new(seed).speed(0.1).update_while_editing(false));
+            widgets::labelled(field, "The variant's seed");
+        }
+        Variant::OtherDelayKind | Variant::OtherOrder => {}
+    }
+    if chosen != variant {
+        out.push(Command::Compare(Some(chosen)));
+    }
+}
+
+fn verdict(ui: &mut Ui, pair: &Pair, is_behind: bool, out: &mut Commands) {
+    let colours = theme::colours(ui);
+    let line = |ui: &mut Ui, text: RichText| drop(ui.add(egui::Label::new(text).truncate()));
+    let mut text = match pair.differing.len() {
+        0 => "No cell differs".into(),
+        1 => "1 cell differs".into(),
+        count => format!("{} cells differ", HumanCount(count as u64)),
+    };
+    if let Some(quantum) = pair.quantum {
+        text += &format!(" by {quantum} or more; the largest gap is {:.2}", pair.largest_gap);
+    }
+    ui.add_space(4.0);
+    ui.horizontal(|ui| {
+        let (_, key) = ui.allocate_space(Vec2::splat(11.0));
+        ui.painter().rect_stroke(key, 0, (2.0, MARK), egui::StrokeKind::Inside);
+        line(ui, RichText::new(format!("{text}.")).strong());
+        if is_behind {
+            line(ui, RichText::new(format!("At {}", pair.clock)).weak());
+        }
+    });
+    let [model, variant] = &pair.runs;
+    if let Some(failure) = variant.failure() {
+        let message = failure.diagnostic(variant.model()).message;
+        ui.colored_label(colours.error, format!("The variant stopped: {message}"));
+    } else if let (None, Some(next)) = (model.next_moment(), variant.next_moment()) {
+        if ui.button("The model has stopped. Step the variant").clicked() {
+            out.push(run::Command::Go(run::Move::to_time(next.time)));
+        }
+    } else if pair.quantum.is_some() {
+        let [fewer, more] = sorted(
+            pair.runs.each_ref().map(|run| (run.totals().changes, pair.subject.variant.describe(run))),
+        );
+        let share = 100.0 * (more.0 - fewer.0) as f64 / more.0.max(1) as f64;
+        line(ui, RichText::new(format!("{} saves {share:.0}% of the events.", fewer.1)).color(colours.good));
+    }
+}
+
+fn sorted<T: Ord>(mut pair: [T; 2]) -> [T; 2] {
+    pair.sort();
+    pair
+}
+
+fn pictures(studio: &Studio, ui: &mut Ui, stage: &Stage, pair: &Pair, out: &mut Commands) {
+    let area = ui.available_rect_before_wrap();
+    let sheet = match stage.mode {
+        Mode::AllSlices => stage.sheet(f64::from(area.aspect_ratio()) / 2.0),
+        _ => Sheet::one(stage.lattice, &stage.slice),
+    };
+    // Side by side, or one above the other: whichever gives larger cells.
+    let cell_size = |half: &Rect| {
+        let [width, height] = sheet.extent();
+        ((half.width() - 30.0) / width as f32).min((half.height() - CAPTION_HEIGHT - 20.0) / height as f32)
+    };
+    let (across, down) = (area.split_left_right_at_fraction(0.5), area.split_top_bottom_at_fraction(0.5));
+    let halves = <[Rect; 2]>::from(if cell_size(&down.0) > cell_size(&across.0) { down } else { across });
+    let (state, palette) = (&studio.gallery.comparison, stage.palette(studio));
+    let mut canvases = state.canvases.borrow_mut();
+    for (side, (half, run)) in halves.into_iter().zip(&pair.runs).enumerate() {
+        let (caption, rect) = half.shrink(2.0).split_top_bottom_at_y(half.top() + CAPTION_HEIGHT);
+        if rect.size().min_elem() < 24.0 {
+            return;
+        }
+        let mut row =
+            ui.new_child(UiBuilder::new().max_rect(caption).layout(Layout::left_to_right(Align::Center)));
+        let mut title = pair.subject.variant.describe(run);
+        if side == 1 && title == pair.subject.variant.describe(&pair.runs[0]) {
+            title = if pair.subject.variant == Variant::OtherDelayKind {
+                "Each kind swapped".into()
+            } else {
+                title
+            };
+        }
+        row.strong(title);
+        row.add(
+            egui::Label::new(RichText::new(format!("{} events", HumanCount(run.totals().changes))).weak())
+                .truncate(),
+        )
+        .on_hover_text("Published values that were changes, so far");
+        let field = Field { column: pair.subject.field.column(run, pair.subject.space), item: stage.item };
+        let scene = Scene { sheet: &sheet, field, palette: &palette, version: state.version };
+        let shown = canvases[side].show(ui, rect, ["The model", "The variant"][side], &scene, true);
+        mark(&shown, &pair.differing);
+        if let Some(cell) = shown.hovered {
+            let [left, right] = pair.runs.each_ref().map(|run| {
+                let value = pair.subject.field.column(run, pair.subject.space).get(cell);
+                stage.state_name(&value).map_or_else(|| value.to_string(), String::from)
+            });
+            shown.response.clone().on_hover_text_at_pointer(format!(
+                "{}: {left} against {right}",
+                stage.lattice.coordinates(cell)
+            ));
+        }
+        if shown.response.clicked() {
+            out.push(crate::studio::viewer::Command::Select(shown.hovered));
+        }
+        let [first, second] = &mut *canvases;
+        if side == 0 { second.follow(first) } else { first.follow(second) }
+    }
+}
+
+fn mark(shown: &Shown, cells: &[usize]) {
+    let room = shown.room();
+    if cells.len() <= MOST_OUTLINES && (room >= 14.0 || cells.len() <= MOST_OUTLINES / 10) {
+        return cells.iter().for_each(|cell| shown.mark(*cell, MARK));
+    }
+    let dot = |centre| {
+        _ = shown.painter.rect_filled(
+            Rect::from_center_size(centre, Vec2::splat((room * 0.4).max(1.5))),
+            0,
+            MARK,
+        )
+    };
+    if cells.len() <= MOST_OUTLINES * 20 {
+        cells.iter().filter_map(|cell| shown.centre(*cell)).for_each(dot);
+    } else {
+        shown.for_each_visible(|cell, centre| _ = cells.binary_search(&cell).map(|_| dot(centre)));
+    }
+}

@@ -1,0 +1,129 @@
+use super::*;
+use crate::library;
+use crate::studio::run::{self, Move};
+use crate::studio::testing::{Driver, LIFE};
+use crate::value::Time;
+use egui_kittest::kittest::Queryable;
+
+fn with_sample(name: &str) -> Driver {
+    let mut driver = Driver::new();
+    driver.apply(Command::Open(Sample::named(name).unwrap()));
+    driver
+}
+
+fn go_to(driver: &mut Driver, millis: u64) {
+    driver.apply(run::Command::Go(Move::to_time(Time::from_millis(millis))));
+}
+
+#[test]
+fn the_studio_opens_on_a_gallery_whose_cards_open_a_copy_with_its_page() {
+    let mut driver = Driver::new();
+    assert_eq!(driver.studio().layout.screen(), Screen::Gallery);
+    driver.wait_until(|studio| studio.gallery.posters.get(Sample::named("first-rule").unwrap()).is_some());
+    driver.click("A first rule");
+    assert!(!driver.studio().document.is_on_disk() && !driver.studio().document.is_dirty());
+    assert!(driver.shows("Lesson 1 of 6") && driver.shows("Things to do"));
+
+    driver.harness.get_by_label("Next lesson").click_accesskit();
+    driver.settle();
+    assert_eq!(driver.studio().document.name(), "two-delays.ma");
+}
+
+#[test]
+fn every_sample_opens_with_its_settings_and_its_events() {
+    let mut driver = Driver::new();
+    for sample in library::samples() {
+        driver.apply(Command::Open(sample));
+        let (studio, settings) = (driver.studio(), sample.text("studio.ron").unwrap_or_default());
+        assert!(!driver.shows("was not read"), "{}", sample.path);
+        assert_eq!(studio.document.runnable().unwrap().events.is_empty(), sample.text("ev").is_none());
+        assert_eq!(studio.run.selected().is_some(), settings.contains("selected"), "{}", sample.path);
+        assert_eq!(studio.gallery.saved.variant.is_some(), settings.contains("variant"), "{}", sample.path);
+    }
+}
+
+#[test]
+fn a_saved_copy_keeps_its_page_and_a_model_may_have_its_own() {
+    let mut driver = with_sample("traffic");
+    driver.act("Save as…");
+    driver.choose("mine.ma");
+    let mut driver = driver.restart(Some("mine.ma"));
+    driver.act("Go to pane: Guide");
+    assert!(driver.shows("queue at the lights"));
+
+    std::fs::write(driver.path("mine.md"), "# Mine\n\nHomework for **Monday**").unwrap();
+    driver.act("Go to pane: Inspector");
+    driver.act("Go to pane: Guide");
+    assert!(driver.shows("Homework for Monday") && !driver.shows("queue at the lights"));
+}
+
+#[test]
+fn what_release_1_saved_still_opens() {
+    let settings = r#"(version: 1, gallery: (sample: Some("life"), variant: Some(Seed(7))))"#;
+    let mut driver = Driver::with_files(&[("a.ma", LIFE), ("a.studio.ron", settings)]);
+    driver.act("Go to pane: Guide");
+    driver.act("Go to pane: Comparison");
+    assert!(driver.shows("Conway's game") && driver.shows("Seed 7"));
+}
+
+#[test]
+fn the_comparison_follows_the_clock_both_ways() {
+    let mut driver = with_sample("two-delays");
+    driver.act("Compare with: The other delay kind");
+    go_to(&mut driver, 3600);
+    assert!(driver.shows("2 cells differ"));
+    assert_eq!(driver.studio().gallery.comparison.pair.as_ref().unwrap().differing, [9, 25]);
+    go_to(&mut driver, 2000);
+    assert!(driver.shows("No cell differs"));
+}
+
+#[test]
+fn the_comparison_shows_a_serial_run_and_the_events_that_a_quantum_saves() {
+    let mut driver = with_sample("simultaneous");
+    driver.act("Go to pane: Comparison");
+    go_to(&mut driver, 2000);
+    assert!(driver.shows("Serial") && driver.shows("1 cell differs"));
+
+    let ramp = "[c] dim : (2,2) neighbors : (0,0) localTransition : r [r] rule : { (0,0) + 0.2 } 100 { t }";
+    let mut driver = Driver::with_model(ramp);
+    driver.act("Go to pane: Comparison");
+    driver.click("Another quantum");
+    go_to(&mut driver, 1000);
+    assert!(driver.shows("Quantum 0.5 saves 100% of the events") && driver.shows("40 events"));
+}
+
+#[test]
+fn the_variant_gets_what_is_painted_during_the_run() {
+    let mut driver = Driver::with_model(LIFE);
+    driver.act("Compare with: Another seed");
+    go_to(&mut driver, 300);
+    let stroke = run::injection(driver.studio(), 0, 0, [0, 1, 2].map(|cell| (cell, 1.0.into()))).unwrap();
+    driver.apply(stroke);
+    let pair = driver.studio().gallery.comparison.pair.clone().unwrap();
+    assert_eq!((pair.runs[1].published(0, 0).number(0), pair.differing.len()), (1.0, 0));
+}
+
+#[test]
+fn f5_enlarges_the_type_and_puts_it_back() {
+    let mut driver = Driver::with_model(LIFE);
+    driver.press(Modifiers::NONE, Key::F5);
+    assert!(driver.studio().ctx.zoom_factor() > 1.3 && !driver.studio().layout.shows(Pane::Editor));
+    driver.press(Modifiers::NONE, Key::F5);
+    assert!(driver.studio().ctx.zoom_factor() == 1.0 && driver.studio().layout.shows(Pane::Editor));
+}
+
+#[test]
+fn a_pattern_is_imported_and_a_bad_one_leaves_the_model_open() {
+    let files = [
+        ("a.ma", LIFE),
+        ("bad.rle", "x = 1, y = 1\n?!"),
+        ("bar.rle", "x = 3, y = 1, rule = B3/S23:T7,5\n3o!"),
+    ];
+    let mut driver = Driver::with_files(&files);
+    driver.act("Import a Golly pattern…");
+    driver.choose("bad.rle");
+    assert!(driver.shows("line 2") && driver.studio().document.name() == "a.ma");
+    driver.apply(files::Command::OpenAny(driver.path("bar.rle")));
+    assert_eq!(driver.studio().document.name(), "bar.ma");
+    assert_eq!(driver.studio().run.snapshot().unwrap().model().spaces[0].lattice.size, [5, 7]);
+}
