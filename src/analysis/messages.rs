@@ -64,8 +64,16 @@ impl Writer<'_, '_, '_> {
             (rule.number, rule_numbers(others.iter().map(|rule| rule.number), clashes.has_more));
         let [wins, loses] =
             contrast(&examiner.model.spaces[witness.space], examiner.firings(first, &witness), &witness);
-        let example =
+        let mut example =
             format!("{}, rule {winner} gives {wins} and rule {loser} gives {loses}", witness.occasion());
+        let book = &examiner.model.spaces[witness.space].rules;
+        if let Ok(Outcome::Fired(fired)) =
+            Evaluator::new(&witness.situation, DEFAULT_TOLERANCE).run(book, witness.entry)
+            && book.rule(fired.rule).number != winner
+        {
+            example +=
+                &format!(" (rule {} is true too, and comes before both)", book.rule(fired.rule).number);
+        }
         let (severity, message, hints) = match first.kind {
             ClashKind::Ambiguous => (
                 Severity::Warning,
@@ -165,7 +173,7 @@ impl Writer<'_, '_, '_> {
                 let mut warning = warning(format!("whenever it is true, {named} is true first"));
                 warning
                     .related
-                    .extend(by.iter().zip(earlier).map(|(id, rule)| (rule.span, space.rules.describe(*id))));
+                    .extend(earlier.iter().map(|rule| (rule.span, format!("rule {}", rule.number))));
                 (warning.hint("the first true rule wins: move this one up, narrow the earlier condition, or remove this rule"), witness)
             }
         };

@@ -28,7 +28,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, mpsc};
 use std::time::Duration;
 
-pub use domains::{Domains, Holder};
+pub use domains::{DomainLine, Domains, Holder};
 pub use witness::{Witness, reference};
 
 use crate::model::{Loaded, Model, Space};

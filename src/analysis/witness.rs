@@ -108,7 +108,7 @@ impl Inquiry<'_> {
         let sights = &self.setting.sites[valuation.leaf(terms, self.site) as usize].sights;
         let mut facts = Vec::new();
         for (port, values) in situation.neighbours.iter().enumerate() {
-            let of_port: Vec<Fact> = values
+            let mut of_port: Vec<Fact> = values
                 .iter()
                 .enumerate()
                 .map(|(neighbour, value)| Fact {
@@ -119,6 +119,7 @@ impl Inquiry<'_> {
                     is_beyond_border: sights[neighbour] == Sight::Outside,
                 })
                 .collect();
+            of_port.sort_by_key(|fact| fact.neighbour.map(|(_, neighbour)| &space.neighbours[neighbour]));
             if port == 0 || of_port.iter().any(|fact| fact.matters) {
                 facts.extend(of_port);
             }
@@ -207,25 +208,21 @@ impl Witness {
     }
 
     fn phrases(&self) -> Vec<String> {
-        let mut facts: Vec<&Fact> = self.facts.iter().filter(|fact| fact.matters).collect();
-        let is_plain = |fact: &Fact| matches!(fact.neighbour, Some((0, _)));
-        let plain: Vec<&Value> = facts.iter().filter(|fact| is_plain(fact)).map(|fact| &fact.value).collect();
+        let say = |fact: &Fact| format!("{} = {}", fact.name, fact.value);
+        let each: Vec<String> = self.facts.iter().filter(|fact| fact.matters).map(say).collect();
         let all = &self.situation.neighbours[0];
         let commonest =
             all.iter().take(64).max_by_key(|value| all.iter().filter(|other| other == value).count());
-        // Where most neighbours matter, the odd ones out say it all.
-        let mut rest = None;
-        if let Some(common) = commonest.filter(|_| plain.len() > 4 && plain.len() * 2 > all.len()) {
-            facts = self
-                .facts
-                .iter()
-                .filter(|fact| if is_plain(fact) { fact.value != *common } else { fact.matters })
-                .collect();
-            rest = Some(format!(
-                "every {}neighbour is {common}",
-                if facts.iter().any(|fact| is_plain(fact)) { "other " } else { "" }
-            ));
-        }
-        facts.iter().map(|fact| format!("{} = {}", fact.name, fact.value)).chain(rest).collect()
+        let Some(common) = commonest else { return each };
+        // Where many neighbours matter, it is shorter to name the odd ones out.
+        let is_plain = |fact: &Fact| matches!(fact.neighbour, Some((0, _)));
+        let odd = self
+            .facts
+            .iter()
+            .filter(|fact| if is_plain(fact) { fact.value != *common } else { fact.matters });
+        let other = if all.iter().all(|value| value == common) { "" } else { "other " };
+        let summed: Vec<String> =
+            odd.map(say).chain([format!("every {other}neighbour is {common}")]).collect();
+        if each.len() > 4 && summed.len() + 1 < each.len() { summed } else { each }
     }
 }

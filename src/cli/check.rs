@@ -12,7 +12,7 @@ use crate::analysis::{self, Finding, Report, Verdict, Witness};
 use crate::atomic::AtomicKinds;
 use crate::model::{Loaded, Space};
 use crate::source::{Diagnostic, Disk, Severity, Sources, Span};
-use crate::value::Value;
+use crate::value::{Coordinates, Value};
 
 /// How many warnings or notes of one kind are printed in full, unless all are asked for.
 const MOST_OF_A_KIND: usize = 5;
@@ -103,24 +103,18 @@ fn with_drawing(loaded: &Loaded, finding: &Finding) -> Diagnostic {
 }
 
 /// A flat neighbourhood as a grid, with the cell itself in brackets, and whatever else matters as a list.
-fn drawing(space: &Space, witness: &Witness) -> String {
+fn drawing<'s>(space: &'s Space, witness: &Witness) -> String {
     let is_flat =
         space.neighbours.iter().all(|offset| offset.len() == 2 && offset.iter().all(|step| step.abs() <= 10));
     let (drawn, listed): (Vec<_>, Vec<_>) =
         witness.facts.iter().partition(|fact| is_flat && matches!(fact.neighbour, Some((0, _))));
     let mut lines = vec!["the cell sees".to_string()];
     if drawn.iter().any(|fact| fact.matters) {
-        let cells: BTreeMap<&[i32], String> = space
-            .neighbours
-            .iter()
-            .zip(&drawn)
-            .map(|(offset, fact)| {
-                (
-                    &offset[..],
-                    if offset.is_origin() { format!("[{}]", fact.value) } else { format!("{} ", fact.value) },
-                )
-            })
-            .collect();
+        let cell = |(offset, value): (&'s Coordinates, &Value)| {
+            (&offset[..], if offset.is_origin() { format!("[{value}]") } else { format!("{value} ") })
+        };
+        let cells: BTreeMap<&[i32], String> =
+            space.neighbours.iter().zip(&witness.situation.neighbours[0]).map(cell).collect();
         let width = cells.values().map(String::len).max().unwrap_or(0) + 1;
         let along = |axis: usize| {
             cells.keys().map(|at| at[axis]).min().unwrap_or(0)

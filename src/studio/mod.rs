@@ -22,6 +22,7 @@ mod paint;
 mod problems;
 mod raster;
 mod run;
+mod situation;
 #[cfg(test)]
 mod testing;
 #[cfg(test)]

@@ -4,9 +4,10 @@ use std::collections::BTreeMap;
 
 use super::{Domain, Domains, Holder, Seeds, Slot, is_declared, value_of};
 use crate::analysis::inquiry::Inquiry;
-use crate::analysis::logic::{Answer, Claim};
+use crate::analysis::logic::{Answer, Chance, Claim, Set};
 use crate::analysis::lower::Write;
 use crate::model::Model;
+use crate::value::Value;
 
 /// How many results of calculations a domain may gain, if its bound is finite, and if not.
 const MOST_NEW: usize = 128;
@@ -70,24 +71,35 @@ impl Growth<'_> {
         while let Some(domain) = self.domains.slots.get_mut(&slot).filter(|domain| !domain.covers(bound)) {
             let is_new = !domain.claim(inquiry.solver.terms(), &write.parts);
             let gained = self.gained.entry(slot).or_default();
-            let parts = match inquiry.solver.ask(&[&fires[..], &[is_new]].concat()) {
+            let answer = inquiry.solver.ask(&[&fires[..], &[is_new]].concat());
+            let terms = inquiry.solver.terms();
+            let (parts, has_run_away) = match answer {
                 Answer::Never => break,
                 Answer::OutOfBudget => return None,
-                Answer::Found(mut valuation) if constant.is_none() && *gained < most => {
-                    *gained += 1;
-                    Some(
-                        write
-                            .parts
-                            .iter()
-                            .map(|part| valuation.number(inquiry.solver.terms(), *part))
-                            .collect(),
+                Answer::Undecided => (constant.clone(), false),
+                Answer::Found(mut valuation) => {
+                    let is_vast = |leaf| !terms.range(leaf).ordinary().contains(valuation.leaf(terms, leaf));
+                    let has_run_away = terms.support(&[], &write.parts).into_iter().any(is_vast);
+                    (
+                        Some(write.parts.iter().map(|part| valuation.number(terms, *part)).collect()),
+                        has_run_away,
                     )
                 }
-                Answer::Found(_) | Answer::Undecided => constant.clone(),
             };
-            match parts.map(value_of).filter(|value| bound.contains(value) && !domain.contains(value)) {
-                Some(value) => domain.add(&Domain::of(&[value], self.bounds.width)),
-                None => *domain = bound.clone(),
+            *gained += usize::from(constant.is_none());
+            let value = parts.map(value_of).filter(|value| bound.contains(value) && !domain.contains(value));
+            let numbers =
+                Domain::of_numbers(Set::new(bound.parts[0].ranges().iter().copied(), Chance::Never), 1);
+            match value {
+                Some(Value::Undefined) if has_run_away && self.bounds.width == 1 => {
+                    domain.parts[0].undefined = Chance::OnOverflow;
+                }
+                Some(value) if constant.is_some() || *gained <= most || value == Value::Undefined => {
+                    domain.add(&Domain::of(&[value], self.bounds.width));
+                }
+                // With too many numbers to list, it is still worth knowing whether `?` is among the results.
+                _ if self.bounds.width == 1 && !domain.covers(&numbers) => domain.add(&numbers),
+                _ => *domain = bound.clone(),
             }
         }
         Some(())

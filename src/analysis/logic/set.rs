@@ -251,6 +251,9 @@ impl fmt::Display for Set {
                 (true, true) => kind.to_string(),
                 (true, false) => format!("{kind} up to {}", short(range.high)),
                 (false, true) => format!("{kind} from {} up", short(range.low)),
+                (false, false) if short(range.low) == short(range.high) => {
+                    format!("about {}", short(range.low))
+                }
                 (false, false) => format!("{kind} from {} to {}", short(range.low), short(range.high)),
             }
         };

@@ -48,6 +48,16 @@ fn an_average_stays_between_its_values() {
 }
 
 #[test]
+fn the_border_stays_out_of_reals_if_a_position_guards_it() {
+    let rules = "rule : { (0,0) } 1 { cellPos(1) = 5 }\nrule : { ((0,0) + (0,1)) / 2 } 1 { t }";
+    assert_eq!(lines(&text("border : nowrapped", rules)), ["value: any number from 0 to 1"]);
+    assert_eq!(
+        lines(&text("border : nowrapped", &rules.replace("= 5", "= 4"))),
+        ["value: any number from 0 to 1, ?"]
+    );
+}
+
+#[test]
 fn ports_variables_and_tuples_have_domains_of_their_own() {
     let clauses = "states : 0 1\nneighborPorts : p\nstateVariables : v\nstateValues : 3";
     let rules = "rule : { ~p := $v * 2; } { $v := 4; } 1 { t }";

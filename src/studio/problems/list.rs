@@ -1,0 +1,183 @@
+//! The Problems pane.
+
+use std::collections::BTreeMap;
+
+use egui::text::{LayoutJob, TextFormat};
+use egui::{
+    Color32, FontId, Frame, Label, Margin, Response, Role, ScrollArea, Sense, TextStyle, Ui, WidgetInfo,
+};
+
+use super::{Checked, Command, overview, witness};
+use crate::analysis::Finding;
+use crate::source::{FileId, Sources, Span};
+use crate::studio::document::Change;
+use crate::studio::{Commands, Studio, editor, icons, theme, widgets};
+
+/// How many warnings or notes of one kind are listed before the rest fold away.
+const MOST_OF_A_KIND: usize = 5;
+const MOST_ROWS: usize = 300;
+
+pub fn pane(studio: &Studio, ui: &mut Ui, out: &mut Commands) {
+    let state = &studio.problems;
+    let Some(checked) = &state.checked else {
+        let is_on_its_way = state.worker.is_busy() || studio.document.is_loading();
+        return widgets::empty(
+            ui,
+            if is_on_its_way {
+                "Checking the rules…"
+            } else {
+                "Open a model, and its rules are checked as you type."
+            },
+        );
+    };
+    ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+        Frame::new().inner_margin(Margin::symmetric(6, 4)).show(ui, |ui| {
+            ui.spacing_mut().item_spacing.y = 3.0;
+            overview::headline(studio, checked, ui, out);
+            findings(studio, checked, ui, out);
+            overview::details(checked, ui, out);
+        });
+    });
+}
+
+fn findings(studio: &Studio, checked: &Checked, ui: &mut Ui, out: &mut Commands) {
+    let state = &studio.problems;
+    // By kind: how many there are, and how many have been passed.
+    let mut kinds = BTreeMap::<_, (usize, usize)>::new();
+    let kind = |finding: &Finding| (finding.diagnostic.severity, finding.diagnostic.code);
+    state.listed().for_each(|finding| kinds.entry(kind(finding)).or_default().0 += 1);
+    let mut rows = 0;
+    for (place, finding) in state.listed().enumerate() {
+        let (code, (total, passed)) = (finding.diagnostic.code, kinds.entry(kind(finding)).or_default());
+        *passed += 1;
+        let folds =
+            *total > MOST_OF_A_KIND + 1 && !finding.diagnostic.is_error() && !state.unfolded.contains(code);
+        if rows == MOST_ROWS {
+            ui.weak(format!("{} more are underlined in the editor.", state.listed().count() - place));
+            break;
+        } else if !folds || *passed <= MOST_OF_A_KIND {
+            rows += 1;
+            ui.push_id(place, |ui| row(studio, checked, finding, place, ui, out));
+        } else if *passed == MOST_OF_A_KIND + 1 {
+            ui.horizontal(|ui| {
+                ui.add_space(24.0);
+                if ui.link(format!("Show {} more of the kind “{code}”", *total - MOST_OF_A_KIND)).clicked()
+                {
+                    out.push(Command::Unfold(code));
+                }
+            });
+        }
+    }
+}
+
+fn row(studio: &Studio, checked: &Checked, finding: &Finding, place: usize, ui: &mut Ui, out: &mut Commands) {
+    let (colours, diagnostic, sources) = (theme::colours(ui), &finding.diagnostic, &checked.loaded.sources);
+    let is_open = studio.problems.opened == Some(place);
+    let fill = if is_open { colours.raised.gamma_multiply(0.6) } else { Color32::TRANSPARENT };
+    Frame::new().fill(fill).corner_radius(5).inner_margin(Margin::symmetric(4, 3)).show(ui, |ui| {
+        ui.set_width(ui.available_width());
+        ui.horizontal_top(|ui| {
+            ui.spacing_mut().item_spacing.x = 4.0;
+            let severity = diagnostic.severity;
+            icons::show(ui, colours.severity(severity), icons::severity(severity)).on_hover_text(format!(
+                "{}: {}",
+                severity.name(),
+                diagnostic.code
+            ));
+            let mut job = prose(ui, &diagnostic.message, colours.text);
+            if let Some(span) = diagnostic.span {
+                job.append(
+                    &line(sources, span).replace(' ', "\u{a0}"),
+                    6.0,
+                    TextFormat::simple(FontId::proportional(11.5), colours.weak),
+                );
+            }
+            if clickable(ui, job).clicked() {
+                out.push(Command::Open((!is_open || diagnostic.span.is_some()).then_some(place)));
+                diagnostic
+                    .span
+                    .into_iter()
+                    .for_each(|span| out.push(editor::Command::Reveal(sources.clone(), span)));
+            }
+        });
+        if is_open {
+            ui.horizontal_top(|ui| {
+                ui.add_space(20.0);
+                particulars(studio, checked, finding, ui, out);
+            });
+        }
+    });
+}
+
+fn particulars(studio: &Studio, checked: &Checked, finding: &Finding, ui: &mut Ui, out: &mut Commands) {
+    let (diagnostic, sources) = (&finding.diagnostic, &checked.loaded.sources);
+    let shown = checked.loaded.model.as_ref().zip(finding.witness.as_ref());
+    if let Some((model, shown)) = shown {
+        ui.vertical(|ui| witness::show(studio, model, shown, ui));
+    }
+    ui.vertical(|ui| {
+        // What can be done comes first: the pane is often only a few lines high.
+        if shown.is_some() || !diagnostic.fixes.is_empty() {
+            ui.horizontal_wrapped(|ui| {
+                ui.spacing_mut().item_spacing.x = 4.0;
+                for fix in &diagnostic.fixes {
+                    if ui.small_button(&fix.title).clicked() {
+                        out.push(Change::new(fix.title.to_lowercase()).edits(sources, fix.edits.clone()));
+                    }
+                }
+                if let Some((model, shown)) = shown.filter(|_| ui.small_button("Try in tester").clicked()) {
+                    out.push(witness::try_out(model, shown));
+                }
+            });
+        }
+        for hint in &diagnostic.hints {
+            ui.add(Label::new(prose(ui, hint, theme::colours(ui).weak)).wrap());
+        }
+        let uses = diagnostic
+            .span
+            .into_iter()
+            .flat_map(|span| sources.trace(span).skip(1))
+            .map(|span| (span, "in this macro"));
+        let related: Vec<_> =
+            uses.chain(diagnostic.related.iter().map(|(span, label)| (*span, label.as_str()))).collect();
+        if !related.is_empty() {
+            ui.horizontal_wrapped(|ui| {
+                for (span, label) in related {
+                    if ui.link(format!("{label} ({})", line(sources, span))).clicked() {
+                        out.push(editor::Command::Reveal(sources.clone(), span));
+                    }
+                }
+            });
+        }
+    });
+}
+
+/// "line 14", or "rules.inc, line 14".
+fn line(sources: &Sources, span: Span) -> String {
+    let file = sources.file(span.file).path.file_name().filter(|_| span.file != FileId::MODEL);
+    format!(
+        "{}line {}",
+        file.map_or(String::new(), |name| format!("{}, ", name.to_string_lossy())),
+        sources.position(span).line
+    )
+}
+
+/// A message as a sentence, with what it quotes in backticks set as code.
+pub fn prose(ui: &Ui, message: &str, colour: Color32) -> LayoutJob {
+    let (mut job, body) = (LayoutJob::default(), TextStyle::Body.resolve(ui.style()));
+    let sentence: String =
+        message.chars().take(1).flat_map(char::to_uppercase).chain(message.chars().skip(1)).collect();
+    for (place, part) in sentence.split('`').enumerate() {
+        let font = if place % 2 == 0 { body.clone() } else { FontId::monospace(body.size - 1.0) };
+        job.append(part, 0.0, TextFormat { valign: egui::Align::Center, ..TextFormat::simple(font, colour) });
+    }
+    job
+}
+
+/// Wrapped text that acts as a button.
+pub fn clickable(ui: &mut Ui, job: LayoutJob) -> Response {
+    let spoken = job.text.clone();
+    let response = ui.add(Label::new(job).wrap().selectable(false).sense(Sense::click()));
+    response.widget_info(|| WidgetInfo::labeled(Role::Button, true, &spoken));
+    response.on_hover_cursor(egui::CursorIcon::PointingHand)
+}
