@@ -2,7 +2,7 @@
 
 use super::{Plane, Sheet};
 use crate::model::{Lattice, Tiling};
-use crate::value::{Column, Time, Value};
+use crate::value::{Cells, Column, Time, Value};
 
 pub struct Diagram {
     /// Of each row, the oldest first.
@@ -33,7 +33,7 @@ impl Diagram {
         let mut times = Vec::new();
         for (row, (time, values)) in rows.enumerate() {
             times.push(time);
-            values.iter().zip(row * cells..).for_each(|(value, index)| column.set(index, &value));
+            copy(values, &mut column, row * cells);
         }
         Self { times, column, cells }
     }
@@ -49,4 +49,18 @@ impl Diagram {
     pub fn cells(&self) -> usize {
         self.cells
     }
+}
+
+/// Code by code where both columns are coded, which is many times faster than value by value.
+fn copy(row: &Column, into: &mut Column, start: usize) {
+    if let Cells::Coded { codes, values } = row.cells() {
+        let theirs: Option<Vec<u8>> = values.iter().map(|value| into.admit(&(*value).into())).collect();
+        if let (Some(theirs), Cells::Coded { codes: target, .. }) = (theirs, into.cells_mut()) {
+            return target[start..]
+                .iter_mut()
+                .zip(codes)
+                .for_each(|(target, code)| *target = theirs[*code as usize]);
+        }
+    }
+    row.iter().zip(start..).for_each(|(value, index)| into.set(index, &value));
 }

@@ -133,7 +133,7 @@ impl Replay {
 impl Loaded {
     /// The spaces that loaded, even if the model as a whole did not.
     pub fn spaces(&self) -> &[Space] {
-        self.model.as_ref().map_or(&[][..], |model| &model.spaces)
+        self.model.as_ref().map_or(&self.salvaged, |model| &model.spaces)
     }
 }
 

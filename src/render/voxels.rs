@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 use super::colour::{Rgba, mix, patterned};
 use super::sampling::Sampler;
 use super::{Field, Palette, Picture, Slice};
+use crate::formats::palette::Band;
 use crate::model::Lattice;
 
 /// A longer axis is thinned to this many cubes, which also lets a pillar be one word of bits.
@@ -61,6 +62,12 @@ pub enum Hidden {
     Value(f64),
     /// From the first number up to, but not, the second.
     Between(f64, f64),
+}
+
+impl From<&Band> for Hidden {
+    fn from(band: &Band) -> Self {
+        if band.low == band.high { Self::Value(band.low) } else { Self::Between(band.low, band.high) }
+    }
 }
 
 impl Hidden {
@@ -132,6 +139,10 @@ impl Volume {
     /// How many cells one cube stands for along each axis.
     pub fn thinning(&self) -> usize {
         self.thinning
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.exposed.iter().all(|pillar| *pillar == 0)
     }
 
     pub fn draw(&self, orbit: Orbit, size: [usize; 2]) -> Picture {

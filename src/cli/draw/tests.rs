@@ -66,7 +66,10 @@ fn the_port_that_the_rules_write_is_drawn_unless_another_is_named() {
 #[test]
 fn a_log_is_drawn_even_if_its_model_has_compiled_in_atomics() {
     let model = SHIFT.replace("components : row", "components : pump@Pump row");
-    assert!(text(&model, "-l@/m.log -w2 -p0 -f0").contains("Time: 00:00:00:100\n 0 1"));
+    assert_eq!(
+        text(&model, "-l@/m.log -w2 -p0 -f0"),
+        "Time: 00:00:00:000\n 1 0 0\nTime: 00:00:00:100\n 0 1 0\n"
+    );
 }
 
 #[test]

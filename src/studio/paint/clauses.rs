@@ -54,7 +54,7 @@ pub fn remove(sources: &Sources, span: Span) -> Edit {
     let before = text[..range.start].trim_end_matches([' ', '\t']);
     let after = text[range.end..].trim_start_matches([' ', '\t']);
     let is_alone = before.ends_with('\n') && after.starts_with('\n');
-    let range = if is_alone { before.len()..text.len() - after.len() + 1 } else { before.len()..range.end };
+    let range = if is_alone { before.len() - 1..text.len() - after.len() } else { before.len()..range.end };
     replace(sources, span.with_range(range), "")
 }
 

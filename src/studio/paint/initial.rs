@@ -4,6 +4,9 @@
 //! because that is the order in which they override each other. A cell that none of them names, or whose place
 //! cannot take its value, goes into a new `initialRowValue` if the space is small, and otherwise into the `.val`.
 
+#[cfg(test)]
+mod tests;
+
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::path::{Path, PathBuf};

@@ -27,11 +27,18 @@ pub fn interact(studio: &Studio, ui: &Ui, stage: &Stage, shown: &Shown, first: u
     if !is_in_hand(studio, stage) {
         return;
     }
-    // Every position of the pointer counts, so that a fast curve stays a curve.
+
     let is_ours = shown.response.contains_pointer() && !ui.ctx().any_popup_open();
     let mut panel =
         studio.paint.gesture.as_ref().map(|gesture| surface.panel_of(gesture.plane.start).unwrap_or(0));
-    for event in ui.input(|input| input.events.clone()) {
+    let mut events = ui.input(|input| input.events.clone());
+    // Freehand, every position of the pointer counts, so that a fast curve stays a curve. A shape needs only the last.
+    if !studio.paint.tool.is_freehand() {
+        events.reverse();
+        events.dedup_by(|a, b| matches!((a, b), (Event::PointerMoved(_), Event::PointerMoved(_))));
+        events.reverse();
+    }
+    for event in events {
         match (event, panel) {
             (Event::PointerButton { pos, button: PointerButton::Primary, pressed: true, .. }, None)
                 if is_ours && shown.area.contains(pos) =>

@@ -41,6 +41,10 @@ impl Tool {
         (Self::Select, "Select and move", Key::M),
     ];
 
+    pub fn is_freehand(self) -> bool {
+        matches!(self, Self::Pencil | Self::Brush | Self::Eraser)
+    }
+
     pub fn lays_value(self) -> bool {
         !matches!(self, Self::Pointer | Self::Eraser | Self::Picker | Self::Select)
     }

@@ -36,7 +36,7 @@ pub struct Canvas {
 }
 
 /// A picture on the graphics card, with what it was made from.
-pub struct Texture<Key>(Option<(Key, TextureHandle)>);
+pub struct Texture<Key>(Option<(Key, TextureHandle, Context)>);
 
 impl<Key> Default for Texture<Key> {
     fn default() -> Self {
@@ -54,19 +54,24 @@ impl<Key: PartialEq> Texture<Key> {
         key: Key,
         draw: impl FnOnce() -> Picture,
     ) {
-        if self.0.as_ref().is_none_or(|(drawn, _)| *drawn != key) {
+        // A texture means nothing outside the context that loaded it.
+        self.0.take_if(|(.., owner)| owner != ctx);
+        if self.0.as_ref().is_none_or(|(drawn, ..)| *drawn != key) {
             let Picture { size, pixels } = draw();
             let pixels = pixels.into_iter().map(|[r, g, b, a]| Color32::from_rgba_premultiplied(r, g, b, a));
             let image = ColorImage::new(size, pixels.collect());
             match &mut self.0 {
-                Some((drawn, handle)) => {
+                Some((drawn, handle, _)) => {
                     handle.set(image, TextureOptions::LINEAR);
                     *drawn = key;
                 }
-                None => self.0 = Some((key, ctx.load_texture("cells", image, TextureOptions::LINEAR))),
+                None => {
+                    self.0 =
+                        Some((key, ctx.load_texture("cells", image, TextureOptions::LINEAR), ctx.clone()))
+                }
             }
         }
-        if let Some((_, handle)) = &self.0 {
+        if let Some((_, handle, _)) = &self.0 {
             painter.image(handle.id(), rect, Rect::from_min_max(Pos2::ZERO, pos2(1.0, 1.0)), Color32::WHITE);
         }
     }
@@ -122,7 +127,7 @@ impl Canvas {
 
     #[cfg(test)]
     pub fn position_of(&self, cell: usize) -> Option<Pos2> {
-        let (((_, _, sheet, ..), _), (camera, area)) = (self.texture.0.as_ref()?, self.last?);
+        let (((_, _, sheet, ..), ..), (camera, area)) = (self.texture.0.as_ref()?, self.last?);
         let (panel, place) = sheet.find(cell)?;
         let [x, y] = camera.to_pixel(sheet.centre(panel, place));
         Some(area.min + vec2(x as f32, y as f32))

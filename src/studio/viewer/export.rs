@@ -38,9 +38,9 @@ struct Form {
 
 #[derive(Clone, Copy)]
 pub struct Film {
-    until: Time,
-    every: Option<Time>,
-    frames_a_second: u32,
+    pub until: Time,
+    pub every: Option<Time>,
+    pub frames_a_second: u32,
 }
 
 #[derive(Clone)]

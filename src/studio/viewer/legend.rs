@@ -1,10 +1,11 @@
 //! The key under the picture. A click on a value paints with it or, among voxels, hides it.
 
 use egui::{
-    Color32, DragValue, Mesh, Rect, Response, Role, Sense, StrokeKind, TextStyle, Ui, Vec2, WidgetInfo, vec2,
+    Align2, Color32, DragValue, FontId, Mesh, Rect, Response, Role, Sense, StrokeKind, TextStyle, Ui, Vec2,
+    WidgetInfo, vec2,
 };
 
-use super::colours::{swatch, to_egui};
+use super::colours::{ink, swatch, to_egui};
 use super::labels::fitted;
 use super::{Mode, Stage, overlays};
 use crate::formats::palette::Band;
@@ -14,6 +15,7 @@ use crate::value::Value;
 
 /// More entries than this would crowd out the picture.
 const MOST_ENTRIES: usize = 24;
+const MOST_STEPS: usize = 64;
 
 struct Entry {
     title: String,
@@ -34,7 +36,7 @@ fn entries(stage: &Stage, palette: &Palette) -> Vec<Entry> {
     let band = |&Band { low, high, .. }: &Band| match low == high {
         true => state(low),
         false => Entry {
-            title: format!("{}–{}", number(low), number(high)),
+            title: format!("{} to {}", number(low), number(high)),
             value: low,
             values: Hidden::Between(low, high),
         },
@@ -66,11 +68,46 @@ pub fn show(studio: &Studio, ui: &mut Ui, stage: &Stage, palette: &Palette, out:
         }
     }
     let entries = entries(stage, palette);
-    for Entry { title, value, values } in entries.iter().take(MOST_ENTRIES) {
+    // Many ranges stand side by side as one bar.
+    let is_bar = matches!(palette.legend(), Legend::Bands(_)) && entries.len() > 5;
+    let most = if is_bar { MOST_STEPS } else { MOST_ENTRIES };
+    let step = ((ui.available_width() - 40.0) / entries.len().min(most) as f32).min(48.0);
+    let (mut free_from, gap) = (f32::MIN, ui.spacing().item_spacing.x);
+    for Entry { title, value, values } in entries.iter().take(most) {
         let is_hidden = is_voxels && hidden.contains(values);
         let is_brush = brush.as_ref().is_some_and(|brush| Hidden::any(&[*values], brush.number()));
-        let response =
-            chip(ui, title, is_brush, is_hidden, |ui, rect| swatch(ui.painter(), rect, palette, *value));
+        let sample = |ui: &Ui, rect| swatch(ui.painter(), rect, palette, *value);
+        let response = if is_bar && !value.is_nan() {
+            let (rect, response) = ui.allocate_exact_size(vec2(step - gap, 28.0), Sense::click());
+            response.widget_info(|| {
+                WidgetInfo::selected(Role::Button, true, is_brush || is_hidden, format!("Key: {title}"))
+            });
+            let block = Rect::from_min_size(rect.min + vec2(0.0, 2.0), vec2(step - 1.0, 13.0));
+            sample(ui, block);
+            mark_step(
+                ui,
+                block,
+                is_brush || response.hovered() || response.has_focus(),
+                is_hidden.then(|| ink(palette, *value)),
+            );
+            if rect.left() >= free_from {
+                let (font, colour) = (FontId::proportional(11.0), theme::colours(ui).weak);
+                free_from = ui
+                    .painter()
+                    .text(
+                        block.left_bottom() + vec2(0.0, 1.0),
+                        Align2::LEFT_TOP,
+                        number(*value),
+                        font,
+                        colour,
+                    )
+                    .right()
+                    + 6.0;
+            }
+            response.on_hover_text(title)
+        } else {
+            chip(ui, title, is_brush, is_hidden, sample)
+        };
         if is_voxels {
             if response
                 .on_hover_text(if is_hidden { "Show these cubes" } else { "Hide these cubes" })
@@ -83,8 +120,8 @@ pub fn show(studio: &Studio, ui: &mut Ui, stage: &Stage, palette: &Palette, out:
             out.push(paint::Command::PaintWith((*value).into()));
         }
     }
-    if entries.len() > MOST_ENTRIES {
-        ui.weak(format!("and {} more", entries.len() - MOST_ENTRIES));
+    if entries.len() > most {
+        ui.weak(format!("and {} more", entries.len() - most));
     }
     if hidden != stage.hidden(palette) {
         out.push(stage.change(|settings| settings.voxels.hidden = Some(hidden)));
@@ -97,6 +134,17 @@ pub fn show(studio: &Studio, ui: &mut Ui, stage: &Stage, palette: &Palette, out:
         {
             out.push(stage.toggle(overlay));
         }
+    }
+}
+
+/// Rings a step of the bar, or crosses it out in this colour.
+fn mark_step(ui: &Ui, block: Rect, is_ringed: bool, cross: Option<Color32>) {
+    if is_ringed {
+        ui.painter().rect_stroke(block, 2, (2.0, theme::colours(ui).text), StrokeKind::Middle);
+    }
+    if let Some(colour) = cross {
+        ui.painter().line_segment([block.left_top(), block.right_bottom()], (1.2, colour));
+        ui.painter().line_segment([block.left_bottom(), block.right_top()], (1.2, colour));
     }
 }
 

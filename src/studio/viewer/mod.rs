@@ -13,7 +13,7 @@ mod pane;
 mod settings;
 mod stage;
 #[cfg(test)]
-pub mod tests;
+mod tests;
 mod toolbar;
 mod voxels;
 

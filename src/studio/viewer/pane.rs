@@ -16,7 +16,7 @@ pub fn pane(studio: &Studio, ui: &mut Ui, out: &mut Commands) {
     };
     let (below, above) = (Margin { top: 4, ..Margin::ZERO }, Margin { bottom: 4, ..Margin::ZERO });
 
-    toolbar::show(studio, ui, &stage, &palette, out);
+    let room = toolbar::show(studio, ui, &stage, &palette, out);
     if let Some(log) = &studio.viewer.log {
         bar(Panel::top("log"), above).show(ui, |ui| log::bar(log, ui, out));
     }
@@ -42,7 +42,17 @@ pub fn pane(studio: &Studio, ui: &mut Ui, out: &mut Commands) {
     if let Some(text) =
         hovered.or(stage.selected.filter(|_| stage.run.is_none())).map(|cell| stage.describe(cell))
     {
-        note(ui, rect, Align2::RIGHT_TOP, &text, theme::colours(ui).text);
+        let colour = theme::colours(ui).text;
+        let line = ui.painter().layout_no_wrap(text.clone(), FontId::monospace(12.0), colour);
+        if line.size().x + 16.0 < room.width() {
+            ui.painter().galley(
+                room.right_center() - line.size() * vec2(1.0, 0.5) - vec2(8.0, 0.0),
+                line,
+                colour,
+            );
+        } else {
+            note(ui, rect, Align2::RIGHT_BOTTOM, &text, colour);
+        }
     }
     if stage.run.is_some() && studio.document.is_out_of_date() {
         note(ui, rect, Align2::CENTER_BOTTOM, "Out of date: the text has errors", theme::colours(ui).warning);
@@ -54,7 +64,7 @@ pub fn pane(studio: &Studio, ui: &mut Ui, out: &mut Commands) {
 
 fn advice(studio: &Studio) -> &'static str {
     match studio.document.loaded() {
-        Some(loaded) if studio.document.runnable().is_none() && !loaded.spaces().is_empty() => {
+        Some(loaded) if studio.document.runnable().is_none() && !loaded.salvaged.is_empty() => {
             "This model cannot run. Mend what Problems lists or, if it needs atomic models compiled into CD++, \
              choose File > Replay a CD++ log."
         }

@@ -161,10 +161,21 @@ impl<'a> Stage<'a> {
         chosen.or(self.slice.other_axes().next()).unwrap_or(0)
     }
 
-    /// At first the commonest state is hidden, to see the others through it.
+    /// At first the cells that look like the commonest value are hidden, to see the others through them.
     pub fn hidden(&self, palette: &Palette) -> Vec<Hidden> {
-        let is_discrete = matches!(palette.legend(), Legend::States([_, _, ..]));
-        let usual = || is_discrete.then(|| Hidden::exactly(palette.background())).into_iter().collect();
+        let background = palette.background();
+        let usual = || match palette.legend() {
+            Legend::States([] | [_]) | Legend::Ramp(_) => vec![],
+            Legend::States(_) => vec![Hidden::exactly(background)],
+            Legend::Bands(bands) => {
+                vec![
+                    bands
+                        .iter()
+                        .find(|band| band.holds(background))
+                        .map_or(Hidden::exactly(background), Hidden::from),
+                ]
+            }
+        };
         self.settings.voxels.hidden.clone().unwrap_or_else(usual)
     }
 
@@ -173,7 +184,7 @@ impl<'a> Stage<'a> {
         let (upright, size) = (self.upright(), &self.lattice.size);
         let chosen =
             self.settings.voxels.cut.filter(|cut| cut.axis == upright || self.slice.axes.contains(&cut.axis));
-        let is_solid = !matches!(palette.legend(), Legend::States([_, _, ..])) && size[upright] > 3;
+        let is_solid = matches!(palette.legend(), Legend::Ramp(_)) && size[upright] > 3;
         let at = if is_solid { size[upright] / 2 } else { size[upright] };
         let cut = chosen.unwrap_or(Cut { axis: upright, at, keeps_high: false });
         Cut { at: cut.at.min(size[cut.axis] - 1), ..cut }

@@ -1,7 +1,7 @@
 //! The controls above the picture: what to show, and which slice of it.
 
 use egui::containers::menu::{MenuButton, MenuConfig};
-use egui::{Align, ComboBox, Layout, PopupCloseBehavior, Slider, Ui};
+use egui::{Align, ComboBox, Layout, PopupCloseBehavior, Rect, Slider, Ui};
 
 use super::settings::Cut;
 use super::stage::{axis_name, space_names};
@@ -27,7 +27,9 @@ pub fn channel_title(name: &str) -> &str {
     if name.is_empty() { "value" } else { name }
 }
 
-pub fn show(studio: &Studio, ui: &mut Ui, stage: &Stage, palette: &Palette, out: &mut Commands) {
+/// Returns the room that is left in its first row.
+pub fn show(studio: &Studio, ui: &mut Ui, stage: &Stage, palette: &Palette, out: &mut Commands) -> Rect {
+    let mut room = Rect::NOTHING;
     ui.horizontal_wrapped(|ui| {
         subject(studio, ui, stage, out);
         let modes: Vec<Mode> = Mode::ALL.into_iter().filter(|mode| stage.allows(*mode)).collect();
@@ -52,11 +54,13 @@ pub fn show(studio: &Studio, ui: &mut Ui, stage: &Stage, palette: &Palette, out:
             if stage.run.is_some() && stage.mode != Mode::Voxels {
                 overlays(ui, stage, out);
             }
+            room = ui.available_rect_before_wrap();
         });
     });
     if stage.lattice.dimensions() > 2 && stage.mode != Mode::SpaceTime {
         ui.horizontal_wrapped(|ui| slices(ui, stage, palette, out));
     }
+    room
 }
 
 fn subject(studio: &Studio, ui: &mut Ui, stage: &Stage, out: &mut Commands) {

@@ -98,6 +98,16 @@ impl VoxelView {
                 colours.weak,
             );
         }
+        if volume.is_empty() {
+            let advice = "Every cell here holds a hidden value.\nRun the model, or click a value in the key.";
+            painter.text(
+                rect.center(),
+                Align2::CENTER_CENTER,
+                advice,
+                FontId::proportional(13.0),
+                colours.weak,
+            );
+        }
         if volume.thinning() > 1 {
             let note = format!("one cell in {} along each axis", volume.thinning());
             painter.text(

@@ -213,7 +213,7 @@ impl Design {
                     .map(|span| clauses::remove(sources, span)),
             );
         }
-        // After a clause that stays, since two edits must not overlap.
+
         edits.extend(
             self.neighbour_clauses(missing).iter().map(|line| clauses::add(sources, section, "border", line)),
         );

@@ -44,7 +44,7 @@ impl Form {
     pub fn show(&mut self, studio: &Studio, ctx: &Context, out: &mut Commands) -> bool {
         let (is_new, mut is_done) = (self.original.is_none(), false);
         let title = if is_new { "New model".into() } else { format!("Settings of {}", self.design.name) };
-        let is_dismissed = widgets::modal(ctx, &title, 720.0, |ui| {
+        let is_dismissed = widgets::modal(ctx, &title, 660.0, |ui| {
             let height = ctx.content_rect().height() - 170.0;
             ScrollArea::both().max_height(height).min_scrolled_height(height).show(ui, |ui| {
                 ui.horizontal_top(|ui| {
@@ -75,12 +75,26 @@ impl Form {
                 is_done = ui.button("Cancel").clicked() || accept.clicked();
                 match (fault, &self.design.new_features()[..]) {
                     (Some(fault), _) => ui.colored_label(theme::colours(ui).error, fault),
+                    (None, _) if self.shifts_a_map() => ui.colored_label(
+                        theme::colours(ui).warning,
+                        "The .map gives values in order, so a new size moves them.",
+                    ),
                     (None, []) => ui.weak("CD++ can read these settings too."),
                     (None, features) => ui.weak(format!("CD++ cannot read {}.", features.join(" or "))),
                 };
             });
         });
         is_done || is_dismissed
+    }
+
+    fn shifts_a_map(&self) -> bool {
+        self.original.as_ref().is_some_and(|(loaded, space)| {
+            let has_map = loaded
+                .tree
+                .section(&self.design.name)
+                .is_some_and(|section| section.first("initialMapValue").is_some());
+            has_map && loaded.spaces()[*space].lattice.size[1..] != self.design.lattice.size[1..]
+        })
     }
 
     fn outcome(&self, studio: &Studio) -> Command {
