@@ -6,23 +6,26 @@ link : noise@duel noise@witness
 
 [duel]
 type : cell
-dim : (1,2)
+dim : (3,6)
 delay : inertial
-% On a ring of two, (0,1) is the other one.
+% The street wraps, so for each
+% of the two, (0,3) is the other.
 border : wrapped
-neighbors : (0,0) (0,1)
-states : 0=aiming 1=firing 2=fallen 3=victor
+neighbors : (0,0) (0,3)
+states : 0=aiming 1=firing 2=fallen 3=victor 4=street
+initialValue : 4
+initialRowValue : 1 404404
 localTransition : fight
 % Who goes first in a serial run
-select : (0,0) (0,1)
+select : (1,1) (1,4)
 out : noise
-link : out@duel(0,0) noise
-link : out@duel(0,1) noise
+link : out@duel(1,1) noise
+link : out@duel(1,4) noise
 
 [fight]
-rule : 1 1000 { (0,0) = 0 and (0,1) = 0 }
-rule : 2 1000 { (0,0) <= 1 and ((0,1) = 1 or (0,1) = 3) }
-rule : 3 1000 { (0,0) = 1 and ((0,1) = 0 or (0,1) = 2) }
+rule : 1 1000 { (0,0) = 0 and (0,3) = 0 }
+rule : 2 1000 { (0,0) <= 1 and ((0,3) = 1 or (0,3) = 3) }
+rule : 3 1000 { (0,0) = 1 and ((0,3) = 0 or (0,3) = 2) }
 rule : { (0,0) } 1000 { t }
 
 [witness]

@@ -37,10 +37,10 @@ if(max($north,$south) > max($east,$west),
 min(min((-1,0)~potential, (1,0)~potential), min((0,-1)~potential, (0,1)~potential))
 #EndMacro
 
-% Being held up may start a panic, and each step may end it.
+% Being held up in a crush may start a panic, and each step may end it.
 #BeginMacro(feel)
 $mood := if((0,0) = 8, if(random < 0.15, 7, 8),
-            if((0,0)~heading = 0 and random < 0.08, 8, 7));
+            if((0,0)~heading = 0 and stateCount(0) <= 1 and random < 0.08, 8, 7));
 #EndMacro
 
 % The calm go downhill, and the panicking uphill.

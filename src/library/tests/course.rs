@@ -39,10 +39,11 @@ fn each_plot_loses_what_its_rule_says() {
 
 #[test]
 fn only_a_serial_duel_has_a_victor() {
-    for (select, victor) in [("select : (0,0) (0,1)", [3.0, 2.0]), ("select : (0,1) (0,0)", [2.0, 3.0])] {
-        let mut duel = Play::edited("simultaneous", &[("select : (0,0) (0,1)", select)]);
-        assert_eq!(duel.variant(Variant::OtherOrder).at(5000).cells(), victor);
-        assert_eq!((duel.at(5000).cells(), duel.numbers(1, 0)), (vec![2.0, 2.0], vec![2.0]));
+    let fates = |duel: &Play| [duel.cell(&[1, 1]), duel.cell(&[1, 4])];
+    for (select, serial) in [("(1,1) (1,4)", [3.0, 2.0]), ("(1,4) (1,1)", [2.0, 3.0])] {
+        let mut duel = Play::edited("simultaneous", &[("(1,1) (1,4)", select)]);
+        assert_eq!(fates(duel.variant(Variant::OtherOrder).at(2000)), serial);
+        assert_eq!((fates(duel.at(2000)), duel.numbers(1, 0)), ([2.0, 2.0], vec![2.0]));
     }
     let mut no_bag = Play::edited("simultaneous", &[("confluentTransition", "% confluentTransition")]);
     assert_eq!(no_bag.at(5000).numbers(1, 0), [1.0]);

@@ -1,6 +1,6 @@
 //! Runs a variant of the model to wherever the model's own run is.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::sync::{Arc, Mutex};
 
 use crate::engine::Simulation;
@@ -9,7 +9,7 @@ use crate::library::{self, Variant};
 use crate::studio::run::{Query, Snapshot};
 use crate::studio::viewer::{Canvas, Stage};
 use crate::studio::{Pane, Studio};
-use crate::value::{Moment, Time};
+use crate::value::{Column, Moment, Time};
 
 #[derive(Default)]
 pub struct State {
@@ -18,6 +18,7 @@ pub struct State {
     pub pair: Option<Arc<Pair>>,
     /// Rises with each new pair.
     pub version: u64,
+    pub hides_marks: Cell<bool>,
     pub canvases: RefCell<[Canvas; 2]>,
 }
 
@@ -46,6 +47,12 @@ pub struct Pair {
     pub quantum: Option<f64>,
     /// The variant's own past, for the next answer to go on from, and the identity of the past that it varies.
     history: (Arc<Mutex<History>>, u64),
+}
+
+impl Pair {
+    pub fn columns(&self) -> [&Column; 2] {
+        self.runs.each_ref().map(|run| self.subject.field.column(run, self.subject.space))
+    }
 }
 
 pub fn poll(studio: &mut Studio) {

@@ -21,7 +21,7 @@ const WIDEST: f32 = 1440.0;
 const MARGIN: f32 = 28.0;
 const GAP: f32 = 14.0;
 const NARROWEST_CARD: f32 = 170.0;
-const CAPTION_HEIGHT: f32 = 94.0;
+const CAPTION_HEIGHT: f32 = 80.0;
 /// Enough for a card at twice the usual density.
 const POSTER_PIXELS: [usize; 2] = [420, 280];
 const MOST_RECENT: usize = 5;

@@ -1,18 +1,22 @@
 //! The comparison's pane: two pictures on one clock, with the cells that differ marked.
 
-use egui::{Align, Color32, ComboBox, DragValue, Frame, Layout, Panel, Rect, RichText, Ui, UiBuilder, Vec2};
+use egui::{
+    Align, Color32, ComboBox, DragValue, Frame, Layout, Panel, Rect, RichText, Shape, Ui, UiBuilder, Vec2,
+};
 use indicatif::HumanCount;
 
 use super::Command;
 use super::comparison::Pair;
 use crate::library::Variant;
 use crate::render::{Field, Sheet};
-use crate::studio::viewer::{Mode, Scene, Shown, Stage};
+use crate::studio::viewer::{self, Mode, Scene, Shown, Stage};
 use crate::studio::{Commands, Studio, run, theme, widgets};
 
 const CAPTION_HEIGHT: f32 = 22.0;
-/// Beyond this many, outlines would cost more than the picture, and run together.
-const MOST_OUTLINES: usize = 600;
+/// Beyond this many, outlines would hide the picture.
+const MOST_OUTLINES: usize = 100;
+/// Beyond this many, only the cells in sight are looked at.
+const MOST_DOTS: usize = 10_000;
 /// Stands out from every palette of the gallery, and is never the only sign: a mark is a shape too.
 const MARK: Color32 = Color32::from_rgb(255, 40, 190);
 
@@ -31,7 +35,13 @@ pub fn pane(studio: &Studio, ui: &mut Ui, out: &mut Commands) {
         });
         return;
     };
-    ui.horizontal_wrapped(|ui| choose(ui, variant, choices, out));
+    ui.horizontal_wrapped(|ui| {
+        choose(ui, variant, choices, out);
+        let hides_marks = &studio.gallery.comparison.hides_marks;
+        let mut shows_marks = !hides_marks.get();
+        ui.checkbox(&mut shows_marks, "Mark cells");
+        hides_marks.set(!shows_marks);
+    });
     // After an edit, the last pair may be of another shape than the stage.
     let fits = |pair: &&Pair| pair.runs[0].model().spaces[pair.subject.space].lattice == *stage.lattice;
     let Some(pair) = studio.gallery.comparison.pair.as_deref().filter(fits) else {
@@ -56,8 +66,15 @@ fn choose(ui: &mut Ui, variant: Variant, choices: [Variant; 4], out: &mut Comman
     list.response.labelled_by(label.id);
     match &mut chosen {
         Variant::Quantum(quantum) => {
-            let field =
-                ui.add(DragValue::new(quantum).range(0.0..=1e9).speed(0.01).update_while_editing(false));
+            let field = ui.add(
+                DragValue::new(quantum)
+                    .range(0.0..=1e9)
+                    .speed(0.01)
+                    .custom_formatter(
+                        |quantum, _| if quantum == 0.0 { "none".into() } else { quantum.to_string() },
+                    )
+                    .update_while_editing(false),
+            );
             widgets::labelled(field, "The variant's quantum").on_hover_text("0 is no quantum");
         }
         Variant::Seed(seed) => {
@@ -100,17 +117,13 @@ fn verdict(ui: &mut Ui, pair: &Pair, is_behind: bool, out: &mut Commands) {
             out.push(run::Command::Go(run::Move::to_time(next.time)));
         }
     } else if pair.quantum.is_some() {
-        let [fewer, more] = sorted(
-            pair.runs.each_ref().map(|run| (run.totals().changes, pair.subject.variant.describe(run))),
-        );
+        let mut counts =
+            pair.runs.each_ref().map(|run| (run.totals().changes, pair.subject.variant.describe(run)));
+        counts.sort();
+        let [fewer, more] = counts;
         let share = 100.0 * (more.0 - fewer.0) as f64 / more.0.max(1) as f64;
         line(ui, RichText::new(format!("{} saves {share:.0}% of the events.", fewer.1)).color(colours.good));
     }
-}
-
-fn sorted<T: Ord>(mut pair: [T; 2]) -> [T; 2] {
-    pair.sort();
-    pair
 }
 
 fn pictures(studio: &Studio, ui: &mut Ui, stage: &Stage, pair: &Pair, out: &mut Commands) {
@@ -127,6 +140,10 @@ fn pictures(studio: &Studio, ui: &mut Ui, stage: &Stage, pair: &Pair, out: &mut 
     let (across, down) = (area.split_left_right_at_fraction(0.5), area.split_top_bottom_at_fraction(0.5));
     let halves = <[Rect; 2]>::from(if cell_size(&down.0) > cell_size(&across.0) { down } else { across });
     let (state, palette) = (&studio.gallery.comparison, stage.palette(studio));
+    let mut titles = pair.runs.each_ref().map(|run| pair.subject.variant.describe(run));
+    if titles[0] == titles[1] && pair.subject.variant == Variant::OtherDelayKind {
+        titles[1] = "Each kind swapped".into();
+    }
     let mut canvases = state.canvases.borrow_mut();
     for (side, (half, run)) in halves.into_iter().zip(&pair.runs).enumerate() {
         let (caption, rect) = half.shrink(2.0).split_top_bottom_at_y(half.top() + CAPTION_HEIGHT);
@@ -135,27 +152,21 @@ fn pictures(studio: &Studio, ui: &mut Ui, stage: &Stage, pair: &Pair, out: &mut 
         }
         let mut row =
             ui.new_child(UiBuilder::new().max_rect(caption).layout(Layout::left_to_right(Align::Center)));
-        let mut title = pair.subject.variant.describe(run);
-        if side == 1 && title == pair.subject.variant.describe(&pair.runs[0]) {
-            title = if pair.subject.variant == Variant::OtherDelayKind {
-                "Each kind swapped".into()
-            } else {
-                title
-            };
-        }
-        row.strong(title);
+        row.strong(&titles[side]);
         row.add(
             egui::Label::new(RichText::new(format!("{} events", HumanCount(run.totals().changes))).weak())
                 .truncate(),
         )
         .on_hover_text("Published values that were changes, so far");
-        let field = Field { column: pair.subject.field.column(run, pair.subject.space), item: stage.item };
+        let field = Field { column: pair.columns()[side], item: stage.item };
         let scene = Scene { sheet: &sheet, field, palette: &palette, version: state.version };
         let shown = canvases[side].show(ui, rect, ["The model", "The variant"][side], &scene, true);
-        mark(&shown, &pair.differing);
+        if !state.hides_marks.get() {
+            mark(&shown, pair);
+        }
         if let Some(cell) = shown.hovered {
-            let [left, right] = pair.runs.each_ref().map(|run| {
-                let value = pair.subject.field.column(run, pair.subject.space).get(cell);
+            let [left, right] = pair.columns().map(|column| {
+                let value = column.get(cell);
                 stage.state_name(&value).map_or_else(|| value.to_string(), String::from)
             });
             shown.response.clone().on_hover_text_at_pointer(format!(
@@ -164,28 +175,39 @@ fn pictures(studio: &Studio, ui: &mut Ui, stage: &Stage, pair: &Pair, out: &mut 
             ));
         }
         if shown.response.clicked() {
-            out.push(crate::studio::viewer::Command::Select(shown.hovered));
+            out.push(viewer::Command::Select(shown.hovered));
         }
         let [first, second] = &mut *canvases;
         if side == 0 { second.follow(first) } else { first.follow(second) }
     }
 }
 
-fn mark(shown: &Shown, cells: &[usize]) {
-    let room = shown.room();
-    if cells.len() <= MOST_OUTLINES && (room >= 14.0 || cells.len() <= MOST_OUTLINES / 10) {
-        return cells.iter().for_each(|cell| shown.mark(*cell, MARK));
+/// Outlines a few cells. Many get a dot each, which for a quantum grows with the gap.
+fn mark(shown: &Shown, pair: &Pair) {
+    let (cells, room) = (&pair.differing, shown.room());
+    if cells.len() <= MOST_OUTLINES && pair.quantum.is_none() {
+        for outline in cells.iter().filter_map(|cell| shown.outline(*cell)) {
+            shown.painter.add(Shape::closed_line(outline, ((room / 8.0).clamp(1.0, 3.0), MARK)));
+        }
+        return;
     }
-    let dot = |centre| {
-        _ = shown.painter.rect_filled(
-            Rect::from_center_size(centre, Vec2::splat((room * 0.4).max(1.5))),
-            0,
-            MARK,
-        )
+    let [left, right] = pair.columns();
+    let dot = |cell, centre| {
+        let gap =
+            pair.quantum.map_or(1.0, |_| (left.number(cell) - right.number(cell)).abs() / pair.largest_gap);
+        let side = (room * 0.45 * gap.min(1.0) as f32).max(1.5);
+        shown.painter.rect_filled(Rect::from_center_size(centre, Vec2::splat(side)), 0, MARK);
     };
-    if cells.len() <= MOST_OUTLINES * 20 {
-        cells.iter().filter_map(|cell| shown.centre(*cell)).for_each(dot);
+    if cells.len() <= MOST_DOTS {
+        cells
+            .iter()
+            .filter_map(|cell| Some((*cell, shown.centre(*cell)?)))
+            .for_each(|(cell, centre)| dot(cell, centre));
     } else {
-        shown.for_each_visible(|cell, centre| _ = cells.binary_search(&cell).map(|_| dot(centre)));
+        shown.for_each_visible(|cell, centre| {
+            if cells.binary_search(&cell).is_ok() {
+                dot(cell, centre);
+            }
+        });
     }
 }
