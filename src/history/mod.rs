@@ -5,18 +5,22 @@
 
 mod breakpoints;
 mod causes;
+pub mod listing;
 mod overlays;
 mod past;
+mod series;
 #[cfg(test)]
 mod tests;
+pub mod trace;
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 pub use breakpoints::{Breakpoint, Condition, Hit, Sentinel};
-pub use causes::{Account, Output, Source, Why};
+pub use causes::{Account, Why};
 pub use overlays::{Activity, Marks, Rows};
 pub use past::{Past, Record};
+pub use series::Series;
 
 use crate::engine::{Injection, Simulation, Unobserved};
 use crate::model::CellId;

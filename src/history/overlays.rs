@@ -144,7 +144,7 @@ impl Rows {
         let row = |run: &Simulation| (run.time(), Arc::new(field.column(run, space).clone()));
         let next = first + rows.len() as u64;
         if next < last {
-            let mut run = past.restore_by_instants(next - 1);
+            let mut run = past.restore_by(|totals| totals.instants < next);
             while run.totals().instants < last - 1 || !run.is_at_end_of_instant() {
                 if stop() || run.step_round(&mut Unobserved) != Ok(true) {
                     return None;

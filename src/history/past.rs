@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::Stop;
-use crate::engine::{Injection, Observer, Options, Simulation, Unobserved};
+use crate::engine::{Injection, Observer, Options, Simulation, Totals, Unobserved};
 use crate::model::Model;
 use crate::value::{Moment, Time};
 
@@ -105,9 +105,9 @@ impl Past {
         self.restore_last_of(self.count_until(place))
     }
 
-    /// The run at the last checkpoint by which at most this many instants had begun.
-    pub(super) fn restore_by_instants(&self, instants: u64) -> Simulation {
-        self.restore_last_of(self.checkpoints.partition_point(|c| c.simulation.totals().instants <= instants))
+    /// The run at the last checkpoint whose counts are early enough.
+    pub(super) fn restore_by(&self, is_early: impl Fn(Totals) -> bool) -> Simulation {
+        self.restore_last_of(self.checkpoints.partition_point(|c| is_early(c.simulation.totals())))
     }
 
     fn restore_last_of(&self, count: usize) -> Simulation {
@@ -157,6 +157,20 @@ impl Past {
             advance(&mut simulation, last, observer, stop)?;
         }
         Some(())
+    }
+
+    /// Fills a blank record up to `last`, all at once; `None` if stopped.
+    pub fn gather<R: Record>(&self, mut record: R, last: Moment, stop: Stop) -> Option<R> {
+        let mut run = self.restore(None);
+        while !record.is_full() && run.next_moment().is_some_and(|next| next <= last) {
+            if stop() {
+                return None;
+            }
+            let mut stretch = record.next_stretch();
+            R::round(&mut stretch, &mut run);
+            record.append(stretch);
+        }
+        Some(record)
     }
 
     /// Runs ahead on a copy, and gives the last round if the run ends or fails within `rounds`.

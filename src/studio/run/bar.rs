@@ -131,25 +131,39 @@ fn round(studio: &Studio, snapshot: &Snapshot, ui: &mut Ui) {
     });
 }
 
-fn time_field(state: &State, snapshot: &Snapshot, ui: &mut Ui, out: &mut Commands) {
-    let id = egui::Id::unique("the present time");
-    let mut typed = state.typed.borrow_mut();
+/// A field that shows `shown` until it is given the keyboard, and then has all of it selected, to be typed over.
+pub fn entry_field(
+    ui: &mut Ui,
+    label: &str,
+    typed: &mut String,
+    shown: String,
+    wants_focus: bool,
+    style: impl FnOnce(TextEdit) -> TextEdit,
+) -> egui::Response {
+    let id = egui::Id::unique(label);
     let had_focus = ui.memory(|memory| memory.has_focus(id) || memory.had_focus_last_frame(id));
     if !had_focus {
-        *typed = snapshot.clock.to_string();
+        *typed = shown;
     }
-    let mut field =
-        TextEdit::singleline(&mut *typed).id(id).font(TextStyle::Monospace).desired_width(104.0).show(ui);
-    let response = widgets::labelled((*field.response).clone(), "Time")
-        .on_hover_text("Type a time: 00:00:04:300, 4300ms or 4.3s");
-    if state.wants_focus.take() {
+    let mut field = style(TextEdit::singleline(typed).id(id)).show(ui);
+    let response = widgets::labelled((*field.response).clone(), label);
+    if wants_focus {
         response.request_focus();
     }
-    if response.has_focus() && !had_focus {
-        let all = egui::text::CCursorRange::select_all(&field.galley);
-        field.state.cursor.set_char_range(Some(all));
+    if wants_focus || response.gained_focus() {
+        field.state.cursor.set_char_range(Some(egui::text::CCursorRange::select_all(&field.galley)));
         field.state.store(ui.ctx(), id);
     }
+    response
+}
+
+fn time_field(state: &State, snapshot: &Snapshot, ui: &mut Ui, out: &mut Commands) {
+    let mut typed = state.typed.borrow_mut();
+    let response =
+        entry_field(ui, "Time", &mut typed, snapshot.clock.to_string(), state.wants_focus.take(), |field| {
+            field.font(TextStyle::Monospace).desired_width(104.0)
+        });
+    let response = response.on_hover_text("Type a time: 00:00:04:300, 4300ms or 4.3s");
     if response.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter)) {
         // A bare number is milliseconds, as it is in a rule.
         let bare = typed.trim().parse().ok().filter(|millis| *millis < u64::MAX).map(Time::from_millis);

@@ -101,8 +101,8 @@ pub enum Halt {
         by_user: bool,
     },
     Breakpoint(Hit),
-    /// A search found this cell.
-    Found(CellId),
+    /// The search for the next preemption ended at this cell.
+    Preempted(CellId),
     NotFound(Move),
 }
 

@@ -14,13 +14,13 @@ mod transport;
 
 use std::sync::Arc;
 
-pub use bar::transport_bar;
+pub use bar::{entry_field, transport_bar};
 use egui::Context;
 use link::{Halt, Link, Request};
 pub use link::{Move, Snapshot, Speed};
 pub use menu::actions;
 use names::Stroke;
-pub use names::{CellName, port_named, space_named};
+pub use names::{CellName, find_cell, port_named, space_named};
 pub use overlays::{RowsWanted, Wanted, request};
 pub use replays::{Follower, Query};
 use serde::{Deserialize, Serialize};
@@ -76,6 +76,11 @@ impl State {
         self.is_playing
     }
 
+    /// Whether the snapshot has yet to show a move that was asked for.
+    pub fn is_moving(&self) -> bool {
+        self.is_moving || self.link.as_ref().is_some_and(|link| link.sent != self.taken)
+    }
+
     pub fn settings(&self) -> &Settings {
         &self.settings
     }
@@ -92,9 +97,13 @@ impl State {
         }
     }
 
+    /// A pane may still show the last model for a moment, and name a cell that this one lacks.
     fn select(&mut self, cell: Option<CellId>) {
-        self.selected =
-            self.snapshot().zip(cell).map(|(snapshot, cell)| CellName::of(snapshot.model(), cell));
+        let model = self.snapshot().map(Snapshot::model);
+        let exists = |(model, cell): &(&Arc<Model>, CellId)| {
+            model.spaces.get(cell.space).is_some_and(|space| cell.index < space.lattice.cells())
+        };
+        self.selected = model.zip(cell).filter(exists).map(|(model, cell)| CellName::of(model, cell));
     }
 
     fn go(&mut self, step: Move) {
@@ -174,7 +183,7 @@ pub fn apply(studio: &mut Studio, command: Command) {
         Command::Select(cell) => run.select(cell),
         Command::Play => {
             // At the end, playing starts over.
-            if !is_busy(studio) && studio.run.snapshot().is_some_and(|snapshot| !snapshot.can_advance()) {
+            if !run.is_moving() && run.snapshot().is_some_and(|snapshot| !snapshot.can_advance()) {
                 studio.run.go(Move::Start);
             }
             (studio.run.is_playing, studio.run.pause_note) = (true, None);
@@ -267,8 +276,8 @@ fn explain(studio: &mut Studio, halt: Halt) {
     match halt {
         Halt::Failed { by_user } => {
             let Some(failure) = snapshot.simulation.failure() else { return };
-            if failure.cell.is_some() {
-                studio.apply(debugger::Command::Inspect(failure.cell, debugger::Focus::LastEvaluation));
+            if let Some(cell) = failure.cell {
+                studio.apply(debugger::Command::Inspect(cell, debugger::Focus::LastEvaluation));
             }
             // While someone types, the caret is theirs.
             if let Some(span) = failure.diagnostic(model).span.filter(|_| by_user) {
@@ -277,7 +286,9 @@ fn explain(studio: &mut Studio, halt: Halt) {
             }
         }
         Halt::Breakpoint(hit) => studio.run.pause_note = debugger::stopped_at(studio, hit),
-        Halt::Found(cell) => studio.run.select(Some(cell)),
+        Halt::Preempted(cell) => {
+            studio.apply(debugger::Command::Inspect(cell, debugger::Focus::LastEvaluation))
+        }
         Halt::NotFound(step) => studio.notify(match step {
             Move::NextChange(cell) => format!("{} does not change again.", model.cell_name(cell)),
             Move::PreviousChange(cell) => format!("{} has no earlier change.", model.cell_name(cell)),
@@ -287,8 +298,7 @@ fn explain(studio: &mut Studio, halt: Halt) {
 }
 
 pub fn is_busy(studio: &Studio) -> bool {
-    let run = &studio.run;
-    run.is_moving || run.overlays.is_busy() || run.link.as_ref().is_some_and(|link| link.sent != run.taken)
+    studio.run.is_moving() || studio.run.overlays.is_busy()
 }
 
 pub fn dialogs(studio: &Studio, ctx: &Context, out: &mut Commands) {

@@ -17,6 +17,16 @@ pub fn port_named(model: &Model, space: usize, name: &str) -> Option<usize> {
     model.spaces[space].ports.iter().position(|port| same_name(port, name))
 }
 
+/// Reads `life(2,3)`, or `(2,3)` or `2,3` in the `preferred` space or else the first that has such a cell.
+pub fn find_cell(model: &Model, text: &str, preferred: Option<usize>) -> Option<CellId> {
+    let (name, numbers) = text.split_once('(').unwrap_or(("", text));
+    let at: Coordinates = format!("({})", numbers.trim().trim_end_matches(')')).parse().ok()?;
+    let spaces = preferred.into_iter().chain(0..model.spaces.len());
+    let mut named =
+        spaces.filter(|space| name.trim().is_empty() || same_name(&model.spaces[*space].name, name.trim()));
+    named.find_map(|space| Some(CellId { space, index: model.spaces[space].lattice.index(&at)? }))
+}
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct CellName {
     pub space: String,

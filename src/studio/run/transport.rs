@@ -150,7 +150,8 @@ impl Transport {
                     let hit = sentinel.check(&self.history, is_interrupted);
                     if hit.is_some() || self.failure(true).is_some() {
                         self.goal = self.here();
-                        return (None, self.failure(true).or(hit.and_then(|hit| hit.cell).map(Halt::Found)));
+                        let preempted = hit.and_then(|hit| hit.cell).filter(|_| step == Move::NextPreemption);
+                        return (None, self.failure(true).or(preempted.map(Halt::Preempted)));
                     }
                     if is_late() {
                         return (Some(Task::Search { step, sentinel, from }), None);

@@ -1,0 +1,346 @@
+//! The diagram of components and links, one level of the hierarchy at a time.
+
+mod graph;
+
+use std::cell::Cell;
+use std::collections::BTreeMap;
+
+use egui::epaint::CubicBezierShape;
+use egui::{
+    Align2, Color32, FontId, Pos2, Rect, Role, ScrollArea, Sense, Shape, Stroke, StrokeKind, Ui, WidgetInfo,
+    pos2, vec2,
+};
+use graph::{Graph, Node, Part};
+
+use super::watches::Watch;
+use super::{Command, words};
+use crate::engine::{Event, Interest, Observer};
+use crate::history::trace::Subject;
+use crate::model::{ComponentKind, Model, Network, Pin};
+use crate::studio::run::{self, Query, Snapshot};
+use crate::studio::{Commands, Pane, Studio, editor, theme, widgets};
+use crate::value::{Moment, Value};
+
+const HEADING: f32 = 36.0;
+const PIN_PITCH: f32 = 17.0;
+const COLUMN_GAP: f32 = 72.0;
+const ROW_GAP: f32 = 14.0;
+
+#[derive(Default)]
+pub struct State {
+    /// The component whose inside is shown.
+    level: Cell<usize>,
+    traffic: Query<(), Traffic>,
+}
+
+/// The last message at each pin in the present instant.
+#[derive(Default)]
+struct Traffic(BTreeMap<Pin, Value>);
+
+impl Observer for Traffic {
+    fn interest(&self) -> Interest {
+        Interest::messages()
+    }
+
+    fn event(&mut self, _: Moment, event: Event<'_>) {
+        if let Event::Message { pin, value } = event {
+            self.0.insert(pin, value.clone());
+        }
+    }
+}
+
+impl State {
+    pub fn forget_answers(&mut self) {
+        self.traffic = Query::default();
+    }
+
+    pub fn is_busy(&self) -> bool {
+        self.traffic.is_busy()
+    }
+}
+
+pub fn poll(studio: &mut Studio, snapshot: &Snapshot) -> Result<(), String> {
+    let (now, is_wanted) =
+        (snapshot.now(), studio.layout.shows(Pane::Coupling) && !snapshot.model().network.links.is_empty());
+    studio.debugger.coupling.traffic.ask(
+        &studio.ctx,
+        (&snapshot.past, now),
+        is_wanted.then_some(()),
+        move |past, (), _, stop| {
+            let mut traffic = Traffic::default();
+            past.observe(Moment::first_of(now.time), now, &mut traffic, stop).map(|()| traffic)
+        },
+    )
+}
+
+struct Drawing<'a> {
+    studio: &'a Studio,
+    model: &'a Model,
+    level: usize,
+}
+
+pub fn pane(studio: &Studio, ui: &mut Ui, out: &mut Commands) {
+    let Some(model) = studio.run.snapshot().map(|snapshot| &**snapshot.model()) else {
+        return widgets::empty(ui, "Once the model loads, its components and links are drawn here.");
+    };
+    let (state, components) = (&studio.debugger.coupling, &model.network.components);
+    let level = Some(state.level.get()).filter(|level| *level < components.len()).unwrap_or(Network::ROOT);
+    ui.horizontal(|ui| {
+        let path: Vec<usize> =
+            std::iter::successors(Some(level), |component| components[*component].parent).collect();
+        for &outer in path[1..].iter().rev() {
+            if ui.link(&components[outer].name).clicked() {
+                state.level.set(outer);
+            }
+            ui.weak("›");
+        }
+        ui.strong(&components[level].name);
+        ui.add(
+            egui::Label::new(
+                egui::RichText::new("  Click a port to give it a lane, or a box to look inside.").weak(),
+            )
+            .truncate(),
+        );
+    });
+    let graph = Graph::inside(model, level);
+    if graph.nodes.is_empty() {
+        return widgets::empty(
+            ui,
+            "This cell space has no ports. Give it `in`, `out` and `link` clauses to couple it.",
+        );
+    }
+    ScrollArea::both()
+        .id_salt(level)
+        .auto_shrink(false)
+        .show(ui, |ui| Drawing { studio, model, level }.show(&graph, ui, out));
+}
+
+impl Drawing<'_> {
+    fn headings(&self, part: Part) -> [String; 2] {
+        let component = match part {
+            Part::Entrance => {
+                return ["inputs".into(), format!("of {}", self.model.network.components[self.level].name)];
+            }
+            Part::Exit => {
+                return ["outputs".into(), format!("of {}", self.model.network.components[self.level].name)];
+            }
+            Part::Cell(cell) => return [self.model.cell_name(cell), "cell".into()],
+            Part::Component(component) => &self.model.network.components[component],
+        };
+        let kind = match component.kind {
+            ComponentKind::Coupled => "coupled model".into(),
+            ComponentKind::Atomic(atomic) => self.model.atomics[atomic].kind.clone(),
+            ComponentKind::Space(space) => {
+                let sides: Vec<_> =
+                    self.model.spaces[space].lattice.size.iter().map(usize::to_string).collect();
+                format!("{} cells", sides.join("×"))
+            }
+        };
+        let due = match (component.kind, self.studio.run.snapshot()) {
+            (ComponentKind::Atomic(atomic), Some(run)) => {
+                run.simulation.atomic_due(atomic).map(|due| due - run.clock)
+            }
+            _ => None,
+        };
+        [
+            component.name.clone(),
+            due.map_or(kind.clone(), |due| format!("{kind}, σ {}", words::duration(due))),
+        ]
+    }
+
+    fn pin_label(&self, pin: Pin) -> String {
+        let is_foreign_cell = pin.cell.is_some() && pin.component != self.level;
+        if is_foreign_cell { self.model.pin_name(pin) } else { self.model.port_name(pin).into() }
+    }
+
+    /// Each node's box, with the first column at 0 and the columns centred on 0.
+    fn boxes(&self, graph: &Graph) -> Vec<Rect> {
+        let size = |node: &Node| {
+            let widest = |pins: &Vec<Pin>| {
+                pins.iter().map(|pin| self.pin_label(*pin).chars().count()).max().unwrap_or(0)
+            };
+            // Not by the second heading, which changes as the run goes on.
+            let letters = (node.pins.iter().map(widest).sum::<usize>() + 2)
+                .max(self.headings(node.part)[0].chars().count());
+            let least = if matches!(node.part, Part::Component(_)) { 136.0 } else { 84.0 };
+            vec2(
+                (letters as f32 * 7.0 + 20.0).max(least),
+                HEADING + node.pins[0].len().max(node.pins[1].len()) as f32 * PIN_PITCH + 4.0,
+            )
+        };
+        let mut boxes: Vec<Rect> =
+            graph.nodes.iter().map(|node| Rect::from_min_size(Pos2::ZERO, size(node))).collect();
+        let mut left = 0.0;
+        for column in 0..=graph.nodes.iter().map(|node| node.column).max().unwrap_or(0) {
+            let members: Vec<usize> =
+                (0..boxes.len()).filter(|index| graph.nodes[*index].column == column).collect();
+            let width = members.iter().map(|index| boxes[*index].width()).fold(0.0, f32::max);
+            let mut top = -members.iter().map(|index| boxes[*index].height() + ROW_GAP).sum::<f32>() / 2.0;
+            for index in members {
+                boxes[index] = Rect::from_min_size(pos2(left, top), vec2(width, boxes[index].height()));
+                top += boxes[index].height() + ROW_GAP;
+            }
+            left += width + COLUMN_GAP;
+        }
+        boxes
+    }
+
+    fn show(&self, graph: &Graph, ui: &mut Ui, out: &mut Commands) {
+        let boxes = self.boxes(graph);
+        let bounds = boxes.iter().copied().reduce(Rect::union).unwrap_or(Rect::ZERO);
+        let (area, _) = ui
+            .allocate_exact_size((bounds.size() + vec2(70.0, 34.0)).max(ui.available_size()), Sense::hover());
+        let boxes: Vec<Rect> = boxes
+            .iter()
+            .map(|rect| rect.translate((area.center() - bounds.center() - vec2(0.0, 8.0)).round()))
+            .collect();
+        let mut places = BTreeMap::new();
+        for (node, rect) in graph.nodes.iter().zip(&boxes) {
+            for (pins, x) in node.pins.iter().zip([rect.left(), rect.right()]) {
+                let place = |row: usize| pos2(x, rect.top() + HEADING + (row as f32 + 0.5) * PIN_PITCH);
+                places.extend(pins.iter().enumerate().map(|(row, pin)| (*pin, place(row))));
+            }
+        }
+        let traffic = self.studio.debugger.coupling.traffic.answer();
+        for (index, link) in graph.links.iter().enumerate() {
+            let message = traffic.and_then(|traffic| traffic.0.get(&link.from));
+            let (from, to) = (places[&link.from], places[&link.to]);
+            let between = |rect: &&Rect| {
+                rect.left() > from.x
+                    && rect.right() < to.x
+                    && rect.y_range().intersects(Rect::from_two_pos(from, to).y_range().expand(4.0))
+            };
+            let detour = (to.x <= from.x || boxes.iter().any(|rect| between(&rect)))
+                .then_some(area.center().y + bounds.height() / 2.0 + (index % 4) as f32 * 4.0);
+            paint_link(ui, from, to, detour, message);
+        }
+        for (node, rect) in graph.nodes.iter().zip(boxes) {
+            if ui.is_rect_visible(rect.expand(8.0)) {
+                self.node(node, rect, ui, out);
+                for (edge, pins) in node.pins.iter().enumerate() {
+                    pins.iter().for_each(|pin| self.pin(*pin, places[pin], edge == 0, ui, out));
+                }
+            }
+        }
+    }
+
+    fn node(&self, node: &Node, rect: Rect, ui: &mut Ui, out: &mut Commands) {
+        let (colours, [title, subtitle]) = (theme::colours(ui), self.headings(node.part));
+        let is_border = matches!(node.part, Part::Entrance | Part::Exit);
+        let response = ui.interact(
+            rect,
+            ui.id().with((&title, is_border)),
+            if is_border { Sense::hover() } else { Sense::click() },
+        );
+        response.widget_info(|| {
+            WidgetInfo::labeled(
+                if is_border { Role::Label } else { Role::Button },
+                true,
+                format!("{title}, {subtitle}"),
+            )
+        });
+        let is_lit = !is_border && (response.hovered() || response.has_focus());
+        let outline = Stroke::new(1.0, if is_lit { colours.accent } else { colours.border });
+        let painter = ui.painter().with_clip_rect(rect);
+        painter.rect(
+            rect,
+            6,
+            if is_border { colours.pane } else { colours.raised },
+            outline,
+            StrokeKind::Inside,
+        );
+        painter.text(
+            rect.center_top() + vec2(0.0, 4.0),
+            Align2::CENTER_TOP,
+            title,
+            FontId::proportional(13.5),
+            colours.text,
+        );
+        painter.text(
+            rect.center_top() + vec2(0.0, 20.0),
+            Align2::CENTER_TOP,
+            subtitle,
+            FontId::proportional(11.0),
+            colours.weak,
+        );
+        match node.part {
+            _ if !response.clicked() => {}
+            Part::Cell(cell) => out.push(run::Command::Select(Some(cell))),
+            Part::Component(index) => match &self.model.network.components[index] {
+                atomic if matches!(atomic.kind, ComponentKind::Atomic(_)) => {
+                    out.push(editor::Command::Reveal(self.model.sources.clone(), atomic.span));
+                }
+                _ => self.studio.debugger.coupling.level.set(index),
+            },
+            Part::Entrance | Part::Exit => {}
+        }
+    }
+
+    fn pin(&self, pin: Pin, place: Pos2, is_on_left: bool, ui: &mut Ui, out: &mut Commands) {
+        let (colours, is_watched) =
+            (theme::colours(ui), self.studio.debugger.watched.contains(&Subject::Pin(pin)));
+        let (anchor, inward) =
+            if is_on_left { (Align2::LEFT_CENTER, 9.0) } else { (Align2::RIGHT_CENTER, -9.0) };
+        let label = ui.painter().text(
+            place + vec2(inward, 0.0),
+            anchor,
+            self.pin_label(pin),
+            FontId::proportional(12.0),
+            colours.text,
+        );
+        let target = label.union(Rect::from_center_size(place, vec2(14.0, 14.0)));
+        let response = ui.interact(target, ui.id().with(pin), Sense::click());
+        let name = format!(
+            "{} {}",
+            if is_watched { "Stop watching port" } else { "Watch port" },
+            self.model.pin_name(pin)
+        );
+        response.widget_info(|| WidgetInfo::labeled(Role::Button, true, &name));
+        let radius = if response.hovered() || response.has_focus() { 5.5 } else { 4.0 };
+        let colour = if is_watched { colours.series[5] } else { colours.weak };
+        ui.painter().circle(
+            place,
+            radius,
+            if is_watched { colour } else { colours.pane },
+            Stroke::new(1.5, colour),
+        );
+        if response.on_hover_text(name).clicked() {
+            out.push(Command::ToggleWatch(Watch::of(self.model, Subject::Pin(pin))));
+        }
+    }
+}
+
+/// A link that carries a `message` in this instant is bold, and shows it. A `detour` is a height to pass at.
+fn paint_link(ui: &Ui, from: Pos2, to: Pos2, detour: Option<f32>, message: Option<&Value>) {
+    let (colours, painter) = (theme::colours(ui), ui.painter());
+    let stroke =
+        if message.is_some() { Stroke::new(2.4, colours.accent) } else { Stroke::new(1.2, colours.weak) };
+    let curve = |points| {
+        painter.add(CubicBezierShape::from_points_stroke(points, false, Color32::TRANSPARENT, stroke))
+    };
+    let (end, pull) = (to - vec2(10.0, 0.0), vec2(COLUMN_GAP * 0.45, 0.0));
+    if let Some(y) = detour {
+        let way = if to.x > from.x { 1.0 } else { -1.0 };
+        let reach = if way > 0.0 { COLUMN_GAP * 0.7 } else { 0.0 };
+        let (down, up) = (pos2(from.x + reach, y), pos2(end.x - reach, y));
+        curve([from, from + pull, down - pull * way, down]);
+        painter.line_segment([down, up], stroke);
+        curve([up, up + pull * way, end - pull, end]);
+    } else {
+        curve([from, from + pull, end - pull, end]);
+    }
+    painter.add(Shape::convex_polygon(
+        vec![end + vec2(-1.0, -4.0), end + vec2(6.0, 0.0), end + vec2(-1.0, 4.0)],
+        stroke.color,
+        Stroke::NONE,
+    ));
+    if let Some(value) = message {
+        painter.text(
+            from + vec2(9.0, -2.0),
+            Align2::LEFT_BOTTOM,
+            words::brief(value),
+            FontId::proportional(12.0),
+            colours.accent,
+        );
+    }
+}

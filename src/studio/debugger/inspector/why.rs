@@ -1,0 +1,129 @@
+//! One evaluation explained, with links to what caused it.
+
+use egui::{RichText, Ui};
+
+use super::{Focus, answer, explained, neighbourhood, rules};
+use crate::history::{Account, Why};
+use crate::model::{CellId, Model};
+use crate::studio::debugger::{Command, words};
+use crate::studio::run::Snapshot;
+use crate::studio::{Commands, Studio};
+use crate::value::Moment;
+
+/// The diagram leads to the rest.
+const MOST_CAUSES: usize = 9;
+
+pub fn show(studio: &Studio, snapshot: &Snapshot, cell: CellId, ui: &mut Ui, out: &mut Commands) {
+    let (state, model) = (&studio.debugger.inspector, &**snapshot.model());
+    ui.horizontal_wrapped(|ui| {
+        ui.spacing_mut().item_spacing.x = 3.0;
+        ui.spacing_mut().button_padding = egui::vec2(5.0, 2.0);
+        for (focus, title) in [(Focus::Value, "Why this value"), (Focus::LastEvaluation, "Last evaluation")] {
+            if ui.selectable_label(state.focus == focus, title).clicked() {
+                out.push(Command::Inspect(cell, focus));
+            }
+        }
+        if let Some((name, at, _)) = state.trail.last()
+            && ui.button("Back").on_hover_text(format!("To {name} at {}", at.time)).clicked()
+        {
+            out.push(Command::Return);
+        }
+    });
+    let Some(why) = answer(studio) else { return drop(ui.weak("Replaying…")) };
+    ui.label(headline(model, why, state.focus));
+    let Some((_, account)) = explained(studio) else { return };
+
+    ui.add_space(2.0);
+    let diagram = neighbourhood::Diagram::new(studio, model, cell, account, ui.available_width());
+    let beside = diagram.width() + 140.0 < ui.available_width();
+    let mut both = |ui: &mut Ui| {
+        ui.vertical(|ui| diagram.show(ui, out));
+        ui.vertical(|ui| list_causes(model, cell, account, ui, out));
+    };
+    if beside {
+        ui.horizontal_top(&mut both)
+    } else {
+        ui.vertical(&mut both)
+    };
+    ui.add_space(2.0);
+    rules::show(studio, snapshot, cell, account, ui, out);
+}
+
+fn headline(model: &Model, why: &Why, focus: Focus) -> String {
+    let space = &model.spaces[why.cell.space];
+    match (focus, &why.output, &why.last_evaluation) {
+        (Focus::LastEvaluation, _, Some(account)) => format!("Evaluated at {}.", words::moment(account.at)),
+        (Focus::LastEvaluation, _, None) => {
+            "It has not been evaluated: it has no neighbour in the space.".into()
+        }
+        (Focus::Value, Some(output), _) if let Some(scheduled) = output.scheduled => {
+            let value = words::by_port(space, &[(output.port, output.value.clone())]);
+            let what =
+                if output.is_change { format!("Turned {value}") } else { format!("Published {value} again") };
+            format!("{what} at {}, as computed at {}.", words::moment(output.at), words::moment(scheduled))
+        }
+        (Focus::Value, ..) => "This is its initial value, and it has not changed.".into(),
+    }
+}
+
+/// What woke the cell, in words, each with the way there if there is one. Other cells come before the cell itself.
+fn causes(model: &Model, cell: CellId, account: &Account) -> Vec<(String, Option<Command>)> {
+    if account.cause.is_injection {
+        return vec![("An injected event".into(), None)];
+    }
+    let messages = account.sources.iter().map(|source| {
+        let text = format!(
+            "{} sent {} to {}",
+            model.pin_name(source.from),
+            words::brief(&source.value),
+            model.port_name(source.to)
+        );
+        let visit = source.sender(model).and_then(|(sender, is_its_value)| match is_its_value {
+            true => Some(Command::Visit(sender, account.at, Focus::Value)),
+            // A `send` arrives in the round after the evaluation that made it.
+            false => Some(Command::Visit(sender, account.at.before()?, Focus::LastEvaluation)),
+        });
+        (text, visit)
+    });
+    if account.at == Moment::START {
+        return messages.chain([("The start of the run".into(), None)]).collect();
+    }
+    let mut neighbours = account.cause.neighbours.clone();
+    neighbours.sort_by_key(|(_, other)| (*other == cell, *other));
+    neighbours.dedup_by_key(|(_, other)| *other);
+    let outputs = neighbours.into_iter().map(|(neighbour, other)| {
+        let who = if other == cell { "itself".into() } else { model.cell_name(other) };
+        let what = match &account.situation.neighbours[..] {
+            [only] => format!(" {}", words::brief(&only[neighbour])),
+            _ => String::new(),
+        };
+        (format!("{who} published{what}"), Some(Command::Visit(other, account.at, Focus::Value)))
+    });
+    messages.chain(outputs).collect()
+}
+
+pub fn first_cause(studio: &Studio) -> Option<Command> {
+    let (cell, account) = explained(studio)?;
+    causes(studio.run.snapshot()?.model(), cell, account).into_iter().find_map(|(_, visit)| visit)
+}
+
+fn list_causes(model: &Model, cell: CellId, account: &Account, ui: &mut Ui, out: &mut Commands) {
+    ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Wrap);
+    ui.spacing_mut().item_spacing.y = 1.0;
+    ui.weak(if account.cause.is_collision { "Caused, in a collision, by" } else { "Caused by" });
+    let causes = causes(model, cell, account);
+    let unlisted = causes.len().saturating_sub(MOST_CAUSES);
+    for (text, visit) in causes.into_iter().take(MOST_CAUSES) {
+        let text = RichText::new(text).size(12.5);
+        match visit {
+            Some(visit) if ui.link(text.clone()).on_hover_text("Go to that cell and time").clicked() => {
+                out.push(visit)
+            }
+            Some(_) => {}
+            None => drop(ui.label(text)),
+        }
+    }
+    if unlisted > 0 {
+        ui.weak(format!("and {unlisted} more"));
+    }
+}

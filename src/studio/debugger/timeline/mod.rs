@@ -1,0 +1,320 @@
+//! A lane for each watched cell and port, over one time axis.
+
+mod axis;
+mod bars;
+mod figure;
+mod pointer;
+mod toolbar;
+mod tracks;
+
+use std::cell::Cell;
+
+pub use axis::Scale;
+use axis::{Opened, View};
+pub use bars::paint_entry;
+use egui::{Align, Rect, Role, Sense, Ui, UiBuilder, WidgetInfo, pos2, vec2};
+use figure::{BUTTON, Figure};
+pub use toolbar::actions;
+
+use super::watches::Watch;
+use super::{Focus, inspector, words};
+use crate::history::trace::{Step, Subject, Trace};
+use crate::studio::run::{self, Move, Snapshot};
+use crate::studio::{Commands, Studio, icons, theme, widgets};
+use crate::value::{Moment, Time};
+
+#[derive(Default)]
+pub struct State {
+    /// `None` for the whole run.
+    view: Cell<Option<View>>,
+    scroll: Cell<f32>,
+    /// The clock that the view was last moved to show.
+    followed: Cell<Time>,
+    opens_rounds: bool,
+    markers: [Option<Time>; 2],
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Landmark {
+    Event,
+    Preemption,
+}
+
+#[derive(Clone)]
+pub enum Command {
+    /// To the next, if `true`, or else the previous.
+    Jump(Landmark, bool),
+    Zoom(f64),
+    Fit,
+    OpenRounds(bool),
+    /// Sets the first marker, then the second, and then starts again.
+    Mark(Time),
+    Markers([Option<Time>; 2]),
+}
+
+impl From<Command> for crate::studio::Command {
+    fn from(command: Command) -> Self {
+        super::Command::Timeline(command).into()
+    }
+}
+
+pub fn apply(studio: &mut Studio, command: Command) {
+    let view = studio
+        .run
+        .snapshot()
+        .zip(studio.debugger.trace.record())
+        .map(|(snapshot, trace)| (view(studio, snapshot, trace), snapshot.clock));
+    let state = &mut studio.debugger.timeline;
+    match command {
+        Command::Jump(landmark, is_later) => jump(studio, landmark, is_later),
+        Command::Zoom(factor) => state.view.set(view.map(|(view, clock)| {
+            let anchor = if view.showing(clock) == view {
+                clock.millis() as f64
+            } else {
+                view.start + view.length / 2.0
+            };
+            view.zoomed(factor, anchor)
+        })),
+        Command::Fit => state.view.set(None),
+        Command::OpenRounds(opens) => state.opens_rounds = opens,
+        Command::Mark(time) if let [first @ Some(_), None] = state.markers => {
+            state.markers = [first, Some(time)]
+        }
+        Command::Mark(time) => state.markers = [Some(time), None],
+        Command::Markers(markers) => state.markers = markers,
+    }
+}
+
+/// The first of `items` after `place`, or the last that is no later.
+fn beside<T>(items: &[T], at: fn(&T) -> Moment, place: Moment, is_later: bool) -> Option<Moment> {
+    let (earlier, later) = items.split_at(items.partition_point(|item| at(item) <= place));
+    if is_later { later.first() } else { earlier.last() }.map(at)
+}
+
+fn closest<T>(candidates: impl Iterator<Item = T>, is_later: bool) -> Option<T>
+where
+    T: Ord,
+{
+    if is_later { candidates.min() } else { candidates.max() }
+}
+
+fn nearest_event(trace: &Trace, place: Moment, is_later: bool) -> Option<Moment> {
+    let in_lanes = trace.lanes.iter().flat_map(|lane| {
+        let steps = [&lane.computed, &lane.published, &lane.injected]
+            .map(|steps| beside(steps, |step: &Step| step.at, place, is_later));
+        steps.into_iter().chain([beside(&lane.preemptions, |at| *at, place, is_later)])
+    });
+    closest(in_lanes.flatten(), is_later)
+}
+
+fn playhead(snapshot: &Snapshot) -> Moment {
+    if snapshot.clock > snapshot.now().time { Moment::end_of(snapshot.clock) } else { snapshot.now() }
+}
+
+fn jump(studio: &mut Studio, landmark: Landmark, is_later: bool) {
+    let Some(snapshot) = studio.run.snapshot() else { return };
+    let (here, trace) = (playhead(snapshot), studio.debugger.trace.record());
+    // Events in one instant are one stop, unless its rounds can be seen.
+    let by_instant = landmark == Landmark::Event && !studio.debugger.timeline.opens_rounds;
+    let place = match (is_later, by_instant) {
+        (true, true) => Some(Moment::end_of(here.time)),
+        (true, false) => Some(here),
+        (false, true) => Moment::first_of(here.time).before(),
+        (false, false) if here.round == u32::MAX => Some(here),
+        (false, false) => here.before(),
+    };
+    let found = trace.zip(place).and_then(|(trace, place)| match landmark {
+        Landmark::Event => nearest_event(trace, place, is_later).map(|at| (at, None)),
+        Landmark::Preemption => {
+            let in_lanes = trace.lanes.iter().filter_map(|lane| {
+                let Subject::Cell { cell, .. } = lane.subject else { return None };
+                Some((beside(&lane.preemptions, |at| *at, place, is_later)?, Some(cell)))
+            });
+            closest(in_lanes, is_later)
+        }
+    });
+    let step = match found {
+        Some((at, _)) if by_instant && at != Moment::START => Move::to_time(at.time),
+        Some((at, _)) => Move::To(at),
+        None if is_later && landmark == Landmark::Preemption => Move::NextPreemption,
+        None if is_later && snapshot.can_advance() => {
+            studio.run.selected().map_or(Move::Instant, Move::NextChange)
+        }
+        None => {
+            let what = if landmark == Landmark::Event { "event" } else { "preemption" };
+            return studio
+                .notify(format!("The lanes have no {} {what}.", if is_later { "later" } else { "earlier" }));
+        }
+    };
+    studio.apply(run::Command::Go(step));
+    if let Some((_, Some(cell))) = found {
+        studio.apply(super::Command::Inspect(cell, Focus::LastEvaluation));
+    }
+}
+
+fn view(studio: &Studio, snapshot: &Snapshot, trace: &Trace) -> View {
+    studio.debugger.timeline.view.get().unwrap_or_else(|| {
+        let known = snapshot.horizon.time.max(snapshot.clock).millis() as f64;
+        let due = trace
+            .lanes
+            .iter()
+            .filter_map(|lane| lane.last_due_time())
+            .filter(|due| *due != Time::NEVER)
+            .max();
+        let due = due.map_or(0.0, |due| due.millis() as f64);
+        if trace.has_ended {
+            return View::up_to(known.max(due.min(known * 1.5)));
+        }
+        // A run that is still growing gets room in steps, so that the picture mostly stands still.
+        let next = snapshot.simulation.next_moment().map_or(0.0, |next| next.time.millis() as f64);
+        let wanted = if known == 0.0 { due.max(next) * 4.0 } else { known.max(due.min(known * 4.0)) };
+        let first = trace
+            .lanes
+            .iter()
+            .filter_map(|lane| lane.bars.first())
+            .map(|bar| bar.due)
+            .filter(|due| *due != Time::NEVER)
+            .min();
+        let least = first.map_or(0.0, |due| due.millis() as f64 * 4.0).min(wanted * 4.0);
+        View::up_to(Scale::Milliseconds.step(wanted.max(least).max(10.0)) as f64)
+    })
+}
+
+fn opened(studio: &Studio, snapshot: &Snapshot, trace: &Trace) -> Option<Opened> {
+    let now = snapshot.now();
+    let pending = u32::from(!snapshot.simulation.is_at_end_of_instant());
+    let rounds = trace.rounds_at(now.time).max(now.round + 1 + pending);
+    studio.debugger.timeline.opens_rounds.then_some(Opened { time: now.time, rounds })
+}
+
+pub fn pane(studio: &Studio, ui: &mut Ui, out: &mut Commands) {
+    let Some((snapshot, trace)) = studio.run.snapshot().zip(studio.debugger.trace.record()) else {
+        let advice = "Click a cell in the viewer to see its past: what it computed, queued and published. Press W to keep its lane.";
+        return widgets::empty(ui, advice);
+    };
+    let state = &studio.debugger.timeline;
+    ui.scope(|ui| toolbar::show(studio, trace, ui, out));
+    if state.followed.replace(snapshot.clock) != snapshot.clock {
+        state.view.set(state.view.get().map(|view| view.showing(snapshot.clock)));
+    }
+    let figure = Figure {
+        trace,
+        view: view(studio, snapshot, trace),
+        opened: opened(studio, snapshot, trace),
+        playhead: Some(playhead(snapshot)),
+        markers: state.markers,
+        selected: studio.run.selected(),
+    };
+    let (response, painter) =
+        ui.allocate_painter(ui.available_size().max(vec2(60.0, 40.0)), Sense::click_and_drag());
+    response.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, "Lanes"));
+    let layout = figure.lay_out(&painter, response.rect, state.scroll.get());
+    let target = figure.paint(
+        &painter,
+        theme::colours(ui),
+        &layout,
+        response.hover_pos().filter(|_| !response.dragged()),
+    );
+    pointer::navigate(state, trace, &layout, &response, ui, out);
+    pointer::click(trace, &layout, &response, target, out);
+    if let Some((lane, target)) = target {
+        response.on_hover_ui_at_pointer(|ui| pointer::describe(trace, &trace.lanes[lane], target, ui));
+    }
+
+    for (lane, bands) in trace.lanes.iter().zip(&layout.lanes) {
+        let centre =
+            pos2(layout.body.left() + BUTTON / 2.0, bands.computed.unwrap_or(bands.published).center());
+        let rect = Rect::from_center_size(centre, vec2(20.0, 18.0));
+        if !layout.body.y_range().expand(2.0).contains_range(rect.y_range()) {
+            continue;
+        }
+        let mut ui =
+            ui.new_child(UiBuilder::new().max_rect(rect).id_salt(words::subject(&trace.model, lane.subject)));
+        ui.spacing_mut().interact_size.y = 18.0;
+        let name = words::subject(&trace.model, lane.subject);
+        match lane.subject {
+            Subject::Cell { cell, .. }
+                if Some(cell) == figure.selected && !studio.debugger.is_watched(cell) =>
+            {
+                if icons::button(&mut ui, &format!("Keep watching {name} (W)"), inspector::eye).clicked() {
+                    out.push(super::Command::Watch(cell));
+                }
+            }
+            subject if studio.debugger.watched.contains(&subject) => {
+                if icons::button(&mut ui, &format!("Stop watching {name}"), icons::close).clicked() {
+                    out.push(super::Command::ToggleWatch(Watch::of(&trace.model, subject)));
+                }
+            }
+            _ => {}
+        }
+    }
+}
+
+/// What is on show, to be drawn again for a picture: every lane, with a legend and no playhead.
+pub struct Print {
+    view: View,
+    opened: Option<Opened>,
+    markers: [Option<Time>; 2],
+}
+
+impl Print {
+    const WIDTH: f32 = 1100.0;
+    const LEGEND: f32 = 26.0;
+
+    pub fn of(studio: &Studio) -> Option<Self> {
+        let (snapshot, trace) = studio.run.snapshot().zip(studio.debugger.trace.record())?;
+        Some(Self {
+            view: view(studio, snapshot, trace),
+            opened: opened(studio, snapshot, trace),
+            markers: studio.debugger.timeline.markers,
+        })
+    }
+
+    fn figure<'a>(&self, trace: &'a Trace) -> Figure<'a> {
+        Figure {
+            trace,
+            view: self.view,
+            opened: self.opened,
+            playhead: None,
+            markers: self.markers,
+            selected: None,
+        }
+    }
+
+    pub fn size(&self, trace: &Trace) -> egui::Vec2 {
+        vec2(Self::WIDTH, (self.figure(trace).height(1.8) + 48.0 + Self::LEGEND).min(4000.0).round())
+    }
+
+    pub fn paint(&self, trace: &Trace, ui: &mut Ui) {
+        let (whole, figure, colours) = (ui.ctx().content_rect(), self.figure(trace), theme::colours(ui));
+        let painter = ui.ctx().layer_painter(ui.layer_id());
+        painter.rect_filled(whole, 0, colours.canvas);
+        let (drawing, legend) = whole.shrink(8.0).split_top_bottom_at_y(whole.bottom() - 8.0 - Self::LEGEND);
+        figure.paint(&painter, colours, &figure.lay_out(&painter, drawing, 0.0), None);
+        let mut ui = ui
+            .new_child(UiBuilder::new().max_rect(legend).layout(egui::Layout::right_to_left(Align::Center)));
+        toolbar::legend(trace, 14.0, &mut ui);
+    }
+}
+
+/// For the benchmark: lays out and tessellates a frame of `trace`, given the first millisecond and how many show.
+/// Gives the number of vertices.
+#[cfg(feature = "bench")]
+pub fn frame_drawer(trace: &Trace) -> impl FnMut(f64, f64) -> usize {
+    let ctx = egui::Context::default();
+    theme::install(&ctx);
+    move |start, length| {
+        let print = Print { view: View { start, length }, opened: None, markers: [None; 2] };
+        let input = egui::RawInput {
+            screen_rect: Some(Rect::from_min_size(pos2(0.0, 0.0), vec2(1920.0, 400.0))),
+            ..Default::default()
+        };
+        let mut output = ctx.run_ui(input, |ui| print.paint(trace, ui));
+        output.textures_delta.clear();
+        let vertices = |piece: &egui::ClippedPrimitive| match &piece.primitive {
+            egui::epaint::Primitive::Mesh(mesh) => mesh.vertices.len(),
+            egui::epaint::Primitive::Callback(_) => 0,
+        };
+        ctx.tessellate(output.shapes, 1.0).iter().map(vertices).sum()
+    }
+}

@@ -1,0 +1,163 @@
+//! The timeline's buttons, its legend and its part of the Debug menu.
+
+use egui::{Align, Key, Layout, Modifiers, Popup, RichText, Sense, Ui, vec2};
+
+use super::{Command, Landmark, bars, tracks};
+use crate::history::trace::Trace;
+use crate::rules::DelayKind;
+use crate::studio::debugger::export::{self, Export};
+use crate::studio::debugger::inspector::{edge, pointer};
+use crate::studio::icons::{self, Pen};
+use crate::studio::{Action, Commands, Menu, Studio, theme};
+
+pub fn actions(studio: &Studio, table: &mut Vec<Action>) {
+    let (state, none, shift) = (&studio.debugger.timeline, Modifiers::NONE, Modifiers::SHIFT);
+    let has_lanes = studio.debugger.trace.record().is_some();
+    let action = |title: &str, command: Command| {
+        Action::new(Menu::Debug, 50, title, command).submenu("Timeline").enabled(has_lanes)
+    };
+    let jump = |title: &str, landmark, is_later| {
+        Action::new(Menu::Debug, 40, title, Command::Jump(landmark, is_later)).enabled(has_lanes)
+    };
+    let snapshot = studio.run.snapshot();
+    table.extend([
+        jump("Next event in the timeline", Landmark::Event, true).key(none, Key::J),
+        jump("Previous event in the timeline", Landmark::Event, false).key(shift, Key::J),
+        jump("Next preemption", Landmark::Preemption, true).key(none, Key::K).enabled(snapshot.is_some()),
+        jump("Previous preemption", Landmark::Preemption, false).key(shift, Key::K),
+        action("Zoom in", Command::Zoom(2.0)).key(Modifiers::ALT, Key::ArrowUp),
+        action("Zoom out", Command::Zoom(0.5)).key(Modifiers::ALT, Key::ArrowDown),
+        action("Show the whole run", Command::Fit).key(shift, Key::F),
+        action("Open out the rounds of this instant", Command::OpenRounds(!state.opens_rounds))
+            .checked(state.opens_rounds),
+        action(
+            "Set a marker here",
+            Command::Mark(snapshot.map(|snapshot| snapshot.clock).unwrap_or_default()),
+        )
+        .key(shift, Key::M),
+        action("Clear the markers", Command::Markers([None; 2])).enabled(state.markers[0].is_some()),
+    ]);
+}
+
+pub fn show(studio: &Studio, trace: &Trace, ui: &mut Ui, out: &mut Commands) {
+    let state = &studio.debugger.timeline;
+    ui.spacing_mut().interact_size.y = 20.0;
+    ui.horizontal(|ui| {
+        ui.spacing_mut().item_spacing.x = 1.0;
+        let buttons: [(&str, fn(&Pen), Command); 7] = [
+            ("Previous event (Shift+J)", |pen| edge(pen, -1.0), Command::Jump(Landmark::Event, false)),
+            ("Next event (J)", |pen| edge(pen, 1.0), Command::Jump(Landmark::Event, true)),
+            (
+                "Previous preemption (Shift+K)",
+                |pen| to_cross(pen, -1.0),
+                Command::Jump(Landmark::Preemption, false),
+            ),
+            ("Next preemption (K)", |pen| to_cross(pen, 1.0), Command::Jump(Landmark::Preemption, true)),
+            ("Zoom out of the timeline (wheel)", |pen| lens(pen, false), Command::Zoom(0.5)),
+            ("Zoom in on the timeline (wheel)", |pen| lens(pen, true), Command::Zoom(2.0)),
+            ("Show the whole run (Shift+F)", whole, Command::Fit),
+        ];
+        for (index, (label, icon, command)) in buttons.into_iter().enumerate() {
+            if icons::button(ui, label, icon).clicked() {
+                out.push(command);
+            }
+            ui.add_space(if index == 3 || index == 6 { 8.0 } else { 0.0 });
+        }
+        if icons::toggle(ui, "Open out the rounds of this instant", state.opens_rounds, rounds).clicked() {
+            out.push(Command::OpenRounds(!state.opens_rounds));
+        }
+        let is_marked = state.markers[0].is_some();
+        let label = if is_marked {
+            "Clear the markers"
+        } else {
+            "Measure from here (or right-click two times, or drag with Shift)"
+        };
+        if icons::toggle(ui, label, is_marked, calipers).clicked() {
+            let now = studio.run.snapshot().map(|snapshot| snapshot.clock);
+            out.push(Command::Markers([now.filter(|_| !is_marked), None]));
+        }
+        Popup::menu(&icons::button(ui, "Export the timeline", export::icon)).show(|ui| {
+            for export in [Export::Picture, Export::Waveforms] {
+                if ui.button(export.title()).clicked() {
+                    out.push(export.choice(studio));
+                }
+            }
+        });
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+            let horizon = studio.run.snapshot().map(|snapshot| snapshot.horizon).unwrap_or_default();
+            if crate::history::Record::is_full(trace) {
+                ui.colored_label(
+                    theme::colours(ui).warning,
+                    format!("The lanes are full at {}.", trace.reached.time),
+                );
+            } else if trace.reached.time < horizon.time
+                && studio.debugger.trace.is_busy()
+                && !studio.run.is_playing()
+            {
+                ui.weak("Replaying…");
+            } else {
+                legend(trace, 11.5, ui);
+            }
+        });
+    });
+}
+
+/// For a layout that runs from right to left. What does not fit is left out.
+pub fn legend(trace: &Trace, size: f32, ui: &mut Ui) {
+    let colours = theme::colours(ui);
+    let has_injections = trace.lanes.iter().any(|lane| !lane.injected.is_empty());
+    let names = &["injected", "preempted", "inertial", "transport"][usize::from(!has_injections)..];
+    ui.spacing_mut().item_spacing.x = 4.0;
+    let fitting = (ui.available_width() / (size * 8.0)) as usize;
+    for &name in &names[names.len().saturating_sub(fitting)..] {
+        ui.label(RichText::new(name).size(size).color(colours.weak));
+        let (rect, _) = ui.allocate_exact_size(vec2(size * 2.0, size * 0.9), Sense::hover());
+        match name {
+            "transport" => bars::paint_entry(ui.painter(), colours, rect, DelayKind::Transport),
+            "inertial" => bars::paint_entry(ui.painter(), colours, rect, DelayKind::Inertial),
+            "preempted" => {
+                bars::paint_ghost(ui.painter(), colours, rect.with_min_x(rect.left() + 4.0));
+                bars::paint_cross(ui.painter(), colours, rect.left_center() + vec2(4.0, 0.0), size * 0.33);
+            }
+            _ => drop(ui.painter().add(tracks::diamond(
+                rect.right_center() - vec2(size * 0.5, 0.0),
+                size * 0.5,
+                colours,
+            ))),
+        }
+        ui.add_space(6.0);
+    }
+}
+
+fn to_cross(pen: &Pen, way: f32) {
+    pointer(pen, way);
+    pen.line(&[[8.0 + way, 5.0], [8.0 + way * 7.0, 11.0]]);
+    pen.line(&[[8.0 + way, 11.0], [8.0 + way * 7.0, 5.0]]);
+}
+
+fn lens(pen: &Pen, is_plus: bool) {
+    pen.ring([7.0, 7.0], 5.0);
+    pen.line(&[[10.7, 10.7], [14.5, 14.5]]);
+    pen.line(&[[4.5, 7.0], [9.5, 7.0]]);
+    if is_plus {
+        pen.line(&[[7.0, 4.5], [7.0, 9.5]]);
+    }
+}
+
+fn whole(pen: &Pen) {
+    pen.line(&[[2.0, 8.0], [14.0, 8.0]]);
+    pen.line(&[[5.0, 4.5], [1.5, 8.0], [5.0, 11.5]]);
+    pen.line(&[[11.0, 4.5], [14.5, 8.0], [11.0, 11.5]]);
+}
+
+fn rounds(pen: &Pen) {
+    pen.line(&[[3.5, 2.5], [1.5, 2.5], [1.5, 13.5], [3.5, 13.5]]);
+    pen.line(&[[12.5, 2.5], [14.5, 2.5], [14.5, 13.5], [12.5, 13.5]]);
+    [4.8, 8.0, 11.2].into_iter().for_each(|x| pen.dot([x, 8.0], 1.2));
+}
+
+fn calipers(pen: &Pen) {
+    pen.line(&[[2.5, 2.5], [2.5, 13.5]]);
+    pen.line(&[[13.5, 2.5], [13.5, 13.5]]);
+    pen.line(&[[2.5, 8.0], [13.5, 8.0]]);
+}
