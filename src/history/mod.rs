@@ -10,7 +10,7 @@ mod overlays;
 mod past;
 mod series;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 pub mod trace;
 
 use std::sync::Arc;

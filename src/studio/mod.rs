@@ -38,6 +38,8 @@ use std::path::PathBuf;
 use actions::{Action, Menu};
 use app::Studio;
 use command::{Command, Commands};
+#[cfg(feature = "bench")]
+pub use debugger::timeline_frame_drawer;
 use layout::{Pane, Screen};
 
 const NAME: &str = "Cell-DEVS Studio";

@@ -229,7 +229,7 @@ impl Drawing<'_> {
         let is_border = matches!(node.part, Part::Entrance | Part::Exit);
         let response = ui.interact(
             rect,
-            ui.id().with((&title, is_border)),
+            ui.scope_id().with((&title, is_border)),
             if is_border { Sense::hover() } else { Sense::click() },
         );
         response.widget_info(|| {
@@ -289,7 +289,7 @@ impl Drawing<'_> {
             colours.text,
         );
         let target = label.union(Rect::from_center_size(place, vec2(14.0, 14.0)));
-        let response = ui.interact(target, ui.id().with(pin), Sense::click());
+        let response = ui.interact(target, ui.scope_id().with(pin), Sense::click());
         let name = format!(
             "{} {}",
             if is_watched { "Stop watching port" } else { "Watch port" },

@@ -143,7 +143,7 @@ impl<'a> Diagram<'a> {
             Rect::from_points(&corners).size() * if corners.len() == 3 { 0.5 } else { 0.85 },
         );
         let sense = if other.is_some() { Sense::click() } else { Sense::hover() };
-        let response = ui.interact(target, ui.id().with(neighbour), sense);
+        let response = ui.interact(target, ui.scope_id().with(neighbour), sense);
         response.widget_info(|| {
             WidgetInfo::labeled(Role::Button, other.is_some(), format!("Neighbour {offset}"))
         });

@@ -225,7 +225,7 @@ pub fn pane(studio: &Studio, ui: &mut Ui, out: &mut Commands) {
         let centre =
             pos2(layout.body.left() + BUTTON / 2.0, bands.computed.unwrap_or(bands.published).center());
         let rect = Rect::from_center_size(centre, vec2(20.0, 18.0));
-        if !layout.body.y_range().expand(2.0).contains_range(rect.y_range()) {
+        if !layout.body.expand(2.0).contains_rect(rect) {
             continue;
         }
         let mut ui =

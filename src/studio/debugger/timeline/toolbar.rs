@@ -25,8 +25,8 @@ pub fn actions(studio: &Studio, table: &mut Vec<Action>) {
         jump("Previous event in the timeline", Landmark::Event, false).key(shift, Key::J),
         jump("Next preemption", Landmark::Preemption, true).key(none, Key::K).enabled(snapshot.is_some()),
         jump("Previous preemption", Landmark::Preemption, false).key(shift, Key::K),
-        action("Zoom in", Command::Zoom(2.0)).key(Modifiers::ALT, Key::ArrowUp),
-        action("Zoom out", Command::Zoom(0.5)).key(Modifiers::ALT, Key::ArrowDown),
+        action("Zoom in", Command::Zoom(2.0)).key(none, Key::Z),
+        action("Zoom out", Command::Zoom(0.5)).key(shift, Key::Z),
         action("Show the whole run", Command::Fit).key(shift, Key::F),
         action("Open out the rounds of this instant", Command::OpenRounds(!state.opens_rounds))
             .checked(state.opens_rounds),
