@@ -160,7 +160,7 @@ pub fn pane(studio: &Studio, ui: &mut Ui, out: &mut Commands) {
 
 fn controls(choices: &mut Choices, ui: &mut Ui) {
     let field = TextEdit::singleline(&mut choices.text)
-        .hint_text("Filter: a cell such as (2,3), or words")
+        .hint_text("Filter: words, or a cell (2,3)")
         .desired_width(210.0);
     widgets::labelled(ui.add(field), "Filter events");
     ui.spacing_mut().item_spacing.x = 3.0;

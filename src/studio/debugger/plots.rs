@@ -2,8 +2,8 @@
 
 use std::cell::Cell;
 
-use egui::{Color32, ComboBox, Ui};
-use egui_plot::{Corner, GridMark, HoverPosition, Legend, Line, LineStyle, Plot, VLine};
+use egui::{Align2, Color32, ComboBox, RichText, Ui};
+use egui_plot::{Corner, GridMark, HoverPosition, Legend, Line, Plot, Text, VLine};
 
 use super::export::{self, Export, Job};
 use super::timeline::Scale;
@@ -18,6 +18,8 @@ use crate::value::{Time, Value};
 
 /// A curve with more points than this on screen is thinned to its extremes.
 const MOST_POINTS: usize = 1500;
+
+const COUNT_OF: &str = "cells at ";
 
 #[derive(Clone, Copy, Default, PartialEq)]
 enum Kind {
@@ -106,7 +108,7 @@ fn curves_of_space<'a>(model: &Model, series: &'a Series, kind: Kind) -> Vec<Cur
         let point = Box::new(move |index: usize| {
             (samples[index].time, f64::from(samples[index].count(state)).into())
         });
-        Curve { name: format!("cells at {name}"), state: Some(value), len, point }
+        Curve { name: format!("{COUNT_OF}{name}"), state: Some(value), len, point }
     };
     order.into_iter().map(curve).collect()
 }
@@ -225,7 +227,8 @@ pub fn pane(studio: &Studio, ui: &mut Ui, out: &mut Commands) {
     let plot = Plot::new(("plot", studio.document.id(), state.kind.get() as u8, state.field.get()))
         .legend(Legend::default().position(Corner::RightTop).follow_insertion_order(true))
         .include_x(0.0)
-        .include_x(end.max(1.0))
+        // With room for the legend.
+        .include_x(end.max(1.0) * 1.2)
         .y_axis_min_width(30.0)
         .grid_color(colours.border)
         .x_axis_formatter(|GridMark { value, .. }, shown| {
@@ -250,11 +253,21 @@ pub fn pane(studio: &Studio, ui: &mut Ui, out: &mut Commands) {
         let bounds = plot.plot_bounds();
         let shown = (!plot.auto_bounds().x).then(|| [bounds.min()[0], bounds.max()[0]]);
         for (index, curve) in curves.iter().enumerate() {
-            let style = [LineStyle::Solid, LineStyle::dashed_loose(), LineStyle::dashed_dense()][index % 3];
-            // Dashes are made one by one, also far off screen.
-            let style = if shown.is_some() || curve.len > MOST_POINTS / 4 { LineStyle::Solid } else { style };
+            let colour = colour(index, curve);
             for piece in curve.stairs(shown, end) {
-                plot.line(Line::new(&curve.name, piece).color(colour(index, curve)).width(1.8).style(style));
+                plot.line(Line::new(&curve.name, piece).color(colour).width(1.8).allow_band(false));
+            }
+            // Named on the line too, each at a place of its own, so that colour is not all that tells them apart.
+            let [from, to] = shown.unwrap_or([0.0, end]);
+            let x = from + (to - from) * (index as f64 + 0.5) / curves.len() as f64;
+            let y = curve
+                .count_before(x.floor() + 1.0)
+                .checked_sub(1)
+                .map(|point| (curve.point)(point).1.number());
+            if let Some(y) = y.filter(|y| y.is_finite() && x <= end) {
+                let tag = RichText::new(curve.name.trim_start_matches(COUNT_OF)).size(12.0).color(colour);
+                let anchor = if y > bounds.center().y { Align2::CENTER_TOP } else { Align2::CENTER_BOTTOM };
+                plot.text(Text::new(&curve.name, [x, y].into(), tag).color(colour).anchor(anchor));
             }
         }
         plot.vline(

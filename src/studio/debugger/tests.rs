@@ -59,52 +59,85 @@ impl Driver {
     }
 }
 
-#[test]
-fn the_timeline_draws_the_figures_of_the_papers() {
-    let mixed = |last: &str| {
+/// The timeline of each kind of delay, after the figures and tables of the papers.
+mod figures {
+    use egui::Theme::{self, Dark, Light};
+
+    use super::*;
+
+    fn draw(name: &str, mut driver: Driver, theme: Theme, height: f32) {
+        driver.studio().ctx.set_theme(theme);
+        driver.act("Go to the furthest time");
+        driver.snapshot(&format!("timeline-{name}"), [900.0, height], timeline_pane);
+    }
+
+    fn follow(name: &str, rules: &str, times: &[u64], theme: Theme) {
+        draw(
+            name,
+            Driver::with_files(&[("model.ma", follower(rules)), ("model.ev", pulses(times))]),
+            theme,
+            340.0,
+        );
+    }
+
+    fn mixed(name: &str, last: &str, theme: Theme) {
         let kinds = [
             "transport 17 { time < 50 }",
             "inertial 6 { time < 60 }",
             "inertial 9 { time < 70 }",
             "transport 26 { time < 90 }",
+            last,
         ];
-        kinds
-            .iter()
-            .chain([&&*format!("{last} {{ t }}")])
-            .map(|rest| format!("rule : {{ (0,-1) }} {rest}\n"))
-            .collect::<String>()
-    };
-    let (long, short): (&[u64], &[u64]) = (&[30, 40, 58, 63, 72, 77, 82, 87, 92, 97], &[30, 42, 50, 56]);
-    let cases = [
-        ("transport", "rule : { (0,-1) } 5 { t }".into(), &[5, 10, 14, 16][..]),
-        ("inertial", "rule : { (0,-1) } inertial 5 { t }".into(), &[5, 15, 19, 35, 39, 45]),
-        ("combined", mixed("inertial 6"), long),
-        ("preempt-last", mixed("inertial 6 preempt_last(3)"), long),
-        ("preempt-range", mixed("inertial 26 preempt(2,2)"), long),
-        ("rise-fall", "rule : 1 10 { (0,-1) = 1 }\nrule : 0 5 { t }".into(), short),
-        (
-            "direct-preemption",
-            "rule : { (0,-1) } silent { time < 45 }\nrule : { (0,-1) } 10 { t }".into(),
-            short,
-        ),
-    ];
-    for (index, (name, rules, times)) in cases.into_iter().enumerate() {
-        let mut driver = Driver::with_files(&[("model.ma", follower(&rules)), ("model.ev", pulses(times))]);
-        driver.studio().ctx.set_theme(if index % 2 == 0 { egui::Theme::Light } else { egui::Theme::Dark });
-        driver.act("Go to the furthest time");
-        driver.snapshot(&format!("timeline-{name}"), [900.0, 340.0], timeline_pane);
+        let rules = kinds.map(|rest| format!("rule : {{ (0,-1) }} {rest}\n")).concat();
+        follow(name, &rules, &[30, 40, 58, 63, 72, 77, 82, 87, 92, 97], theme);
     }
-}
 
-#[test]
-fn the_timeline_draws_real_values_and_ports() {
-    let model = "[c] dim : (1,7) border : wrapped neighbors : (0,-1) (0,0) (0,1) initialValue : 0 quantum : 4
-        initialRow : 0 0 0 0 100 0 0 0  localTransition : r [r] rule : { ((0,-1) + (0,0) + (0,1)) / 3 } 10 { t }";
-    for (name, mut driver, height) in
-        [("quantum", Driver::with_model(model), 560.0), ("queue-atomic", queued(), 340.0)]
-    {
-        driver.act("Go to the furthest time");
-        driver.snapshot(&format!("timeline-{name}"), [900.0, height], timeline_pane);
+    #[test]
+    fn transport() {
+        follow("transport", "rule : { (0,-1) } 5 { t }", &[5, 10, 14, 16], Light);
+    }
+
+    #[test]
+    fn inertial() {
+        draw("inertial", Driver::inertial(), Light, 340.0);
+    }
+
+    #[test]
+    fn combined() {
+        mixed("combined", "inertial 6 { t }", Light);
+    }
+
+    #[test]
+    fn preempt_last() {
+        mixed("preempt-last", "inertial 6 preempt_last(3) { t }", Dark);
+    }
+
+    #[test]
+    fn preempt_range() {
+        mixed("preempt-range", "inertial 26 preempt(2,2) { t }", Light);
+    }
+
+    #[test]
+    fn rise_and_fall() {
+        follow("rise-fall", "rule : 1 10 { (0,-1) = 1 }\nrule : 0 5 { t }", &[30, 42, 50, 56], Dark);
+    }
+
+    #[test]
+    fn direct_preemption() {
+        let rules = "rule : { (0,-1) } silent { time < 45 }\nrule : { (0,-1) } 10 { t }";
+        follow("direct-preemption", rules, &[30, 42, 50, 56], Light);
+    }
+
+    #[test]
+    fn quantum() {
+        let model = "[c] dim : (1,7) border : wrapped neighbors : (0,-1) (0,0) (0,1) initialValue : 0 quantum : 4
+            initialRow : 0 0 0 0 100 0 0 0  localTransition : r [r] rule : { ((0,-1) + (0,0) + (0,1)) / 3 } 10 { t }";
+        draw("quantum", Driver::with_model(model), Light, 640.0);
+    }
+
+    #[test]
+    fn queue_atomic() {
+        draw("queue-atomic", queued(), Dark, 340.0);
     }
 }
 

@@ -86,7 +86,9 @@ impl Runner {
                 let goal = self.transport.take().map_or(Moment::START, |old| old.goal);
                 self.transport = Some(Transport::new(history, goal));
                 self.moves.retain(|step| !matches!(step, Move::NextChange(_) | Move::PreviousChange(_)));
+                // What stopped the last run names cells of the last model.
                 self.halt = None;
+                self.mailbox.report().iter_mut().for_each(|unread| unread.halt = None);
                 self.rerun(goal);
                 if is_first || goal == Moment::START {
                     // The initial values need not wait for a long first round.
@@ -206,10 +208,7 @@ impl Runner {
         let mut report = Report { snapshot, halt: self.halt.take(), taken, is_playing, is_moving, is_slow };
         let mut slot = self.mailbox.report();
         if let Some(unread) = slot.take() {
-            let run =
-                |snapshot: &Option<Snapshot>| snapshot.as_ref().map(|snapshot| snapshot.past.identity());
-            let is_same_run = report.snapshot.is_none() || run(&report.snapshot) == run(&unread.snapshot);
-            report.halt = report.halt.or(unread.halt.filter(|_| is_same_run));
+            report.halt = report.halt.or(unread.halt);
             report.snapshot = report.snapshot.or(unread.snapshot);
         }
         *slot = Some(report);

@@ -95,6 +95,10 @@ fn rounds_and_changes_are_steps_too() {
         places(&[next, next, next, previous, previous], "0,1"),
         [(10, 0), (50, 0), (50, 0), (10, 0), (0, 0)]
     );
+    driver.go_to(50);
+    driver.studio_mut().apply(Command::Go(Move::NextChange(CellId { space: 0, index: 1 })));
+    driver.wait_until(|studio| !studio.run.is_moving());
+    driver.harness.step();
     assert!(driver.shows("c(0,1) does not change again"));
 }
 
@@ -106,8 +110,9 @@ fn a_typed_time_may_lie_between_instants() {
         driver.type_text(typed);
         driver.press(NONE, Key::Enter);
         assert_eq!(driver.place().0, millis, "{typed}");
+        assert!(typed != "soon" || driver.shows("is not a time"));
     }
-    assert!(driver.shows("is not a time") && !driver.studio().run.is_playing());
+    assert!(!driver.studio().run.is_playing());
     driver.press(Modifiers::SHIFT, Key::Space);
     assert_eq!(driver.place(), (400, 0));
 }
@@ -146,7 +151,7 @@ fn a_valid_edit_reruns_and_an_invalid_one_leaves_the_last_run() {
 
 #[test]
 fn a_run_time_error_pauses_at_its_cell_and_mending_it_returns_to_the_time() {
-    let failing = "rule : 1 { 100 - time } { (0,0) = 0 and trueCount = 3 }";
+    let failing = "rule : 1 { if(time < 200, 100, -1) } { (0,0) = 0 and trueCount = 3 }";
     let mut driver =
         Driver::with_model(&LIFE.replace("rule : 1 100 { (0,0) = 0 and trueCount = 3 }", failing));
     driver.go_to(900);
@@ -154,8 +159,8 @@ fn a_run_time_error_pauses_at_its_cell_and_mending_it_returns_to_the_time() {
     assert_eq!((driver.place().0, driver.studio().run.selected()), (failure.at.time.millis(), failure.cell));
     assert!(driver.shows("Stopped: this delay is -"));
     let (sources, span) = debugger::highlighted_rule(driver.studio()).unwrap();
-    assert!(sources.text(span).contains("100 - time"));
-    driver.rewrite("{ 100 - time }", "100");
+    assert!(sources.text(span).contains("if(time < 200, 100, -1)"));
+    driver.rewrite("{ if(time < 200, 100, -1) }", "100");
     assert_eq!(driver.place(), (900, 0));
 }
 

@@ -131,24 +131,33 @@ fn guides(sheet: &Sheet, lane: &Lane, bar: &Bar, rect: Rect, computed: Rangef, p
     }
 }
 
+/// The largest that fits a bar.
+fn type_size(sheet: &Sheet, bar: Rect) -> f32 {
+    (bar.height() * 0.9 / sheet.zoom.powf(0.45)).min(11.0)
+}
+
 fn paint_bar(sheet: &Sheet, bar: &Bar, rect: Rect) {
     let (colours, x) = (sheet.colours, |at| sheet.axis.x(at));
     let lived = if let Fate::Preempted(at, _) = bar.fate { x(at) } else { rect.right() + 2.0 };
     let between = |left: f32, right: f32| {
         sheet.painter.with_clip_rect(Rect::from_x_y_ranges(left..=right, rect.y_range().expand(2.0)))
     };
+    let size = type_size(sheet, rect);
     let demoted = bar.demoted.map_or(lived, x);
     paint_entry(&between(rect.left() - 2.0, demoted), colours, rect, bar.kind);
     if demoted < lived {
         paint_entry(&between(demoted, lived), colours, rect, DelayKind::Transport);
+        let (at, room) =
+            (pos2(demoted + 4.0, rect.center().y), lived.min(rect.right()) - demoted - rect.height());
+        sheet.label(at, Align2::LEFT_CENTER, "spared".into(), size, colours.canvas, room);
     }
     if lived < rect.right() {
         paint_ghost(&between(lived, rect.right() + 2.0), colours, rect);
     }
 
     let left = rect.left().max(sheet.axis.across.min) + 3.0;
-    let room = lived.min(rect.right()).min(sheet.axis.across.max) - left - rect.height() * 0.45;
-    let size = (rect.height() * 0.86 / sheet.zoom.powf(0.45)).min(11.0);
+    let room = demoted.min(rect.right()).min(sheet.axis.across.max) - left - rect.height() * 0.45;
+
     if room < 5.0 {
         return;
     }
@@ -160,8 +169,10 @@ fn paint_bar(sheet: &Sheet, bar: &Bar, rect: Rect) {
     let value = words::brief(&bar.value);
     let delay = words::duration(if bar.due == Time::NEVER { bar.due } else { bar.due - bar.scheduled.time });
     // Some of the hatching must stay in sight.
-    let written = write(format!("{value} after {delay}"), room - if is_hatched { 18.0 } else { 0.0 })
-        .or_else(|| write(value, room));
+    let spare = room - if is_hatched { 18.0 } else { 0.0 };
+    let texts =
+        [(format!("{value} after {delay}"), spare), (format!("{value} · {delay}"), spare), (value, room)];
+    let written = texts.into_iter().find_map(|(text, room)| write(text, room));
     if let Some(written) = written.filter(|_| is_hatched) {
         let plate = Rect::from_x_y_ranges(written.x_range().expand(2.0), rect.y_range().shrink(1.0));
         sheet.painter.set(
@@ -178,7 +189,7 @@ fn paint_break(sheet: &Sheet, lane: &Lane, bar: &Bar, rect: Rect, free_until: f3
     // In the ghost if there is room, or else after it.
     let inside = Rangef::new(centre.x + radius + 4.0, rect.right() - rect.height() * 0.4);
     let after = Rangef::new(rect.right().max(centre.x + radius) + 4.0, free_until - 3.0);
-    let size = (rect.height() * 0.86 / sheet.zoom.powf(0.45)).min(10.5);
+    let size = type_size(sheet, rect);
     let write = |text: &String, range: Rangef| {
         sheet.label(
             pos2(range.min, centre.y),

@@ -14,7 +14,8 @@ use crate::value::{Moment, Time};
 const TRACK: f32 = 19.0;
 const ROW: f32 = 13.0;
 const GAP: f32 = 4.0;
-const MARGIN: f32 = 7.0;
+const ABOVE: f32 = 5.0;
+const BELOW: f32 = 9.0;
 
 /// The lanes grow to fill their room, between these factors.
 const ZOOMS: Rangef = Rangef { min: 0.8, max: 2.6 };
@@ -122,12 +123,12 @@ impl Figure<'_> {
                 y += (before + height) * zoom;
                 Rangef::new(y - height * zoom, y)
             };
-            take(MARGIN, 0.0);
+            take(ABOVE, 0.0);
             let computed = self.shows_queue(lane).then(|| take(0.0, TRACK));
             let gap = if computed.is_some() { GAP } else { 0.0 };
             let queue = take(gap, if computed.is_some() { lane.rows().max(1) as f32 * ROW } else { 0.0 });
             let published = take(gap, TRACK);
-            Bands { whole: Rangef::new(lane_top, take(MARGIN, 0.0).max), computed, queue, published }
+            Bands { whole: Rangef::new(lane_top, take(BELOW, 0.0).max), computed, queue, published }
         });
         lanes.collect()
     }

@@ -23,6 +23,8 @@ use crate::studio::run::{self, Move, Snapshot};
 use crate::studio::{Commands, Studio, icons, theme, widgets};
 use crate::value::{Moment, Time};
 
+type Icon = fn(&icons::Pen);
+
 #[derive(Default)]
 pub struct State {
     /// `None` for the whole run.
@@ -91,10 +93,7 @@ fn beside<T>(items: &[T], at: fn(&T) -> Moment, place: Moment, is_later: bool) -
     if is_later { later.first() } else { earlier.last() }.map(at)
 }
 
-fn closest<T>(candidates: impl Iterator<Item = T>, is_later: bool) -> Option<T>
-where
-    T: Ord,
-{
+fn closest<T: Ord>(candidates: impl Iterator<Item = T>, is_later: bool) -> Option<T> {
     if is_later { candidates.min() } else { candidates.max() }
 }
 
@@ -228,24 +227,22 @@ pub fn pane(studio: &Studio, ui: &mut Ui, out: &mut Commands) {
         if !layout.body.expand(2.0).contains_rect(rect) {
             continue;
         }
-        let mut ui =
-            ui.new_child(UiBuilder::new().max_rect(rect).id_salt(words::subject(&trace.model, lane.subject)));
-        ui.spacing_mut().interact_size.y = 18.0;
         let name = words::subject(&trace.model, lane.subject);
-        match lane.subject {
-            Subject::Cell { cell, .. }
-                if Some(cell) == figure.selected && !studio.debugger.is_watched(cell) =>
-            {
-                if icons::button(&mut ui, &format!("Keep watching {name} (W)"), inspector::eye).clicked() {
-                    out.push(super::Command::Watch(cell));
-                }
+        let (label, icon, command): (_, Icon, _) = match lane.subject {
+            subject if studio.debugger.watched.contains(&subject) => (
+                format!("Stop watching {name}"),
+                icons::close,
+                super::Command::ToggleWatch(Watch::of(&trace.model, subject)),
+            ),
+            Subject::Cell { cell, .. } if Some(cell) == figure.selected => {
+                (format!("Keep watching {name} (W)"), inspector::eye, super::Command::Watch(cell))
             }
-            subject if studio.debugger.watched.contains(&subject) => {
-                if icons::button(&mut ui, &format!("Stop watching {name}"), icons::close).clicked() {
-                    out.push(super::Command::ToggleWatch(Watch::of(&trace.model, subject)));
-                }
-            }
-            _ => {}
+            _ => continue,
+        };
+        let mut ui = ui.new_child(UiBuilder::new().max_rect(rect).id_salt(name));
+        ui.spacing_mut().interact_size.y = 18.0;
+        if icons::button(&mut ui, &label, icon).clicked() {
+            out.push(command);
         }
     }
 }

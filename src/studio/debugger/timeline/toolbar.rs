@@ -2,7 +2,7 @@
 
 use egui::{Align, Key, Layout, Modifiers, Popup, RichText, Sense, Ui, vec2};
 
-use super::{Command, Landmark, bars, tracks};
+use super::{Command, Icon, Landmark, bars, tracks};
 use crate::history::trace::Trace;
 use crate::rules::DelayKind;
 use crate::studio::debugger::export::{self, Export};
@@ -44,7 +44,7 @@ pub fn show(studio: &Studio, trace: &Trace, ui: &mut Ui, out: &mut Commands) {
     ui.spacing_mut().interact_size.y = 20.0;
     ui.horizontal(|ui| {
         ui.spacing_mut().item_spacing.x = 1.0;
-        let buttons: [(&str, fn(&Pen), Command); 7] = [
+        let buttons: [(&str, Icon, Command); 7] = [
             ("Previous event (Shift+J)", |pen| edge(pen, -1.0), Command::Jump(Landmark::Event, false)),
             ("Next event (J)", |pen| edge(pen, 1.0), Command::Jump(Landmark::Event, true)),
             (

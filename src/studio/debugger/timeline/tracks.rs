@@ -131,14 +131,14 @@ fn envelope(sheet: &Sheet, lane: &Lane, mut steps: &[Step], band: Rangef, colour
 /// When the lanes are large, each change has its time under it, as in a printed figure.
 pub fn edge_times(sheet: &Sheet, steps: &[Step], band: Rangef) {
     let steps = visible(sheet, steps);
-    if sheet.zoom < 1.6 || is_crowded(sheet, steps, 24.0) {
+    if sheet.zoom < 1.15 || is_crowded(sheet, steps, 24.0) {
         return;
     }
     let mut free_from = sheet.axis.across.min;
     for step in steps.iter().filter(|step| step.at != Moment::START) {
         let (x, text) = (sheet.axis.x(step.at), sheet.axis.scale().label(step.at.time));
         let written = sheet.label(
-            pos2(x, band.max + 1.0),
+            pos2(x, band.max + 0.5),
             Align2::CENTER_TOP,
             text,
             9.0,
