@@ -96,6 +96,21 @@ pub fn is_chord(modifiers: Modifiers, key: Key) -> bool {
     is_function_key || (modifiers.command && !modifiers.alt && !edits_text)
 }
 
+/// `Ctrl+/` rather than `Ctrl+Slash`.
+pub fn keys_text(ctx: &egui::Context, keys: KeyboardShortcut) -> String {
+    let sign = match keys.logical_key {
+        Key::Period => ".",
+        Key::Comma => ",",
+        Key::Slash | Key::OpenBracket | Key::CloseBracket => keys.logical_key.symbol_or_name(),
+        _ => return ctx.format_shortcut(&keys),
+    };
+    // A dot or a comma on its own is too small to see.
+    if keys.modifiers.is_none() && ".,".contains(sign) {
+        return format!("{} ({sign})", keys.logical_key.name());
+    }
+    ctx.format_shortcut(&keys).replace(keys.logical_key.name(), sign)
+}
+
 fn is_arrow(key: Key) -> bool {
     matches!(key, Key::ArrowLeft | Key::ArrowRight | Key::ArrowUp | Key::ArrowDown)
 }

@@ -88,7 +88,7 @@ impl Studio {
         self.document.is_loading() || AREAS.iter().any(|area| (area.is_busy)(self))
     }
 
-    fn frame(&mut self, ui: &mut Ui) {
+    pub fn frame(&mut self, ui: &mut Ui) {
         document::poll(self);
         for area in AREAS {
             (area.poll)(self);

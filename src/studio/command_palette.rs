@@ -4,7 +4,7 @@ use std::cell::RefCell;
 
 use egui::{Align2, Button, Id, Key, Modal, Modifiers, ScrollArea, TextEdit, vec2};
 
-use super::{Action, Commands, Studio, widgets, window};
+use super::{Action, Commands, Studio, actions, widgets, window};
 
 #[derive(Default)]
 pub struct Search {
@@ -51,7 +51,7 @@ pub fn show(studio: &Studio, table: &[Action], out: &mut Commands) {
         ScrollArea::vertical().max_height(height).show(ui, |ui| {
             ui.spacing_mut().item_spacing.y = 1.0;
             for (index, action) in found.iter().enumerate() {
-                let keys = action.shortcut.map(|keys| ctx.format_shortcut(&keys)).unwrap_or_default();
+                let keys = action.shortcut.map(|keys| actions::keys_text(ctx, keys)).unwrap_or_default();
                 let row =
                     Button::selectable(index == chosen, action.full_title()).shortcut_text(keys).truncate();
                 let row = ui.add(row.min_size(vec2(ui.available_width(), 24.0)));

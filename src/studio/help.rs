@@ -29,11 +29,12 @@ impl Page {
 pub struct Help {
     page: Page,
     search: RefCell<String>,
+    is_new: std::cell::Cell<bool>,
 }
 
 impl Help {
     pub fn new(page: Page) -> Self {
-        Self { page, search: RefCell::default() }
+        Self { page, search: RefCell::default(), is_new: true.into() }
     }
 }
 
@@ -67,7 +68,7 @@ fn language() -> Vec<Entry> {
 
 fn keys(studio: &Studio) -> Vec<Entry> {
     let entry = |action: super::Action| {
-        Some((action.menu.title(), studio.ctx.format_shortcut(&action.shortcut?), action.full_title()))
+        Some((action.menu.title(), actions::keys_text(&studio.ctx, action.shortcut?), action.full_title()))
     };
     let in_text = [
         ("Tab, Shift+Tab", "Indent or outdent; Tab also takes a completion"),
@@ -92,12 +93,15 @@ pub fn show(studio: &Studio, ctx: &Context, out: &mut Commands) {
             }
             if help.page != Page::About {
                 let mut search = help.search.borrow_mut();
-                widgets::labelled(
+                let field = widgets::labelled(
                     ui.add(
                         TextEdit::singleline(&mut *search).hint_text("Search").desired_width(f32::INFINITY),
                     ),
                     "Search the help",
                 );
+                if !ui.is_sizing_pass() && help.is_new.take() {
+                    field.request_focus();
+                }
             }
         });
         ui.separator();

@@ -2,7 +2,7 @@
 
 use egui::{Align, Atom, Button, Layout, MenuBar, RichText, ScrollArea, Ui, vec2};
 
-use super::{Action, Commands, Menu, Screen, Studio, icons, layout, theme};
+use super::{Action, Commands, Menu, Screen, Studio, actions, icons, layout, theme};
 
 pub fn bar(studio: &Studio, table: &[Action], ui: &mut Ui, out: &mut Commands) {
     MenuBar::new().ui(ui, |ui| {
@@ -22,6 +22,7 @@ pub fn bar(studio: &Studio, table: &[Action], ui: &mut Ui, out: &mut Commands) {
 fn scrolling(ui: &mut Ui, contents: impl FnOnce(&mut Ui)) {
     let room = ui.ctx().content_rect().height() - 50.0;
     ui.set_max_height(room);
+    ui.spacing_mut().scroll = egui::style::ScrollStyle::solid();
     ScrollArea::vertical().max_height(room).show(ui, |ui| {
         ui.spacing_mut().item_spacing.y = 1.0;
         contents(ui);
@@ -59,7 +60,7 @@ fn tick_room(ui: &Ui) -> Atom<'static> {
 
 fn entry(action: &Action, ui: &mut Ui, out: &mut Commands) {
     let keys =
-        action.shortcut.map(|keys| format!("    {}", ui.ctx().format_shortcut(&keys))).unwrap_or_default();
+        action.shortcut.map(|keys| format!("    {}", actions::keys_text(ui.ctx(), keys))).unwrap_or_default();
     let button = Button::new((tick_room(ui), action.title.as_str())).shortcut_text(keys);
     let response = ui.add_enabled(action.enabled, button);
     response.widget_info(|| match action.checked {

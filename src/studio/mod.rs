@@ -40,6 +40,8 @@ use app::Studio;
 use command::{Command, Commands};
 #[cfg(feature = "bench")]
 pub use debugger::timeline_frame_drawer;
+#[cfg(feature = "bench")]
+pub use editor::bench::run as typing_benchmark;
 use layout::{Pane, Screen};
 
 const NAME: &str = "Cell-DEVS Studio";

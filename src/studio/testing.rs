@@ -66,7 +66,10 @@ impl Driver {
 
     fn start(folder: TempDir, file: Option<&str>) -> Self {
         let file = file.map(|name| folder.path().join(name));
-        let builder = Harness::builder().with_size([1280.0, 720.0]).with_step_dt(1.0 / 60.0);
+        let builder = Harness::builder()
+            .with_size([1280.0, 720.0])
+            .with_step_dt(1.0 / 60.0)
+            .with_os(egui::os::OperatingSystem::Nix);
         let builder = builder.renderer(raster::Rasteriser::default()).with_render_cursor(false);
         let [settings_folder, recovery_folder] =
             [".settings", ".recovery"].map(|name| Some(folder.path().join(name)));

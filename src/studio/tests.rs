@@ -74,3 +74,16 @@ fn nothing_repaints_while_nothing_changes() {
         assert_eq!(delay, Duration::MAX, "{pane:?}: {:?}", driver.studio().ctx.repaint_causes());
     }
 }
+
+#[test]
+fn the_manual_lists_every_shortcut() {
+    let manual = include_str!("../../docs/studio.md");
+    let driver = Driver::with_model(LIFE);
+    let row = |action: super::Action| {
+        let keys = super::actions::keys_text(&driver.studio().ctx, action.shortcut?);
+        (!manual.contains(&format!("| {keys} |")))
+            .then(|| format!("| {} | {keys} | {} |\n", action.menu.title(), action.full_title()))
+    };
+    let missing: String = super::actions::table(driver.studio()).into_iter().filter_map(row).collect();
+    assert!(missing.is_empty(), "docs/studio.md lacks:\n{missing}");
+}

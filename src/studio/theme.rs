@@ -110,6 +110,9 @@ fn dress(style: &mut Style, colours: &Colours) {
 
     let visuals = &mut style.visuals;
     let border = Stroke::new(1.0, colours.border);
+    // The thin strokes of the typeface would be lost on a projector, so partly covered pixels are made stronger.
+    visuals.text_options.color_transfer_function =
+        egui::epaint::FontColorTransferFunction::TwoCoverageMinusCoverageSq;
     visuals.panel_fill = colours.pane;
     visuals.window_fill = colours.pane;
     visuals.window_stroke = border;

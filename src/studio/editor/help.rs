@@ -155,10 +155,10 @@ pub fn show(ui: &mut Ui, findings: &[&Diagnostic], help: Option<&Help>) {
                     ui.weak(hint);
                 }
                 if let Some(fix) = finding.fixes.first() {
-                    let keys = ui.ctx().format_shortcut(&egui::KeyboardShortcut::new(
-                        egui::Modifiers::COMMAND,
-                        egui::Key::Period,
-                    ));
+                    let keys = crate::studio::actions::keys_text(
+                        ui.ctx(),
+                        egui::KeyboardShortcut::new(egui::Modifiers::COMMAND, egui::Key::Period),
+                    );
                     ui.colored_label(colours.accent, format!("{}: click here, then press {keys}", fix.title));
                 }
             });

@@ -1,6 +1,8 @@
 //! The text editor. It lays out only the rows on screen, so a file of any length is as quick as a short one.
 
 mod actions;
+#[cfg(feature = "bench")]
+pub mod bench;
 mod completion;
 mod diagram;
 mod find;

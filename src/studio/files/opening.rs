@@ -139,6 +139,10 @@ pub fn install(studio: &mut Studio, opened: Opened) {
     studio.editor = Default::default();
     studio.files.after_save = None;
     remember(studio);
+    // The last model's guide is gone, and this one may have none.
+    if !studio.layout.is_presenting() {
+        studio.apply(layout::Command::Reveal(Pane::Inspector));
+    }
     studio.apply(layout::Command::Focus(Pane::Viewer));
     opened.sidecar.restore(studio);
     if let Some(problem) = opened.problem {

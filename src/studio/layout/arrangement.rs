@@ -21,13 +21,13 @@ impl Arrangement {
 
     pub fn working() -> Self {
         use Pane::*;
-        let text = Self::Column(vec![(68.0, Self::tabs(&[Editor])), (32.0, Self::tabs(&[Problems, Tester]))]);
+        let text = Self::Column(vec![(70.0, Self::tabs(&[Editor])), (30.0, Self::tabs(&[Problems, Tester]))]);
         let cells = Self::Row(vec![
-            (64.0, Self::tabs(&[Viewer, Comparison])),
-            (36.0, Self::tabs(&[Inspector, Guide])),
+            (66.0, Self::tabs(&[Viewer, Comparison])),
+            (34.0, Self::tabs(&[Inspector, Guide])),
         ]);
-        let run = Self::Column(vec![(68.0, cells), (32.0, Self::tabs(&[Timeline, Plots, Events, Coupling]))]);
-        Self::Row(vec![(35.0, text), (65.0, run)])
+        let run = Self::Column(vec![(70.0, cells), (30.0, Self::tabs(&[Timeline, Plots, Events, Coupling]))]);
+        Self::Row(vec![(33.0, text), (67.0, run)])
     }
 
     pub fn presentation() -> Self {

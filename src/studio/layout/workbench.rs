@@ -145,7 +145,11 @@ impl Behavior<Pane> for Panes<'_> {
         Stroke::NONE
     }
 
-    fn tab_text_color(&self, _: &Visuals, _: &Tiles<Pane>, _: TileId, state: &TabState) -> Color32 {
-        if state.active { self.colours.text } else { self.colours.weak }
+    fn tab_text_color(&self, _: &Visuals, tiles: &Tiles<Pane>, tile: TileId, state: &TabState) -> Color32 {
+        match (state.active, tiles.get_pane(&tile) == Some(&self.studio.layout.focused())) {
+            (true, true) => self.colours.accent,
+            (true, false) => self.colours.text,
+            (false, _) => self.colours.weak,
+        }
     }
 }

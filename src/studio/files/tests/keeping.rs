@@ -174,3 +174,15 @@ fn a_damaged_or_newer_file_is_named_and_never_simply_written_over() {
         }
     }
 }
+
+#[test]
+fn a_studio_file_opens_however_an_editor_saved_it() {
+    let text = "// café\r\n(\r\n\tversion: 1,\r\n\tevents: Off,\r\n)";
+    let utf16: Vec<u8> = format!("\u{FEFF}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let latin = text.chars().map(|c| c as u8).collect();
+    let only_returns = text.replace("\r\n", "\r").into_bytes();
+    for form in [format!("\u{FEFF}{text}").into_bytes(), utf16, latin, only_returns] {
+        let driver = Driver::with_files(&[("a.ma", LIFE.as_bytes()), ("a.studio.ron", &form)]);
+        assert_eq!(*driver.studio().document.event_file(), crate::studio::document::EventFile::None);
+    }
+}
