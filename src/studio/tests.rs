@@ -81,8 +81,7 @@ fn the_manual_lists_every_shortcut() {
     let driver = Driver::with_model(LIFE);
     let row = |action: super::Action| {
         let keys = super::actions::keys_text(&driver.studio().ctx, action.shortcut?);
-        (!manual.contains(&format!("| {keys} |")))
-            .then(|| format!("| {} | {keys} | {} |\n", action.menu.title(), action.full_title()))
+        (!manual.contains(&format!("| {keys} |"))).then(|| format!("| {keys} | {} |\n", action.full_title()))
     };
     let missing: String = super::actions::table(driver.studio()).into_iter().filter_map(row).collect();
     assert!(missing.is_empty(), "docs/studio.md lacks:\n{missing}");
