@@ -226,8 +226,7 @@ impl Recorder<'_> {
         }
         // A cell's own value was logged when it was published.
         let space = self.model.spaces.iter().find(|space| space.component == pin.component);
-        let is_logged =
-            pin.cell.is_some() && space.is_some_and(|space| space.port_carried_by(pin.port).is_some());
+        let is_logged = pin.cell.is_some() && space.is_some_and(|space| space.carried[pin.port].is_some());
         if is_logged { Ok(()) } else { self.log_line(time, pin.component, pin.cell, port, value) }
     }
 

@@ -75,7 +75,7 @@ impl Cells {
         let is_watched = audience.interest.watches(cell);
         let preempted = self.break_inertial(space, cell, timing.rule, is_watched.then_some(&mut *audience));
         for (port, value) in changes {
-            self.ports[*port].admit(value);
+            self.ports[*port].published.admit(value);
             self.track_lag(cell.index, |cells| cells.ports[*port].computed.set(cell.index, value));
         }
         let Some(delay) = timing.delay else { return preempted };

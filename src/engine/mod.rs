@@ -114,12 +114,19 @@ impl Simulation {
     /// The round that would run next; `None` if nothing is scheduled or the run has failed.
     pub fn next_moment(&self) -> Option<Moment> {
         let Some(now) = self.now else { return Some(Moment::default()) };
-        let injection = self.waiting_injections().first().map(|injection| injection.time.max(now.time));
-        let time = self.next_due().into_iter().chain(injection).min().filter(|_| self.failure.is_none())?;
+        let mut time = self.next_due();
+        if !self.injections.is_empty() {
+            time = time
+                .into_iter()
+                .chain(self.waiting_injections().first().map(|injection| injection.time))
+                .min();
+        }
+        let time = time.filter(|_| self.failure.is_none())?;
         Some(Moment { time, round: if time == now.time { now.round.saturating_add(1) } else { 0 } })
     }
 
     /// When anything but an injection is next due.
+    #[inline]
     fn next_due(&self) -> Option<Time> {
         let mut due = self.options.events.get(self.events_entered).map_or(Time::NEVER, |event| event.time);
         for cells in &self.spaces {

@@ -54,8 +54,10 @@ impl Simulation {
             None if self.options.serial => {}
             None => self.output_of_all(model, audience, &mut emitted),
         }
-        let inboxes = self.deliver(model, emitted, audience);
-        self.atomics.transition(model, at, self.options.seed);
+        let inboxes = if emitted.is_empty() { vec![] } else { self.deliver(model, emitted, audience) };
+        if !model.atomics.is_empty() {
+            self.atomics.transition(model, at, self.options.seed);
+        }
         let mut result = Ok(());
         let (mut fast, mut waking) = (std::mem::take(&mut self.fast), std::mem::take(&mut self.waking));
         for (space, fast) in fast.iter_mut().enumerate() {
@@ -110,7 +112,7 @@ impl Simulation {
         let (space, cells) = (&model.spaces[index], &self.spaces[index]);
         let carried = |pin: Pin| {
             let cell = pin.cell.filter(|cell| has_spoken(*cell))?;
-            Some((pin, cells.ports[space.port_carried_by(pin.port)?].published.get(cell)))
+            Some((pin, cells.ports[space.carried[pin.port]?].published.get(cell)))
         };
         emitted.extend(model.network.linked_cell_outputs(space.component).filter_map(carried));
     }
@@ -133,7 +135,9 @@ impl Simulation {
                 self.emit_values(model, space, emitted, |cell| self.spaces[space].waves.spoke.has(cell));
             }
         }
-        emitted.append(&mut self.sent);
+        if !self.sent.is_empty() {
+            emitted.append(&mut self.sent);
+        }
     }
 
     fn output_of(
@@ -170,13 +174,11 @@ impl Simulation {
         emitted: &mut Emitted,
     ) {
         let (space, cells) = (&model.spaces[index], &mut self.spaces[index]);
-        let carriers: Vec<(usize, usize)> = (0..space.cell_outputs.len())
-            .filter_map(|output| Some((output, space.port_carried_by(output)?)))
-            .collect();
         self.totals.changes += cells.publish(index, bucket, audience, |cell, port, value| {
-            for (output, _) in carriers.iter().filter(|(_, carried)| *carried == port) {
+            for output in (0..space.cell_outputs.len()).filter(|output| space.carried[*output] == Some(port))
+            {
                 let pin =
-                    Pin { component: space.component, side: Side::Output, cell: Some(cell), port: *output };
+                    Pin { component: space.component, side: Side::Output, cell: Some(cell), port: output };
                 if model.network.links.contains_key(&pin) {
                     emitted.push((pin, value.clone()));
                 }
@@ -191,9 +193,6 @@ impl Simulation {
         mut emitted: Emitted,
         audience: &mut Audience,
     ) -> Vec<Vec<Delivery>> {
-        if emitted.is_empty() {
-            return vec![];
-        }
         // Ordered by name, not by place in the hierarchy, so that nesting cannot change which message is first.
         emitted.sort_by_cached_key(|(pin, _)| {
             (pin.side == Side::Output)

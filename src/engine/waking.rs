@@ -24,6 +24,17 @@ impl Waking {
     pub fn listeners(&mut self, space: &Space, speakers: &[u32]) -> &mut Vec<u32> {
         self.seen.resize(self.seen.len().max(space.lattice.cells().div_ceil(64)), 0);
         self.woken.clear();
+        if let ([speaker], false) = (speakers, space.lattice.wrapped) {
+            // No two offsets then lead to one cell.
+            self.woken.extend(
+                space
+                    .listeners
+                    .around(*speaker as usize, &mut self.distances)
+                    .flatten()
+                    .map(|cell| cell as u32),
+            );
+            return &mut self.woken;
+        }
         for &speaker in speakers {
             for listener in space.listeners.around(speaker as usize, &mut self.distances).flatten() {
                 let (word, bit) = (&mut self.seen[listener / 64], 1 << (listener % 64));

@@ -62,6 +62,8 @@ pub struct Space {
     pub cell_inputs: Vec<String>,
     /// The ports through which links leave single cells.
     pub cell_outputs: Vec<String>,
+    /// By cell output, the port whose published values it carries; `None` for one that only `send` uses.
+    pub carried: Vec<Option<usize>>,
     pub rules: RuleBook,
     /// The section of every cell outside a zone.
     pub local: Option<SectionId>,
@@ -83,12 +85,9 @@ impl Space {
         self.zone_map.get(cell).copied().or(self.local).unwrap_or(SectionId(0))
     }
 
-    /// The neighbour port whose value a cell output carries, if it is not one for `send`.
+    #[inline]
     pub fn port_carried_by(&self, output: usize) -> Option<usize> {
-        let name = self.cell_outputs[output].to_lowercase();
-        let is_named =
-            |port: &String| [Some(&*name), name.strip_prefix("out_")].contains(&Some(&port.to_lowercase()));
-        self.ports.iter().position(is_named).or((name == "out").then_some(0))
+        self.carried[output]
     }
 
     pub fn state_name(&self, value: &Value) -> Option<&str> {

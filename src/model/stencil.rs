@@ -32,6 +32,12 @@ struct Axis {
 
 impl Axis {
     #[inline(always)]
+    fn divide(self, index: u32) -> (u32, u32) {
+        let quotient = ((u128::from(index) * u128::from(self.reciprocal)) >> 60) as u32;
+        (quotient, index - quotient * self.size)
+    }
+
+    #[inline(always)]
     fn class(self, at: u32) -> u32 {
         if at + self.margin >= self.size {
             self.classes - (self.size - at)
@@ -117,10 +123,14 @@ impl Stencil {
     /// Cells of one class have the same distances.
     #[inline(always)]
     pub fn class(&self, cell: usize) -> usize {
+        if let [rows, columns] = &self.axes[..] {
+            let (row, column) = columns.divide(cell as u32);
+            return (columns.class(column) * rows.classes + rows.class(row)) as usize;
+        }
         let (mut rest, mut class) = (cell as u32, 0);
         for axis in self.axes[1..].iter().rev() {
-            let outer = ((u128::from(rest) * u128::from(axis.reciprocal)) >> 60) as u32;
-            class = class * axis.classes + axis.class(rest - outer * axis.size);
+            let (outer, at) = axis.divide(rest);
+            class = class * axis.classes + axis.class(at);
             rest = outer;
         }
         (class * self.axes[0].classes + self.axes[0].class(rest)) as usize

@@ -42,6 +42,8 @@ struct Writer<'a> {
     /// Whether every rule has the same delay, so that the space can be swept.
     keeps_beat: bool,
     has_ports: bool,
+    /// Whether conditions only compare neighbours with constants.
+    is_simple: bool,
 }
 
 fn tuple(items: impl Iterator<Item = impl ToString>) -> String {
@@ -106,8 +108,14 @@ impl RandomModel {
         if has_ports {
             text += "neighborPorts : p\nstateVariables : v w\nstateValues : 1 0\n";
         }
-        let mut writer =
-            Writer { offsets, is_discrete: dice.one_in(2), keeps_beat: !dice.one_in(3), has_ports, dice };
+        let mut writer = Writer {
+            offsets,
+            is_discrete: dice.one_in(2),
+            keeps_beat: !dice.one_in(3),
+            is_simple: dice.one_in(3),
+            has_ports,
+            dice,
+        };
         for section in ["a", "b"] {
             text += &format!("[{section}]\n");
             for _ in 0..=writer.dice.below(3) {
@@ -133,6 +141,7 @@ impl Writer<'_> {
             (true, 0) => this.reference(),
             (true, 1) => format!("remainder(abs({}) + 1, 3)", this.reference()),
             (true, _) => this.dice.word("0 1 2"),
+            (false, _) if this.is_simple => format!("{} / 2 + {}", this.reference(), this.reference()),
             (false, _) => this.value(2),
         };
         let results = match self.has_ports {
@@ -202,6 +211,19 @@ impl Writer<'_> {
 
     fn condition(&mut self, depth: usize) -> String {
         match self.dice.below(if depth == 0 { 4 } else { 8 }) {
+            0..4 if self.is_simple => {
+                let mut sides = [self.reference(), self.dice.word("0 0 1 1 2 1.000000001 ?")];
+                sides.rotate_left(self.dice.below(2));
+                sides.join(&self.dice.word("= = != < <= > >="))
+            }
+            5.. if self.is_simple => format!(
+                "({} {} {} {} {})",
+                self.condition(depth - 1),
+                self.dice.word("and or"),
+                self.condition(0),
+                self.dice.word("and or"),
+                self.condition(0)
+            ),
             0..3 => {
                 format!("{} {} {}", self.value(depth.min(1)), self.dice.word("= != < <= > >="), self.value(0))
             }

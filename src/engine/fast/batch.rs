@@ -13,6 +13,9 @@ use crate::model::{CellId, Space};
 use crate::rules::RuleId;
 use crate::value::{self, Column, Time};
 
+/// Up to this many cells, following branches beats setting up lanes or working out whole keys.
+const FEW_CELLS: usize = 64;
+
 #[derive(Debug, Default)]
 pub struct Memory {
     lanes: Lanes,
@@ -21,9 +24,52 @@ pub struct Memory {
 }
 
 impl Fast {
+    /// `false` if the rules of some cell have no branches.
+    fn by_branches(&self, turn: &mut Turn, woken: &[u32], left: &mut Vec<u32>) -> bool {
+        let space = turn.space;
+        let branches_of =
+            |cell: u32| self.compiled.branches[space.section_of(cell as usize).0 as usize].as_ref();
+        let judged = if space.zone_map.is_empty() { &woken[..woken.len().min(1)] } else { woken };
+        if judged.iter().any(|cell| branches_of(*cell).is_none()) {
+            return false;
+        }
+        let (border, quantum, tolerance) =
+            (space.border_value.number(), turn.cells.quantum, turn.options.tolerance);
+        for &index in woken {
+            let (cell, port) = (index as usize, &turn.cells.ports[0]);
+            let distances = space.reads.tabled(cell);
+            // `OUTSIDE` leads far past either end.
+            let at = |neighbour: usize| cell.wrapping_add_signed(distances[neighbour] as isize);
+            let fired = branches_of(index).and_then(|branches| match port.published.cells() {
+                value::Cells::Coded { codes, values } => branches.run(&|neighbour| {
+                    codes.get(at(neighbour)).map_or(border, |code| values[usize::from(*code)])
+                }),
+                value::Cells::Reals(reals) => {
+                    branches.run(&|neighbour| reals.get(at(neighbour)).copied().unwrap_or(border))
+                }
+                value::Cells::Mixed(_) => None,
+            });
+            let Some((leaf, result)) = fired else {
+                left.push(index);
+                continue;
+            };
+            let before =
+                if compares_with_computed(space, leaf.kind) { &port.computed } else { &port.published };
+            let is_change = differs(result, before.number(cell), quantum, tolerance);
+            let timing = turn.fire(leaf.rule, Some(leaf.delay));
+            if is_change {
+                turn.delay(CellId { space: turn.index, index: cell }, timing, &[(0, result.into())]);
+            }
+        }
+        true
+    }
+
     /// Evaluates `woken`, in any order, and adds to `left` those that need the scalar evaluator.
     pub fn evaluate(&mut self, turn: &mut Turn, woken: &mut [u32], left: &mut Vec<u32>) {
         let space = turn.space;
+        if woken.len() <= FEW_CELLS && self.by_branches(turn, woken, left) {
+            return;
+        }
         if let Some(table) = &self.table {
             return woken
                 .chunks(LANES)

@@ -2,10 +2,12 @@
 //!
 //! Rules are compiled to a [`program`] that works on many cells at once, in [`lanes`]. Where cells hold a few
 //! values, the program is run once for every neighbourhood, to fill a [`table`]. A [`batch`] takes any list of
-//! woken cells through one or the other. Where every rule has the same delay and many cells are busy, a [`sweep`]
+//! woken cells through one or the other, or through [`branches`] if they are few.
+//! Where every rule has the same delay and many cells are busy, a [`sweep`]
 //! goes over whole [`tiles`] instead, on several threads, and keeps its entries as a mask rather than in the agenda.
 
 mod batch;
+mod branches;
 mod lanes;
 mod program;
 mod sweep;
@@ -20,6 +22,7 @@ use std::sync::{Arc, OnceLock};
 
 pub use wave::Waves;
 
+use self::branches::Branches;
 use self::program::Program;
 use self::table::Table;
 use self::tiles::Tiles;
@@ -43,6 +46,8 @@ use vectorised;
 struct Compiled {
     /// By section; only the sections that cells run when a neighbour wakes them have one.
     programs: Vec<Option<Program>>,
+    /// By section, where the rules have that form.
+    branches: Vec<Option<Branches>>,
     /// The delay of every rule, if a sweep can serve the space.
     beat: Option<Time>,
     tiles: OnceLock<Tiles>,
@@ -83,7 +88,16 @@ impl Fast {
             programs[section.0 as usize]
                 .get_or_insert_with(|| Program::compile(space, section, options.tolerance, &mut budget));
         }
-        let mut compiled = Compiled { programs, beat: None, tiles: OnceLock::new() };
+        let branches = programs.iter().zip(0..).map(|(program, section)| {
+            let program = program.as_ref().filter(|program| {
+                program.is_whole && program.outputs == 1 && options.dynamic_quantum.is_none()
+            })?;
+            let delays: Option<Vec<Time>> =
+                program.steps.iter().map(|step| Time::from_delay(step.delay?.constant()?)).collect();
+            Branches::compile(space, SectionId(section), &delays?, options.tolerance)
+        });
+        let mut compiled =
+            Compiled { branches: branches.collect(), programs, beat: None, tiles: OnceLock::new() };
         compiled.beat = beat(&compiled, space, options);
         Some(Self {
             compiled: Arc::new(compiled),

@@ -118,6 +118,11 @@ fn each_shape_of_rules_takes_its_path() {
         let is_coded = matches!(run.published(0, 0).cells(), Cells::Coded { .. });
         (run.fast[0].as_ref().unwrap().table.is_some(), run.spaces[0].waves.next_due().is_some(), is_coded)
     };
+    let has_branches =
+        |rules| after_one_round(rules).fast[0].as_ref().unwrap().compiled.branches[0].is_some();
+    assert!(has_branches(
+        "rule : { (0,1) + 7 } 7 { (0,0) = 0 and not (0 < (0,1)) } rule : { (0,0) } 0 { t }"
+    ));
     assert_eq!(path("rule : 1 10 { trueCount = 3 } rule : 0 10 { t }"), (true, true, true));
     assert_eq!(path("rule : 1 10 { trueCount = 3 } rule : { (0,0) } 0 { t }"), (true, true, true));
     assert_eq!(path("rule : 1 10 { trueCount = 3 } rule : 0 20 { t }"), (true, false, true));

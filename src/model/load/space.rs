@@ -52,6 +52,7 @@ impl Loader<'_> {
             initial_variables: vec![],
             cell_inputs: vec![],
             cell_outputs: vec![],
+            carried: vec![],
             rules: RuleBook::default(),
             local: None,
             zones: vec![],
@@ -62,6 +63,7 @@ impl Loader<'_> {
         space.initial = self.initial_values(section, &space.lattice);
         space.initial_variables = self.initial_variables(section, &space);
         self.cell_links(section, &mut space);
+        space.carried = space.cell_outputs.iter().map(|output| carried_port(&space.ports, output)).collect();
         self.transitions(section, &mut space);
         Some(space)
     }
@@ -110,4 +112,12 @@ impl Loader<'_> {
         };
         items.into_iter().filter_map(state).collect()
     }
+}
+
+/// `out` carries a cell's own value, and `p` or `out_p` its neighbour port `p`.
+fn carried_port(ports: &[String], output: &str) -> Option<usize> {
+    let name = output.to_lowercase();
+    let is_named =
+        |port: &String| [Some(&*name), name.strip_prefix("out_")].contains(&Some(&port.to_lowercase()));
+    ports.iter().position(is_named).or((name == "out").then_some(0))
 }

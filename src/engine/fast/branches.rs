@@ -1,0 +1,172 @@
+//! A section as jumps from one test of a neighbour to the next, for rounds of too few cells to fill vector lanes.
+//!
+//! It serves conditions that compare neighbours with constants. A cell reads only what decides its rule.
+
+use crate::model::Space;
+use crate::rules::{
+    Comparison, Cond, CondKind, Connective, Expr, ExprKind, Node, Predicate, RuleId, SectionId, Truth,
+};
+use crate::rules::{DelayKind, arithmetic};
+use crate::value::{Time, equal_within};
+
+const MOST_TESTS: usize = 4096;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Question {
+    neighbour: u32,
+    constant: f64,
+    /// A bit for each [`relation`] for which the answer is yes.
+    relations: u8,
+}
+
+/// How `x` stands to a constant, in three bits. None is set if just one of them is `?`.
+#[inline(always)]
+fn relation(x: f64, constant: f64, tolerance: f64) -> u8 {
+    u8::from(x < constant) | u8::from(x > constant) << 1 | u8::from(equal_within(x, constant, tolerance)) << 2
+}
+
+/// Tests come first in the numbering, each leading only to earlier ones; leaves count down from the top.
+type Target = u32;
+
+#[derive(Clone, Copy, Debug)]
+struct Test {
+    question: Question,
+    /// After no, and after yes.
+    next: [Target; 2],
+}
+
+#[derive(Clone, Debug)]
+pub struct Leaf {
+    pub rule: RuleId,
+    pub kind: DelayKind,
+    pub delay: Time,
+    pub result: Expr,
+}
+
+#[derive(Clone, Debug)]
+pub struct Branches {
+    tests: Vec<Test>,
+    /// Any target past these means that no rule is true.
+    leaves: Vec<Leaf>,
+    start: Target,
+    tolerance: f64,
+}
+
+impl Branches {
+    /// `delays` are those of the section's rules, as far as the first `{ t }`.
+    pub fn compile(space: &Space, section: SectionId, delays: &[Time], tolerance: f64) -> Option<Self> {
+        let rules: Vec<_> = space.rules.chain(section).zip(delays).collect();
+        let mut branches =
+            Self { tests: vec![], leaves: vec![], start: Target::MAX - rules.len() as Target, tolerance };
+        for ((id, rule), delay) in rules.into_iter().rev() {
+            let is_plain = |kind: &ExprKind| {
+                matches!(kind, ExprKind::Constant(_) | ExprKind::Neighbour { .. } | ExprKind::Arithmetic(..))
+            };
+            let (_, result) = rule
+                .results
+                .last()
+                .filter(|(_, result)| !Node::Expr(result).contains(|kind| !is_plain(kind)))?;
+            let leaf = Target::MAX - branches.leaves.len() as Target;
+            branches.leaves.push(Leaf { rule: id, kind: rule.kind, delay: *delay, result: result.clone() });
+            branches.start = branches.jump(&rule.condition, Truth::True, [branches.start, leaf])?;
+        }
+        branches.skip_known_answers();
+        Some(branches)
+    }
+
+    /// The way to `next[1]` if `cond` is `wanted`, which is true or false, and otherwise to `next[0]`.
+    fn jump(&mut self, cond: &Cond, wanted: Truth, next: [Target; 2]) -> Option<Target> {
+        let (comparison, neighbour, constant, is_swapped) = match &cond.kind {
+            CondKind::Constant(truth) => return Some(next[usize::from(*truth == wanted)]),
+            CondKind::Not(inner) => return self.jump(inner, !wanted, next),
+            CondKind::Logic(first, rest) => {
+                let mut next = next;
+                for (connective, operand) in rest.iter().rev() {
+                    let needs_both = match connective {
+                        Connective::And => wanted == Truth::True,
+                        Connective::Or => wanted == Truth::False,
+                        _ => return None,
+                    };
+                    next[usize::from(needs_both)] = self.jump(operand, wanted, next)?;
+                }
+                return self.jump(first, wanted, next);
+            }
+            CondKind::Test(Predicate::IsUndefined, argument) => {
+                (Comparison::Equal, &argument.kind, &ExprKind::Constant(f64::NAN), false)
+            }
+            CondKind::Compare(comparison, sides) => match &sides[0].kind {
+                constant @ ExprKind::Constant(_) => (*comparison, &sides[1].kind, constant, true),
+                other => (*comparison, other, &sides[1].kind, false),
+            },
+            CondKind::Test(..) => return None,
+        };
+        let (&ExprKind::Neighbour { neighbour, .. }, &ExprKind::Constant(constant)) = (neighbour, constant)
+        else {
+            return None;
+        };
+        let truth = |relation: u8| {
+            let [less, greater] = if is_swapped { [2, 1] } else { [1, 2] }.map(|bit| relation & bit != 0);
+            Truth::of_comparison(comparison, less, greater, relation & 4 != 0, relation == 0)
+        };
+        let relations = (0..8).map(|relation| u8::from(truth(relation) == wanted) << relation).sum();
+        self.tests
+            .push(Test { question: Question { neighbour: neighbour as u32, constant, relations }, next });
+        (self.tests.len() <= MOST_TESTS).then_some(self.tests.len() as Target - 1)
+    }
+
+    /// Rules often share their first tests. This leads each jump past those that every way to it has answered.
+    fn skip_known_answers(&mut self) {
+        const MOST_REMEMBERED: usize = 8;
+        let mut known: Vec<Option<Vec<(Question, usize)>>> = vec![None; self.tests.len()];
+        for index in (0..self.tests.len()).rev() {
+            let Some(before) = known[index].take().or((index as Target == self.start).then(Vec::new)) else {
+                continue;
+            };
+            for answer in 0..2 {
+                let Test { question, next } = self.tests[index];
+                let answers: Vec<_> =
+                    before.iter().copied().take(MOST_REMEMBERED).chain([(question, answer)]).collect();
+                let mut target = next[answer];
+                while let Some(test) = self.tests.get(target as usize)
+                    && let Some((_, answer)) = answers.iter().find(|(question, _)| *question == test.question)
+                {
+                    target = test.next[*answer];
+                }
+                self.tests[index].next[answer] = target;
+                if let Some(shared) = known.get_mut(target as usize) {
+                    shared.get_or_insert_with(|| answers.clone()).retain(|known| answers.contains(known));
+                }
+            }
+        }
+    }
+
+    /// The rule that fires, and its result, for a cell whose neighbours `read` gives.
+    #[inline(always)]
+    pub fn run(&self, read: &impl Fn(usize) -> f64) -> Option<(&Leaf, f64)> {
+        let mut target = self.start;
+        while let Some(Test { question, next }) = self.tests.get(target as usize) {
+            let relation = relation(read(question.neighbour as usize), question.constant, self.tolerance);
+            target = next[usize::from(question.relations >> relation & 1)];
+        }
+        let leaf = self.leaves.get((Target::MAX - target) as usize)?;
+        Some((leaf, self.value(&leaf.result, read)))
+    }
+
+    #[inline(always)]
+    fn value(&self, expr: &Expr, read: &impl Fn(usize) -> f64) -> f64 {
+        match &expr.kind {
+            ExprKind::Constant(number) => *number,
+            ExprKind::Neighbour { neighbour, .. } => read(*neighbour),
+            other => self.calculate(other, read),
+        }
+    }
+
+    fn calculate(&self, kind: &ExprKind, read: &impl Fn(usize) -> f64) -> f64 {
+        let ExprKind::Arithmetic(first, rest) = kind else {
+            unreachable!("`compile` lets nothing else through")
+        };
+        rest.iter().fold(self.value(first, read), |left, (operator, right)| {
+            arithmetic(*operator, left, self.value(right, read), self.tolerance)
+        })
+    }
+}
