@@ -112,6 +112,7 @@ impl Simulation {
     }
 
     /// The round that would run next; `None` if nothing is scheduled or the run has failed.
+    #[inline]
     pub fn next_moment(&self) -> Option<Moment> {
         let Some(now) = self.now else { return Some(Moment::default()) };
         let mut time = self.next_due();

@@ -34,30 +34,6 @@ impl std::ops::Not for Truth {
 }
 
 impl Truth {
-    /// A comparison, from how its left side stands to its right. They are `unordered` if just one is `?`.
-    #[inline(always)]
-    pub fn of_comparison(
-        comparison: Comparison,
-        less: bool,
-        greater: bool,
-        equal: bool,
-        unordered: bool,
-    ) -> Self {
-        let (holds, undefined) = match comparison {
-            Comparison::Equal => (equal, false),
-            Comparison::NotEqual => (!equal, false),
-            Comparison::Less => (less, unordered),
-            Comparison::Greater => (greater, unordered),
-            Comparison::LessOrEqual => (less | equal, unordered),
-            Comparison::GreaterOrEqual => (greater | equal, unordered),
-        };
-        match (holds, undefined) {
-            (true, _) => Self::True,
-            (false, true) => Self::Undefined,
-            (false, false) => Self::False,
-        }
-    }
-
     pub fn name(self) -> &'static str {
         match self {
             Self::False => "false",
@@ -80,8 +56,22 @@ impl Truth {
 
 #[inline(always)]
 pub fn compare(comparison: Comparison, a: f64, b: f64, tolerance: f64) -> Truth {
+    let equal = equal_within(a, b, tolerance);
     // `? < ?` is false, not undefined.
-    Truth::of_comparison(comparison, a < b, a > b, equal_within(a, b, tolerance), a.is_nan() != b.is_nan())
+    let unordered = a.is_nan() != b.is_nan();
+    let (holds, undefined) = match comparison {
+        Comparison::Equal => (equal, false),
+        Comparison::NotEqual => (!equal, false),
+        Comparison::Less => (a < b, unordered),
+        Comparison::Greater => (a > b, unordered),
+        Comparison::LessOrEqual => ((a < b) | equal, unordered),
+        Comparison::GreaterOrEqual => ((a > b) | equal, unordered),
+    };
+    match (holds, undefined) {
+        (true, _) => Truth::True,
+        (false, true) => Truth::Undefined,
+        (false, false) => Truth::False,
+    }
 }
 
 #[inline(always)]

@@ -1,5 +1,6 @@
 //! Text in, a model or a run out: what tests in every module share.
 
+mod fuzz;
 pub mod random_model;
 
 use std::path::Path;

@@ -3,11 +3,12 @@
 use smallvec::SmallVec;
 
 use super::Fast;
+use super::branches::Branches;
 use super::lanes::{Job, LANES, Lanes, Source};
-use super::program::{Input, Step};
+use super::program::{Input, Program, Step};
 use super::table::Table;
 use crate::engine::cells::Cells;
-use crate::engine::delays::{PortValues, compares_with_computed, differs};
+use crate::engine::delays::{PortValues, Timing, compares_with_computed, differs};
 use crate::engine::evaluation::Turn;
 use crate::model::{CellId, Space};
 use crate::rules::RuleId;
@@ -21,98 +22,147 @@ pub struct Memory {
     lanes: Lanes,
     /// By cell of a chunk, its index among the table's outcomes.
     outcomes: Vec<u8>,
+    changes: Vec<(usize, Timing, f64)>,
 }
 
 impl Fast {
-    /// `false` if the rules of some cell have no branches.
-    fn by_branches(&self, turn: &mut Turn, woken: &[u32], left: &mut Vec<u32>) -> bool {
-        let space = turn.space;
-        let branches_of =
-            |cell: u32| self.compiled.branches[space.section_of(cell as usize).0 as usize].as_ref();
-        let judged = if space.zone_map.is_empty() { &woken[..woken.len().min(1)] } else { woken };
-        if judged.iter().any(|cell| branches_of(*cell).is_none()) {
-            return false;
-        }
-        let (border, quantum, tolerance) =
-            (space.border_value.number(), turn.cells.quantum, turn.options.tolerance);
-        for &index in woken {
-            let (cell, port) = (index as usize, &turn.cells.ports[0]);
-            let distances = space.reads.tabled(cell);
-            // `OUTSIDE` leads far past either end.
-            let at = |neighbour: usize| cell.wrapping_add_signed(distances[neighbour] as isize);
-            let fired = branches_of(index).and_then(|branches| match port.published.cells() {
-                value::Cells::Coded { codes, values } => branches.run(&|neighbour| {
-                    codes.get(at(neighbour)).map_or(border, |code| values[usize::from(*code)])
-                }),
-                value::Cells::Reals(reals) => {
-                    branches.run(&|neighbour| reals.get(at(neighbour)).copied().unwrap_or(border))
-                }
-                value::Cells::Mixed(_) => None,
-            });
-            let Some((leaf, result)) = fired else {
-                left.push(index);
-                continue;
-            };
-            let before =
-                if compares_with_computed(space, leaf.kind) { &port.computed } else { &port.published };
-            let is_change = differs(result, before.number(cell), quantum, tolerance);
-            let timing = turn.fire(leaf.rule, Some(leaf.delay));
-            if is_change {
-                turn.delay(CellId { space: turn.index, index: cell }, timing, &[(0, result.into())]);
-            }
-        }
-        true
-    }
-
     /// Evaluates `woken`, in any order, and adds to `left` those that need the scalar evaluator.
     pub fn evaluate(&mut self, turn: &mut Turn, woken: &mut [u32], left: &mut Vec<u32>) {
         let space = turn.space;
-        if woken.len() <= FEW_CELLS && self.by_branches(turn, woken, left) {
-            return;
-        }
-        if let Some(table) = &self.table {
-            return woken
-                .chunks(LANES)
-                .for_each(|chunk| by_table(turn, table, chunk, &mut self.batch.outcomes, left));
-        }
-        if !space.zone_map.is_empty() {
+        let is_few = woken.len() <= FEW_CELLS;
+        if !space.zone_map.is_empty() && (is_few || self.table.is_none()) {
             woken.sort_by_key(|cell| space.section_of(*cell as usize));
         }
-        let lanes = &mut self.batch.lanes;
-        let sections =
-            woken.chunk_by(|a, b| space.zone_map.get(*a as usize) == space.zone_map.get(*b as usize));
-        for chunk in sections.flat_map(|cells| cells.chunks(LANES)) {
-            let Some(program) = &self.compiled.programs[space.section_of(chunk[0] as usize).0 as usize]
-            else {
-                left.extend(chunk);
+        let mut rest = &*woken;
+        while let Some(&first) = rest.first() {
+            let section = space.section_of(first as usize);
+            let is_alike = |cell: &&u32| space.section_of(**cell as usize) == section;
+            let cells;
+            (cells, rest) = rest.split_at(if space.zone_map.is_empty() {
+                rest.len()
+            } else {
+                rest.iter().take_while(is_alike).count()
+            });
+            let (memory, section) = (&mut *self.batch, usize::from(section.0));
+            match (&self.compiled.branches[section], &self.table, &self.compiled.programs[section]) {
+                (Some(branches), ..) if is_few => {
+                    by_branches(turn, branches, cells, &mut memory.changes, left)
+                }
+                (_, Some(table), _) => cells
+                    .chunks(LANES)
+                    .for_each(|chunk| by_table(turn, table, chunk, &mut memory.outcomes, left)),
+                (.., Some(program)) => cells
+                    .chunks(LANES)
+                    .for_each(|chunk| by_lanes(turn, program, chunk, &mut memory.lanes, left)),
+                _ => left.extend(cells),
+            }
+        }
+    }
+}
+
+fn by_branches(
+    turn: &mut Turn,
+    branches: &Branches,
+    chunk: &[u32],
+    changes: &mut Vec<(usize, Timing, f64)>,
+    left: &mut Vec<u32>,
+) {
+    let Cells { ports, firings, quantum, .. } = &mut *turn.cells;
+    let mut walk = Walk {
+        space: turn.space,
+        branches,
+        firings,
+        quantum: *quantum,
+        tolerance: turn.options.tolerance,
+        changes,
+        left,
+    };
+    match (ports[0].published.cells(), ports[0].computed.cells()) {
+        (value::Cells::Coded { codes, values }, value::Cells::Coded { codes: computed, .. }) => {
+            walk.over(chunk, codes, computed, |code| values[usize::from(code)]);
+        }
+        (value::Cells::Reals(published), value::Cells::Reals(computed)) => {
+            walk.over(chunk, published, computed, |real| real)
+        }
+        _ => left.extend(chunk),
+    }
+    for (index, timing, result) in changes.drain(..) {
+        turn.delay(CellId { space: turn.index, index }, timing, &[(0, result.into())]);
+    }
+}
+
+/// Follows branches for a few cells, and lists the results that are changes.
+struct Walk<'a> {
+    space: &'a Space,
+    branches: &'a Branches,
+    firings: &'a mut [u64],
+    quantum: Option<f64>,
+    tolerance: f64,
+    changes: &'a mut Vec<(usize, Timing, f64)>,
+    left: &'a mut Vec<u32>,
+}
+
+impl Walk<'_> {
+    #[inline(never)]
+    fn over<T: Copy>(&mut self, chunk: &[u32], published: &[T], computed: &[T], number: impl Fn(T) -> f64) {
+        let (space, border) = (self.space, self.space.border_value.number());
+        for cell in chunk.iter().map(|cell| *cell as usize) {
+            let distances = space.reads.tabled(cell);
+            // `OUTSIDE` leads far past either end.
+            let read = |neighbour: usize| {
+                published
+                    .get(cell.wrapping_add_signed(distances[neighbour] as isize))
+                    .map_or(border, |held| number(*held))
+            };
+            let Some((leaf, result)) = self.branches.run(&read) else {
+                self.left.push(cell as u32);
                 continue;
             };
-            let distances: &SmallVec<[_; 32]> =
-                &chunk.iter().map(|cell| space.reads.tabled(*cell as usize)).collect();
-            let at = turn.audience.at;
-            lanes.begin(chunk.len());
-            lanes.run(&Job {
-                program,
-                source: &Gather { space, cells: turn.cells, chunk, distances },
-                time: at.time,
-                key: turn.cells.key.at(at),
-                wants_delays: true,
+            if let Some(count) = self.firings.get_mut(leaf.rule.0 as usize) {
+                *count += 1;
+            }
+            let before = number(if compares_with_computed(space, leaf.kind) {
+                computed[cell]
+            } else {
+                published[cell]
             });
-            let is_plain = program.outputs == 1 && turn.cells.quanta.is_empty();
-            for (lane, (&cell, &rule)) in chunk.iter().zip(&lanes.rules).enumerate() {
-                let Some(step) = program.step(rule) else {
-                    left.push(cell);
-                    continue;
-                };
-                match step.delay.map(|delay| Time::from_delay(delay.constant().unwrap_or(lanes.delays[lane])))
-                {
-                    Some(None) => left.push(cell),
-                    delay if is_plain && !step.results.is_empty() => {
-                        turn.take_number(cell as usize, step.rule, delay.flatten(), lanes.output(0)[lane])
-                    }
-                    delay => turn
-                        .take_lane(cell as usize, step, delay.flatten(), |output| lanes.output(output)[lane]),
-                }
+            if result != before && differs(result, before, self.quantum, self.tolerance) {
+                self.changes.push((
+                    cell,
+                    Timing { rule: Some(leaf.rule), kind: leaf.kind, delay: Some(leaf.delay) },
+                    result,
+                ));
+            }
+        }
+    }
+}
+
+fn by_lanes(turn: &mut Turn, program: &Program, chunk: &[u32], lanes: &mut Lanes, left: &mut Vec<u32>) {
+    let space = turn.space;
+    let distances: &SmallVec<[_; 32]> =
+        &chunk.iter().map(|cell| space.reads.tabled(*cell as usize)).collect();
+    let at = turn.audience.at;
+    lanes.begin(chunk.len());
+    lanes.run(&Job {
+        program,
+        source: &Gather { space, cells: turn.cells, chunk, distances },
+        time: at.time,
+        key: turn.cells.key.at(at),
+        wants_delays: true,
+    });
+    let is_plain = program.outputs == 1 && turn.cells.quanta.is_empty();
+    for (lane, (&cell, &rule)) in chunk.iter().zip(&lanes.rules).enumerate() {
+        let Some(step) = program.step(rule) else {
+            left.push(cell);
+            continue;
+        };
+        match step.delay.map(|delay| Time::from_delay(delay.constant().unwrap_or(lanes.delays[lane]))) {
+            Some(None) => left.push(cell),
+            delay if is_plain && !step.results.is_empty() => {
+                turn.take_number(cell as usize, step.rule, delay.flatten(), lanes.output(0)[lane])
+            }
+            delay => {
+                turn.take_lane(cell as usize, step, delay.flatten(), |output| lanes.output(output)[lane])
             }
         }
     }

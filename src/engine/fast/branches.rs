@@ -6,23 +6,45 @@ use crate::model::Space;
 use crate::rules::{
     Comparison, Cond, CondKind, Connective, Expr, ExprKind, Node, Predicate, RuleId, SectionId, Truth,
 };
-use crate::rules::{DelayKind, arithmetic};
+use crate::rules::{DelayKind, arithmetic, compare};
 use crate::value::{Time, equal_within};
 
 const MOST_TESTS: usize = 4096;
 
+/// Whether a neighbour lies from `low` to `high`. `?` does not.
 #[derive(Clone, Copy, Debug, PartialEq)]
 struct Question {
-    neighbour: u32,
-    constant: f64,
-    /// A bit for each [`relation`] for which the answer is yes.
-    relations: u8,
+    neighbour: usize,
+    low: f64,
+    high: f64,
 }
 
-/// How `x` stands to a constant, in three bits. None is set if just one of them is `?`.
-#[inline(always)]
-fn relation(x: f64, constant: f64, tolerance: f64) -> u8 {
-    u8::from(x < constant) | u8::from(x > constant) << 1 | u8::from(equal_within(x, constant, tolerance)) << 2
+/// The numbers for which `holds`, a comparison with `constant`, differs from what it gives for `?`.
+/// Under every comparison they lie together.
+fn interval(constant: f64, tolerance: f64, holds: impl Fn(f64) -> bool) -> (f64, f64) {
+    let mut edges = vec![f64::NEG_INFINITY, f64::INFINITY];
+    for end in [f64::NEG_INFINITY, constant, f64::INFINITY] {
+        let edge = last_towards(constant, end, |x| equal_within(x, constant, tolerance));
+        edges.extend([edge.next_down(), edge, edge.next_up()]);
+    }
+    edges.retain(|x| holds(*x) != holds(f64::NAN));
+    (
+        edges.iter().copied().fold(f64::INFINITY, f64::min),
+        edges.iter().copied().fold(f64::NEG_INFINITY, f64::max),
+    )
+}
+
+/// The last float from `start` towards `end` that passes `test`, which `start` does.
+fn last_towards(start: f64, end: f64, test: impl Fn(f64) -> bool) -> f64 {
+    // Turns the bits of floats into integers in the same order, and back.
+    let flip = |bits: i64| bits ^ ((bits >> 63) & i64::MAX);
+    let [mut passes, mut fails] = [start, end].map(|x| flip(x.to_bits() as i64));
+    let float = |place: i64| f64::from_bits(flip(place) as u64);
+    while passes.abs_diff(fails) > 1 {
+        let middle = passes.midpoint(fails);
+        *if test(float(middle)) { &mut passes } else { &mut fails } = middle;
+    }
+    float(passes)
 }
 
 /// Tests come first in the numbering, each leading only to earlier ones; leaves count down from the top.
@@ -104,13 +126,13 @@ impl Branches {
         else {
             return None;
         };
-        let truth = |relation: u8| {
-            let [less, greater] = if is_swapped { [2, 1] } else { [1, 2] }.map(|bit| relation & bit != 0);
-            Truth::of_comparison(comparison, less, greater, relation & 4 != 0, relation == 0)
+        let holds = |x: f64| {
+            let (left, right) = if is_swapped { (constant, x) } else { (x, constant) };
+            compare(comparison, left, right, self.tolerance) == wanted
         };
-        let relations = (0..8).map(|relation| u8::from(truth(relation) == wanted) << relation).sum();
-        self.tests
-            .push(Test { question: Question { neighbour: neighbour as u32, constant, relations }, next });
+        let (low, high) = interval(constant, self.tolerance, holds);
+        let next = if holds(f64::NAN) { [next[1], next[0]] } else { next };
+        self.tests.push(Test { question: Question { neighbour, low, high }, next });
         (self.tests.len() <= MOST_TESTS).then_some(self.tests.len() as Target - 1)
     }
 
@@ -145,8 +167,8 @@ impl Branches {
     pub fn run(&self, read: &impl Fn(usize) -> f64) -> Option<(&Leaf, f64)> {
         let mut target = self.start;
         while let Some(Test { question, next }) = self.tests.get(target as usize) {
-            let relation = relation(read(question.neighbour as usize), question.constant, self.tolerance);
-            target = next[usize::from(question.relations >> relation & 1)];
+            let x = read(question.neighbour);
+            target = next[usize::from((question.low <= x) & (x <= question.high))];
         }
         let leaf = self.leaves.get((Target::MAX - target) as usize)?;
         Some((leaf, self.value(&leaf.result, read)))

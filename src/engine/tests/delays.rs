@@ -178,3 +178,40 @@ fn an_injection_follows_its_instant_and_preempts() {
     }]);
     assert_eq!(story(run, 99), ["5 c(0,0)=1", "6 c(0,1)=3"]);
 }
+
+/// The traces of `docs/delays.md`.
+#[test]
+fn the_manual_tells_the_truth() {
+    let published = |clauses, rules, inputs: &[u64]| {
+        let story = story(start(&follower(clauses, rules), &pulses(inputs), Options::default()), 99);
+        story
+            .into_iter()
+            .filter(|line| line.contains("(0,1)"))
+            .collect::<Vec<_>>()
+            .join(" ")
+            .replace(" c(0,1)", "")
+    };
+    let (follow, inputs) = ("rule : { (0,-1) } 5 { t }", [10, 13, 20]);
+    assert_eq!(published("semantics : formal", follow, &inputs), "15=1 18=0 25=1");
+    assert_eq!(published("", follow, &inputs), "15=1 20=0 25=1");
+    assert_eq!(published("delay : inertial", follow, &inputs), "25=1");
+    assert_eq!(
+        published(
+            "semantics : formal",
+            "rule : { (0,-1) } silent { time < 15 } rule : { (0,-1) } 5 { t }",
+            &inputs
+        ),
+        "25=1"
+    );
+    let broken = |scope: &str| {
+        let rules = format!(
+            "rule : {{ (0,-1) }} transport 20 {{ time < 20 }} rule : {{ (0,-1) }} inertial 5 {scope} {{ t }}"
+        );
+        let at_22 = preemptions(&follower("semantics : formal", &rules), &[10, 13, 20, 22]);
+        at_22.iter().filter_map(|line| line.strip_prefix("22: ")).collect::<Vec<_>>().join(", ")
+    };
+    assert_eq!(broken(""), "1 10..30, 0 13..33, 1 20..25");
+    assert_eq!(broken("preempt_first(1)"), "1 10..30, kept 1 20..25");
+    assert_eq!(broken("preempt_last(2)"), "0 13..33, 1 20..25");
+    assert_eq!(broken("preempt(2,2)"), "0 13..33, kept 1 20..25");
+}
