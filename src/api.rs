@@ -7,7 +7,7 @@ use crate::atomic::AtomicKinds;
 use crate::engine::{self, Event, Interest, Observer, Options};
 use crate::model::{self, ExternalEvent, Network, Side};
 use crate::source::{Buffers, Disk, Files, render, render_all};
-use crate::syntax::same_name;
+use crate::syntax::{on_a_deep_stack, same_name};
 use crate::value::{Moment, Time, Value};
 
 /// Why a model could not be loaded or run. It prints as the command line would, with file, line and cause.
@@ -45,7 +45,7 @@ impl Model {
     }
 
     fn read(files: &dyn Files, path: &Path, kinds: &AtomicKinds) -> Result<Self, Error> {
-        let loaded = model::load(files, path, kinds);
+        let loaded = on_a_deep_stack(|| model::load(files, path, kinds));
         loaded.model.map(Self).ok_or_else(|| Error(render_all(&loaded.diagnostics, &loaded.sources, false)))
     }
 

@@ -151,3 +151,16 @@ fn ctrl_c_leaves_whole_files() {
     let instants = csv.lines().count() / 3 - 1;
     assert!(csv.ends_with(&format!("{instants},c,(2),,{instants}\n")));
 }
+
+#[test]
+fn the_deepest_expression_and_a_very_long_one_are_run_and_checked() {
+    let folder = folder();
+    let deep = format!("{}cell(0){}", "if(t and 1 < 1 + 2 * ".repeat(255), ", 1, 2)".repeat(255));
+    let text = format!(
+        "[c] dim : (1) neighbors : (0) localTransition : r [r] rule : {{ {deep}{} }} 1 {{ t }}",
+        " + 1".repeat(10_000)
+    );
+    std::fs::write(folder.path().join("m.ma"), text).unwrap();
+    assert_eq!(celldevs(folder.path(), &["run", "m.ma", "--final", "-"]).stdout, "(0) = 10001\n");
+    assert_eq!(celldevs(folder.path(), &["check", "m.ma"]).status, 0);
+}

@@ -14,6 +14,7 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 
 use crate::atomic::AtomicKinds;
+use crate::syntax::on_a_deep_stack;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -50,6 +51,17 @@ enum Command {
     Import(import::Arguments),
 }
 
+impl Command {
+    fn run(self, kinds: &AtomicKinds) -> Result<(), Failure> {
+        match self {
+            Self::Run(arguments) => run::run(arguments, kinds),
+            Self::Check(arguments) => check::run(arguments, kinds),
+            Self::Draw(arguments) => draw::run(arguments, kinds),
+            Self::Import(arguments) => import::run(arguments),
+        }
+    }
+}
+
 /// Why a command stopped.
 #[derive(Debug)]
 enum Failure {
@@ -64,10 +76,7 @@ enum Failure {
 pub fn main(kinds: AtomicKinds) -> ExitCode {
     let arguments = Arguments::parse();
     let result = match arguments.command {
-        Some(Command::Run(arguments)) => run::run(arguments, &kinds),
-        Some(Command::Check(arguments)) => check::run(arguments, &kinds),
-        Some(Command::Draw(arguments)) => draw::run(arguments, &kinds),
-        Some(Command::Import(arguments)) => import::run(arguments),
+        Some(command) => on_a_deep_stack(|| command.run(&kinds)),
         None => studio(arguments.file, kinds).map_err(Failure::Message),
     };
     if let Err(Failure::Message(message) | Failure::Usage(message)) = &result {

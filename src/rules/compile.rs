@@ -3,7 +3,7 @@
 use super::{BUILTINS, Builtin, Cond, CondKind, DelayKind, DrawId, Expr, ExprKind, InputPort, Meaning, Node};
 use super::{Rule, SectionId, Truth};
 use crate::random::Key;
-use crate::source::{Diagnostic, Edit, Span, Spanned, quoted_list};
+use crate::source::{Diagnostic, Edit, Span, Spanned, has_room, quoted_list, report_to};
 use crate::syntax::ast::{self, ExprKind as Ast};
 use crate::value::Coordinates;
 
@@ -57,7 +57,7 @@ impl<'a> Compiler<'a> {
         {
             let error =
                 Diagnostic::error("preempt-not-inertial", preempt.span, "only an inertial entry can preempt");
-            self.diagnostics.push(error.hint("write `inertial` and a delay before it"));
+            report_to(self.diagnostics, error.hint("write `inertial` and a delay before it"));
         }
         let condition_draws = Node::Cond(&condition).contains(|kind| matches!(kind, ExprKind::Draw(..)));
         let preempt = rule.preempt.as_ref().map(|preempt| preempt.item).unwrap_or_default();
@@ -133,7 +133,7 @@ impl<'a> Compiler<'a> {
         if !self.diagnostics[reported..].iter().any(Diagnostic::is_error) {
             let error =
                 Diagnostic::error("type", expr.span, "this is a value, but a condition is needed here");
-            self.diagnostics.push(error.hint("compare it with something, as in `(0,0) = 1`"));
+            report_to(self.diagnostics, error.hint("compare it with something, as in `(0,0) = 1`"));
         }
         CondKind::Constant(Truth::Undefined)
     }
@@ -203,7 +203,7 @@ impl<'a> Compiler<'a> {
                 vec![Edit { span: end, text: format!(" {offset}") }],
             );
         }
-        self.diagnostics.push(warning);
+        report_to(self.diagnostics, warning);
         Some(ExprKind::Stray(offset.clone()))
     }
 
@@ -276,6 +276,7 @@ impl<'a> Compiler<'a> {
                 Some(text) => error
                     .hint(format!("write `{text}`"))
                     .fix(format!("Change to {text}"), vec![Edit { span: name.span, text }]),
+                None if !has_room(self.diagnostics) => error,
                 None => error.suggest(name.span, name.item, BUILTINS.iter().map(Builtin::name)),
             })
         })
@@ -341,7 +342,10 @@ impl<'a> Compiler<'a> {
                 name.span,
                 format!("no link {verb} a cell's port `{}`", name.item),
             );
-            self.diagnostics.push(warning.suggest(name.span, name.item, known.iter().map(String::as_str)));
+            report_to(
+                self.diagnostics,
+                warning.suggest(name.span, name.item, known.iter().map(String::as_str)),
+            );
         }
         Some(found)
     }
@@ -377,7 +381,7 @@ impl<'a> Compiler<'a> {
     }
 
     fn fail<T>(&mut self, error: Diagnostic) -> Option<T> {
-        self.diagnostics.push(error);
+        report_to(self.diagnostics, error);
         None
     }
 }

@@ -99,6 +99,20 @@ impl Diagnostic {
     }
 }
 
+/// Whether it is worth adding to the list. Past a thousand, more would only cost time and memory.
+pub fn has_room(diagnostics: &[Diagnostic]) -> bool {
+    diagnostics.len() < 1000
+}
+
+/// Adds to the list if it has room, or if this is its first error, which must never be lost.
+pub fn report_to(diagnostics: &mut Vec<Diagnostic>, diagnostic: Diagnostic) {
+    if has_room(diagnostics)
+        || (diagnostic.is_error() && !diagnostics.last().is_some_and(Diagnostic::is_error))
+    {
+        diagnostics.push(diagnostic);
+    }
+}
+
 /// The known name nearest to `name`, if it is near enough to be a slip.
 pub fn did_you_mean<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     const LONGEST: usize = 64;

@@ -6,7 +6,9 @@ mod files;
 mod report;
 mod span;
 
-pub use diagnostic::{Diagnostic, Edit, Fix, Severity, did_you_mean, quoted_list, shorten};
+pub use diagnostic::{
+    Diagnostic, Edit, Fix, Severity, did_you_mean, has_room, quoted_list, report_to, shorten,
+};
 pub use encoding::{Encoding, LineEnd, TextFormat, decode, plain_char};
 pub use files::{Buffers, Disk, Files, ReadError, locate};
 pub use report::{render, render_all};

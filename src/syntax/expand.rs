@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::directives::{Directive, Piece, PieceKind, pieces};
 use super::{MAX_MODEL_BYTES, MAX_NESTING};
-use crate::source::{Diagnostic, FileId, Files, Sources, Span, locate};
+use crate::source::{Diagnostic, FileId, Files, Sources, Span, has_room, locate, report_to};
 
 /// Empty macros add no text, so the pieces pasted need a limit of their own.
 const MAX_PIECES: usize = 1 << 22;
@@ -150,7 +150,7 @@ impl Expander<'_> {
                     }
                 }
                 PieceKind::Unclosed => {
-                    self.diagnostics.push(Diagnostic::error("syntax", span, "a `)` is missing here"))
+                    report_to(self.diagnostics, Diagnostic::error("syntax", span, "a `)` is missing here"))
                 }
                 _ => current.as_mut().map_or(&mut outside, |(_, _, body)| body).push(piece),
             }
@@ -165,7 +165,7 @@ impl Expander<'_> {
 
     fn unended(&mut self, name: Span) {
         let message = format!("the macro `{}` has no `#EndMacro`", self.sources.text(name));
-        self.diagnostics.push(Diagnostic::warning("unended-macro", name, message));
+        report_to(self.diagnostics, Diagnostic::warning("unended-macro", name, message));
     }
 
     fn define(&mut self, name_span: Span, body: Range<usize>, mut pieces: Vec<Piece>) {
@@ -201,7 +201,10 @@ impl Expander<'_> {
         let first_line = body.range().start..line_end;
         if holds_text(first_line.clone()) && holds_text(line_end..body.range().end) {
             let message = "a macro starts on the line after `#BeginMacro`, so this is ignored";
-            self.diagnostics.push(Diagnostic::warning("stray-text", body.with_range(first_line), message));
+            report_to(
+                self.diagnostics,
+                Diagnostic::warning("stray-text", body.with_range(first_line), message),
+            );
             pieces.retain(|piece| piece.range.end > line_end);
             pieces[0].range.start = pieces[0].range.start.max(line_end);
         }
@@ -231,7 +234,7 @@ impl Expander<'_> {
                 Err(cause) => ("unreadable-file", format!("cannot read the macro file `{name}`: {cause}")),
             },
         };
-        self.diagnostics.push(Diagnostic::error(problem.0, name_span, problem.1));
+        report_to(self.diagnostics, Diagnostic::error(problem.0, name_span, problem.1));
     }
 
     /// Appends `pieces`, which lie in the file of `context` and were reached through its macros.
@@ -276,13 +279,12 @@ impl Expander<'_> {
     fn use_macro(&mut self, name: &str, name_span: Span, used: Span) -> Result<(), Stop> {
         let Some((index, pieces)) = self.bodies.get(&name.to_lowercase()).cloned() else {
             // A macro file that could not be read already has its error, and would explain them all.
-            if !self.diagnostics.iter().take(100).any(|d| d.code == "unreadable-file")
-                && self.diagnostics.len() < 1000
-            {
-                let known = self.definitions.iter().map(|definition| definition.name.as_str());
+            if !self.diagnostics.iter().take(100).any(|d| d.code == "unreadable-file") {
+                let most = if has_room(self.diagnostics) { usize::MAX } else { 0 };
+                let known = self.definitions.iter().map(|definition| definition.name.as_str()).take(most);
                 let error =
                     Diagnostic::error("unknown-name", name_span, format!("there is no macro `{name}`"));
-                self.diagnostics.push(error.suggest(name_span, name, known));
+                report_to(self.diagnostics, error.suggest(name_span, name, known));
             }
             self.out.push(MISSING_MACRO, used);
             return Ok(());

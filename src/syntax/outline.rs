@@ -5,7 +5,10 @@ use std::ops::Range;
 use super::expand::{Expanded, MISSING_MACRO};
 use super::parser::{self, Budget};
 use super::{Clause, Tree};
-use crate::source::{Diagnostic, Sources, Spanned, shorten};
+use crate::source::{Diagnostic, Sources, Spanned, has_room, shorten};
+
+/// Keeps the tree within a few hundred MiB.
+const MAX_CLAUSES: usize = 1 << 19;
 
 enum Mark {
     /// The name inside `[…]`.
@@ -18,11 +21,16 @@ pub fn outline(expanded: &Expanded, sources: &Sources, diagnostics: &mut Vec<Dia
     let span = |range| expanded.span(range, sources);
     let marks = marks(text);
     let mut tree = Tree::default();
+    if let Some((whole, _)) = marks.get(MAX_CLAUSES) {
+        let message = format!("the model passes the limit of {MAX_CLAUSES} sections and clauses");
+        diagnostics.push(Diagnostic::error("limit", span(whole.clone()), message));
+        return tree;
+    }
     let mut section = None;
     let mut budget = Budget::default();
     let stray = |range: Range<usize>, diagnostics: &mut Vec<Diagnostic>| {
         let found = &text[range.clone()];
-        if !found.replace(MISSING_MACRO, "").trim().is_empty() {
+        if !found.replace(MISSING_MACRO, "").trim().is_empty() && has_room(diagnostics) {
             let message = format!("`{}` belongs to no clause, and is ignored", shorten(found));
             let hint = "a clause is `key : value` inside a `[section]`, and a comment starts with `%`";
             diagnostics.push(Diagnostic::warning("stray-text", span(range), message).hint(hint));
@@ -75,7 +83,9 @@ fn marks(text: &str) -> Vec<(Range<usize>, Mark)> {
     let mut marks: Vec<(Range<usize>, Mark)> = Vec::new();
     for (at, found) in text.match_indices([':', '[']) {
         let floor = marks.last().map_or(0, |(whole, _)| whole.end);
-        if at >= floor {
+        if marks.len() > MAX_CLAUSES {
+            break;
+        } else if at >= floor {
             marks.extend(if found == ":" { key(text, floor, at) } else { header(text, at) });
         }
     }

@@ -4,7 +4,7 @@ use std::str::FromStr;
 
 use super::Loader;
 use crate::model::{KEYS, Key, Place};
-use crate::source::{Diagnostic, quoted_list, shorten};
+use crate::source::{Diagnostic, has_room, quoted_list, shorten};
 use crate::syntax::{Clause, Section, Word, same_name};
 use crate::value::Coordinates;
 
@@ -110,7 +110,7 @@ impl<'a> Loader<'a> {
         let is_known = |key: &&Key| key.fits(place) && key.place != Place::Atomic;
         let known = || KEYS.iter().filter(is_known).map(|key| key.name).chain(own.iter().map(String::as_str));
         for key in section.clauses.iter().map(|clause| &clause.key) {
-            if known().any(|name| same_name(name, &key.item)) {
+            if !has_room(&self.diagnostics) || known().any(|name| same_name(name, &key.item)) {
                 continue;
             }
             let name = shorten(&key.item);

@@ -17,7 +17,7 @@ pub use events::load_events;
 
 use super::{AtomicModel, Model, Network, Space};
 use crate::atomic::AtomicKinds;
-use crate::source::{Diagnostic, Files, Severity, Sources, Span};
+use crate::source::{Diagnostic, Files, Severity, Sources, Span, has_room, report_to};
 use crate::syntax::{self, Tree};
 
 /// Everything that one load found, whether or not the model can run.
@@ -91,7 +91,8 @@ impl Loader<'_> {
     /// CD++ never reads the rules of a section that no cell runs, so a slip there must not stop the model.
     fn excuse_unused_rules(&mut self) {
         // After any other error, we may not know which sections are meant to be used.
-        if self.diagnostics.iter().any(|d| d.is_error() && d.code != "syntax") {
+        if !has_room(&self.diagnostics) || self.diagnostics.iter().any(|d| d.is_error() && d.code != "syntax")
+        {
             return;
         }
         let unused = self.tree.sections.iter().filter(|section| !self.used_rules.contains(&section.span()));
@@ -111,10 +112,7 @@ impl Loader<'_> {
 
     /// Returns `None`, so that a caller can report and give up in one step.
     fn report<T>(&mut self, diagnostic: Diagnostic) -> Option<T> {
-        const MOST: usize = 10_000;
-        if self.diagnostics.len() < MOST || (diagnostic.is_error() && !self.has_errors()) {
-            self.diagnostics.push(diagnostic);
-        }
+        report_to(&mut self.diagnostics, diagnostic);
         None
     }
 

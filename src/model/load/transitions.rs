@@ -16,6 +16,9 @@ use crate::value::Coordinates;
 /// Marks a cell that no section covers, and is one more than the most sections that a space may use.
 const NO_SECTION: SectionId = SectionId(u16::MAX);
 
+/// Zones may overlap, but each is painted onto the map in turn.
+const MOST_ZONED_CELLS: u64 = 1 << 30;
+
 /// The rule sections that one space uses, in the order of their ids.
 #[derive(Default)]
 struct Used<'a> {
@@ -30,6 +33,17 @@ impl<'a> Loader<'a> {
         space.local = self.named_by(section, "localTransition", &mut used);
         for clause in sound(section, "zone") {
             self.zones(clause, space, &mut used);
+        }
+        let volume = |zone: &Zone| {
+            zone.low.iter().zip(zone.high.iter()).map(|(low, high)| (high - low + 1) as u64).product::<u64>()
+        };
+        if space.zones.iter().map(volume).sum::<u64>() > MOST_ZONED_CELLS {
+            self.error(
+                "limit",
+                space.span,
+                format!("the sizes of the zones add up to more than the limit of {MOST_ZONED_CELLS} cells"),
+            );
+            space.zones.clear();
         }
         let clauses_are_sound = self.diagnostics.iter().filter(|d| d.is_error()).count() == errors_before;
         if let Some(cell) =

@@ -1,7 +1,7 @@
 //! Expressions and conditions, by precedence climbing.
 
 use super::{Parsed, Parser};
-use crate::source::{Diagnostic, Edit};
+use crate::source::{Diagnostic, Edit, has_room};
 use crate::syntax::MAX_NESTING;
 use crate::syntax::ast::{Connective, Expr, ExprKind, Operator};
 use crate::syntax::lexer::TokenKind;
@@ -85,7 +85,7 @@ impl Parser<'_> {
         let tightness = |connective| USUAL.iter().position(|c| *c == connective);
         let surprises: Vec<usize> =
             (1..places.len()).filter(|&i| tightness(places[i].0) > tightness(places[i - 1].0)).collect();
-        let Some(&first) = surprises.first() else { return };
+        let Some(&first) = surprises.first().filter(|_| has_room(self.diagnostics)) else { return };
         let (loose, tight) = (places[first - 1].0.name(), places[first].0.name());
         let message = format!("`a {loose} b {tight} c` means `(a {loose} b) {tight} c` in this language");
         let mut warning = Diagnostic::warning("precedence", self.span_of(places[first].1, places[first].1), message)

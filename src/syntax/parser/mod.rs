@@ -7,7 +7,7 @@ use std::ops::Range;
 use super::ast::{DelayKind, Expr, Name, Preempt, Rule, RuleResult};
 use super::expand::{Expanded, MISSING_MACRO};
 use super::lexer::{Token, TokenKind, tokens};
-use crate::source::{Diagnostic, Sources, Span, Spanned, shorten};
+use crate::source::{Diagnostic, Sources, Span, Spanned, report_to, shorten};
 
 /// Keeps the trees of all rules within a few hundred MiB.
 const MAX_TOKENS: usize = 1 << 22;
@@ -327,11 +327,7 @@ impl<'a> Parser<'a> {
     }
 
     fn fail<T>(&mut self, error: Diagnostic) -> Parsed<T> {
-        const MOST_ERRORS: usize = 10_000;
-        if self.diagnostics.len() < MOST_ERRORS || !self.diagnostics.last().is_some_and(Diagnostic::is_error)
-        {
-            self.diagnostics.push(error);
-        }
+        report_to(self.diagnostics, error);
         Err(Reported)
     }
 }
