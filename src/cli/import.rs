@@ -55,9 +55,10 @@ pub fn run(arguments: Arguments) -> Result<(), Failure> {
     } else if arguments.rule.is_some() {
         return Err(Failure::Usage("--rule is for a pattern, and SOURCE is not a file".into()));
     } else {
+        // A seed asks for a random start, also where that is not the default.
+        let fill = arguments.fill.or(arguments.seed.and(Some(import::DENSITY)));
         let seed = arguments.seed.unwrap_or_default();
-        import::from_rule(&source.to_string_lossy(), arguments.size, arguments.fill, seed)
-            .map_err(Failure::Message)?
+        import::from_rule(&source.to_string_lossy(), arguments.size, fill, seed).map_err(Failure::Message)?
     };
     let mut file = OutputFile::create(output, &inputs)?;
     if !arguments.force && would_lose_work(output, &imported.text) {
@@ -68,7 +69,9 @@ pub fn run(arguments: Arguments) -> Result<(), Failure> {
     for note in &imported.notes {
         terminal::say(&format!("note: {note}"));
     }
-    terminal::say(&format!("Wrote {}: {}", output.display(), imported.summary));
+    if output != Path::new("-") {
+        terminal::say(&format!("Wrote {}: {}", output.display(), imported.summary));
+    }
     Ok(())
 }
 

@@ -21,7 +21,8 @@ const SIDE: usize = 64;
 const LINE_LENGTH: usize = 121;
 /// Room on each side of a pattern from a grid with no end.
 const MARGIN: usize = 24;
-const DENSITY: f64 = 0.3;
+/// Of a random start, unless another is asked for.
+pub const DENSITY: f64 = 0.3;
 
 /// `ROWSxCOLUMNS`, or one number for the side of a square or the length of a line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -132,14 +133,15 @@ pub fn from_pattern(mut pattern: Pattern, size: Option<Size>) -> Result<Imported
     let extent = [pattern.rows, pattern.columns];
     let automaton = Automaton::new(rule, own, size, extent.map(|side| (side + 2 * MARGIN).max(SIDE)))?;
     let Grid { rows, columns, .. } = automaton.grid;
-    let is_bounded = own.rows > 0 && own.columns > 0;
-    if size.is_none() && !is_bounded {
+    if size.is_none() && (own.rows == 0 || own.columns == 0) {
         notes.push(
             "Golly's grid has no end, and this one has: what reaches an edge will go differently".into(),
         );
     }
-    let position = pattern.position.filter(|_| size.is_none() && is_bounded);
+    let position = pattern.position.filter(|_| size.is_none());
     let corner = |axis: usize, side: usize| {
+        // A position means something only along an axis that has a size of its own.
+        let position = position.filter(|_| [own.rows, own.columns][axis] > 0);
         let from_middle = position.map_or(-(extent[axis] as i64 / 2), |position| position[axis]);
         usize::try_from(side as i64 / 2 + from_middle).ok().filter(|corner| corner + extent[axis] <= side)
     };

@@ -48,12 +48,20 @@ impl Neighbourhood {
         }
     }
 
-    /// Its suffix, and how many neighbours a cell has.
-    fn facts(self) -> (&'static str, usize) {
+    /// Not counting the cell itself.
+    pub fn size(self) -> usize {
         match self {
-            Self::Moore => ("", 8),
-            Self::VonNeumann => ("V", 4),
-            Self::Hexagonal => ("H", 6),
+            Self::Moore => 8,
+            Self::VonNeumann => 4,
+            Self::Hexagonal => 6,
+        }
+    }
+
+    fn suffix(self) -> &'static str {
+        match self {
+            Self::Moore => "",
+            Self::VonNeumann => "V",
+            Self::Hexagonal => "H",
         }
     }
 }
@@ -86,7 +94,7 @@ impl FromStr for Rule {
         let [Some(survival), Some(birth), states] = parts(text)? else {
             return Err(format!("it needs both births and survivals; {FORMS}"));
         };
-        let most = neighbourhood.facts().1;
+        let most = neighbourhood.size();
         let counts = |digits: &str| {
             let mut counts: Vec<usize> = digits.bytes().map(|digit| usize::from(digit - b'0')).collect();
             counts.sort_unstable();
@@ -162,7 +170,7 @@ impl fmt::Display for Rule {
             Self::Wolfram(number) => write!(f, "Wolfram's rule {number}"),
             Self::Counting(Counting { birth, survival, states, neighbourhood }) => {
                 let states = if *states > 2 { format!("/C{states}") } else { String::new() };
-                write!(f, "B{}/S{}{states}{}", digits(birth), digits(survival), neighbourhood.facts().0)
+                write!(f, "B{}/S{}{states}{}", digits(birth), digits(survival), neighbourhood.suffix())
             }
         }
     }

@@ -116,6 +116,7 @@ fn a_pattern_keeps_its_place_and_its_states() {
     let start = |text| generations(of_rle(text)).next().unwrap();
     assert_eq!(start("#CXRLE Pos=-2,0\nx = 2, y = 1, rule = /2/30:T4,2\nApB!"), [0, 0, 0, 0, 1, 26, 0, 0]);
     assert_eq!(start("x = 3, y = 2, rule = W30:T5,2\nbo$3o!"), [0, 1, 1, 1, 0]);
+    assert_eq!(start("#CXRLE Pos=900,-2\nx = 1, y = 1, rule = B3/S23:P0,4\no!")[32], 1);
     assert!(of_rle("3o!").unwrap().notes[0].contains("no end"));
 }
 

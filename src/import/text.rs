@@ -77,7 +77,7 @@ fn rule(remark: &str, value: &str, condition: &str) -> String {
     format!("% {remark}\nrule : {value} {GENERATION} {{ {condition} }}")
 }
 
-fn counting_rules(Counting { birth, survival, states, .. }: &Counting) -> Vec<String> {
+fn counting_rules(Counting { birth, survival, states, neighbourhood }: &Counting) -> Vec<String> {
     let any_of = |counts: &[usize], own: usize| {
         let tests: Vec<_> = counts.iter().map(|count| format!("trueCount = {}", count + own)).collect();
         if tests.len() == 1 { tests.concat() } else { format!("({})", tests.join(" or ")) }
@@ -90,7 +90,7 @@ fn counting_rules(Counting { birth, survival, states, .. }: &Counting) -> Vec<St
         let condition = format!("(0,0) = 1 and {}", any_of(survival, 1));
         rules.push(rule("Survival: trueCount counts the cell itself too", "1", &condition));
     }
-    if *states > 2 {
+    if *states > 2 && survival.len() <= neighbourhood.size() {
         let fails =
             if survival.is_empty() { String::new() } else { format!(" and not {}", any_of(survival, 1)) };
         rules.push(rule("A living cell starts to die", "2", &format!("(0,0) = 1{fails}")));
