@@ -1,5 +1,11 @@
 % Lesson 4. Two duellists fire at the same moment.
 
+[fight]
+rule : 1 1000 { (0,0) = 0 and (0,3) = 0 }
+rule : 2 1000 { (0,0) <= 1 and ((0,3) = 1 or (0,3) = 3) }
+rule : 3 1000 { (0,0) = 1 and ((0,3) = 0 or (0,3) = 2) }
+rule : { (0,0) } 1000 { t }
+
 [top]
 components : duel witness
 link : noise@duel noise@witness
@@ -21,12 +27,6 @@ select : (1,1) (1,4)
 out : noise
 link : out@duel(1,1) noise
 link : out@duel(1,4) noise
-
-[fight]
-rule : 1 1000 { (0,0) = 0 and (0,3) = 0 }
-rule : 2 1000 { (0,0) <= 1 and ((0,3) = 1 or (0,3) = 3) }
-rule : 3 1000 { (0,0) = 1 and ((0,3) = 0 or (0,3) = 2) }
-rule : { (0,0) } 1000 { t }
 
 [witness]
 type : cell

@@ -1,5 +1,12 @@
 % Lesson 2. The same pulses enter two wires.
 
+% Both wires copy the cell to the left.
+[upper]
+rule : { (0,-1) } transport 500 { t }
+
+[lower]
+rule : { (0,-1) } inertial 500 { t }
+
 [top]
 components : wires
 in : pulse
@@ -22,13 +29,6 @@ link : pulse in@wires(1,0) in@wires(3,0)
 initialValue : 2
 initialRowValue : 1 00000000
 initialRowValue : 3 00000000
-
-% Both wires copy the cell to the left.
-[upper]
-rule : { (0,-1) } transport 500 { t }
-
-[lower]
-rule : { (0,-1) } inertial 500 { t }
 
 [hold]
 rule : { (0,0) } 0 { t }

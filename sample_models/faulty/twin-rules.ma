@@ -1,5 +1,14 @@
 % Life, with a fault on purpose: two rules say different things about the same cells.
 
+[conway]
+% Overcrowding
+rule : 0 100 { (0,0) = 1 and trueCount > 4 }
+% Loneliness
+rule : 0 100 { (0,0) != 1 and falseCount = 6 }
+% Birth
+rule : 1 100 { (0,0) = 0 and trueCount = 3 }
+rule : { (0,0) } 100 { t }
+
 [top]
 components : life
 
@@ -10,17 +19,6 @@ border : wrapped
 neighbors : moore(1)
 states : 0=dead 1=alive
 localTransition : conway
-
-[conway]
-% Overcrowding
-rule : 0 100 { (0,0) = 1 and trueCount > 4 }
-% Loneliness
-rule : 0 100 { (0,0) != 1 and falseCount = 6 }
-% Birth
-rule : 1 100 { (0,0) = 0 and trueCount = 3 }
-rule : { (0,0) } 100 { t }
-
-[life]
 initialValue : 0
 initialRowValue :  2 000100000000000000
 initialRowValue :  3 000010000000000000

@@ -31,6 +31,11 @@ pub fn samples() -> impl Iterator<Item = &'static Sample> {
     SHELVES.iter().flat_map(|shelf| shelf.samples)
 }
 
+/// The lessons, in order.
+pub fn course() -> &'static [Sample] {
+    SHELVES.iter().find(|shelf| shelf.is_course).map_or(&[], |shelf| shelf.samples)
+}
+
 /// A model of `sample_models`, with the files beside it.
 #[derive(Debug)]
 pub struct Sample {

@@ -21,6 +21,8 @@ fn rain_saves_the_trees_that_were_about_to_catch() {
         assert!(inertial.places(&[1, 2]).is_disjoint(&rained_on));
     }
     assert!(inertial.0.totals().preemptions > 10);
+    // The cell that the page watches was beside the fire when the rain came.
+    assert!(rained_on.contains(&vec![18, 32]) && inertial.cell(&[18, 31]) == 4.0);
     assert!((4000..=8000).step_by(100).any(|time| !transport.at(time).places(&[1]).is_disjoint(&rained_on)));
 }
 

@@ -7,7 +7,7 @@ use egui::text::LayoutJob;
 use egui::{FontId, RichText, ScrollArea, TextFormat, Ui, vec2};
 
 use super::Command;
-use crate::library::{self, Block, Emphasis, Page, SHELVES, Sample};
+use crate::library::{self, Block, Emphasis, Page, Sample};
 use crate::source::{Disk, Files, ReadError};
 use crate::studio::document::file_name;
 use crate::studio::worker::Worker;
@@ -23,6 +23,8 @@ pub struct State {
     asked: Option<PathBuf>,
     own_page: Option<Arc<str>>,
     reader: Worker<Option<Arc<str>>>,
+    /// Whether the first search since the model was opened has ended.
+    has_looked: bool,
 }
 
 impl State {
@@ -51,6 +53,12 @@ pub fn poll(studio: &mut Studio) {
     if let Some(page) = state.reader.poll() {
         state.own_page = page.ok().flatten();
     }
+    // The last model's page must not leave an empty pane in front.
+    let is_first_answer = !state.is_busy() && !std::mem::replace(&mut state.has_looked, true);
+    let has_page = state.own_page.is_some() || studio.gallery.saved.sample.is_some();
+    if is_first_answer && !has_page && studio.layout.shows(Pane::Guide) {
+        studio.apply(layout::Command::Reveal(Pane::Inspector));
+    }
 }
 
 pub fn pane(studio: &Studio, ui: &mut Ui, out: &mut Commands) {
@@ -72,7 +80,7 @@ pub fn pane(studio: &Studio, ui: &mut Ui, out: &mut Commands) {
         });
         return;
     };
-    let course = SHELVES.iter().find(|shelf| shelf.is_course).map_or(&[][..], |shelf| shelf.samples);
+    let course = library::course();
     let lesson = course.iter().position(|lesson| Some(lesson.path) == sample.map(|sample| sample.path));
     ScrollArea::vertical().id_salt(studio.document.id()).auto_shrink(false).show(ui, |ui| {
         ui.set_max_width((ui.available_width() - 8.0).min(640.0));

@@ -22,7 +22,7 @@ use super::{Action, Commands, Menu, Pane, Screen, Studio, layout};
 use crate::formats::MAX_DATA_BYTES;
 use crate::formats::rle::Pattern;
 use crate::import::{self, Imported};
-use crate::library::{Sample, Variant};
+use crate::library::{self, Sample, Variant};
 use crate::source::{Disk, Files};
 
 #[derive(Default)]
@@ -90,6 +90,9 @@ pub fn apply(studio: &mut Studio, command: Command) {
         }
         Command::Opened(sample) => {
             studio.gallery.saved.sample = Some(sample.name().into());
+            if library::course().iter().any(|lesson| lesson.path == sample.path) {
+                studio.apply(layout::Command::Reveal(Pane::Timeline));
+            }
             // On a projector the timeline matters more than text.
             if !studio.layout.is_presenting() {
                 studio.apply(layout::Command::Reveal(Pane::Guide));

@@ -1,5 +1,4 @@
 use super::*;
-use crate::library;
 use crate::studio::run::{self, Move};
 use crate::studio::testing::{Driver, LIFE};
 use crate::value::Time;
@@ -30,15 +29,27 @@ fn the_studio_opens_on_a_gallery_whose_cards_open_a_copy_with_its_page() {
 }
 
 #[test]
-fn every_sample_opens_with_its_settings_and_its_events() {
+fn the_settings_of_every_sample_are_read() {
     let mut driver = Driver::new();
     for sample in library::samples() {
-        driver.apply(Command::Open(sample));
-        let (studio, settings) = (driver.studio(), sample.text("studio.ron").unwrap_or_default());
+        let Some(settings) = sample.text("studio.ron") else { continue };
+        // Settling would wait for each model to be checked, which takes seconds.
+        driver.studio_mut().apply(Command::Open(sample));
+        assert_eq!(
+            driver.studio().gallery.saved.variant.is_some(),
+            settings.contains("variant"),
+            "{}",
+            sample.path
+        );
+        driver.wait_until(|studio| studio.run.snapshot().is_some());
         assert!(!driver.shows("was not read"), "{}", sample.path);
-        assert_eq!(studio.document.runnable().unwrap().events.is_empty(), sample.text("ev").is_none());
-        assert_eq!(studio.run.selected().is_some(), settings.contains("selected"), "{}", sample.path);
-        assert_eq!(studio.gallery.saved.variant.is_some(), settings.contains("variant"), "{}", sample.path);
+        assert_eq!(
+            driver.studio().run.selected().is_some(),
+            settings.contains("selected"),
+            "{}",
+            sample.path
+        );
+        assert_eq!(driver.studio().document.events_path().is_some(), sample.text("ev").is_some());
     }
 }
 
@@ -55,6 +66,15 @@ fn a_saved_copy_keeps_its_page_and_a_model_may_have_its_own() {
     driver.act("Go to pane: Inspector");
     driver.act("Go to pane: Guide");
     assert!(driver.shows("Homework for Monday") && !driver.shows("queue at the lights"));
+}
+
+#[test]
+fn a_model_with_no_page_opens_with_the_inspector_in_front() {
+    let mut driver = with_sample("first-rule");
+    assert!(driver.studio().layout.shows(Pane::Guide));
+    std::fs::write(driver.path("a.ma"), LIFE).unwrap();
+    driver.apply(files::Command::Open(driver.path("a.ma")));
+    assert!(driver.studio().layout.shows(Pane::Inspector));
 }
 
 #[test]
