@@ -159,13 +159,23 @@ fn write_image(
     let framing = match arguments.slice(lattice)? {
         Some(slice) => Framing::Sheet(Sheet::one(lattice, &slice)),
         None if Diagram::suits(lattice) => Framing::past(lattice.cells(), is_film),
+        None if lattice.size.iter().skip(2).product::<usize>() > Sheet::MOST_PANELS => {
+            return Err(Failure::Usage(format!(
+                "an image holds {} slices at most; choose one with -f",
+                Sheet::MOST_PANELS
+            )));
+        }
         None => Framing::Sheet(Sheet::all(lattice, [0, 1], 1.5)),
     };
     let mut shot = Shot::new(framing, 0, if is_film { Shot::FILM_SIDE } else { Shot::STILL_SIDE });
     let bands = bands(arguments, &mut subject.sources)?;
     let mut file = OutputFile::create(path, &subject.sources)?;
     let failed = |error: io::Error| cannot_write(path, &error);
-    let palette = |subject: &mut Subject| Palette::new(&bands, subject.survey(), Theme::Light);
+    let is_main = arguments.port.is_none() || arguments.palette.is_some();
+    let palette = |subject: &mut Subject| {
+        let survey = subject.survey();
+        Palette::new(if survey.suits(&bands, is_main) { &bands } else { &[] }, survey, Theme::Light)
+    };
 
     let mut gif = is_film.then(|| Gif::new(&mut file, arguments.fps)).transpose().map_err(failed)?;
     let (mut schedule, mut frames, mut last) = (arguments.schedule(), 0, Time::ZERO);

@@ -12,7 +12,7 @@ const MOST_ALONG: usize = 8;
 
 /// How many cells of a byte each can be read in a frame's time; other values cost several times as much.
 const BYTE_BUDGET: usize = 5 << 20;
-const NUMBER_BUDGET: usize = 3 << 18;
+const NUMBER_BUDGET: usize = 1 << 19;
 
 /// Red, green, blue and a count, in 16 bits each, so that one addition sums them all.
 type Tally = u64;
@@ -91,7 +91,9 @@ impl<'a> Sampler<'a> {
         {
             self.whole_blocks(plane, rows, span, columns, out);
         } else {
-            self.diagonals(plane, rows, columns, longer.min(MOST_ALONG).min(allowance), out);
+            // In a wider block each cell that is read is a miss of the cache, and no line is sure to be met anyway.
+            let samples = if longer > MOST_ALONG { MOST_ALONG / 2 } else { longer };
+            self.diagonals(plane, rows, columns, samples.min(allowance), out);
         }
     }
 
@@ -106,12 +108,19 @@ impl<'a> Sampler<'a> {
         let Some((codes, _, tallies)) = &self.coded else { return };
         self.sums.clear();
         self.sums.resize(span.len() + 1, 0);
-        for row in rows.clone() {
-            let (sums, codes) = (self.sums[1..].iter_mut(), &codes[plane.index([row, span.start])..]);
-            let add = |(sum, code): (&mut Tally, &u8)| *sum += tallies[*code as usize];
+        let line = |row: usize| &codes[plane.index([row, span.start])..];
+        let (sums, tally) = (&mut self.sums[1..], |code: &u8| tallies[*code as usize]);
+        // Rows that lie in one piece are taken two at a time, which halves the passes over the sums.
+        let paired = if plane.strides[1] == 1 { rows.len() / 2 * 2 } else { 0 };
+        for row in rows.clone().take(paired).step_by(2) {
+            let pairs = line(row).iter().zip(line(row + 1));
+            sums.iter_mut().zip(pairs).for_each(|(sum, (upper, lower))| *sum += tally(upper) + tally(lower));
+        }
+        for codes in rows.clone().skip(paired).map(line) {
+            let add = |(sum, code): (&mut Tally, &u8)| *sum += tally(code);
             match plane.strides[1] {
-                1 => sums.zip(codes).for_each(add),
-                stride => sums.zip(codes.iter().step_by(stride)).for_each(add),
+                1 => sums.iter_mut().zip(codes).for_each(add),
+                stride => sums.iter_mut().zip(codes.iter().step_by(stride)).for_each(add),
             }
         }
         // Running totals overflow from one part into the next, but their differences are exact.
@@ -160,13 +169,12 @@ fn tally(shade: Rgba, background: Rgba) -> Tally {
 
 #[inline]
 fn blend(sum: Tally, weights: &[[u32; 2]; 65], background: Rgba) -> Rgba {
-    let [behind, each] = weights[((sum >> 48) as usize).min(64)];
-    let channel = |at: usize| {
-        ((u32::from(background[at]) * behind + u32::from((sum >> (16 * at)) as u16) * each + 0x8000) >> 16)
-            as u8
-    };
-    match [channel(0), channel(1), channel(2)] {
-        rgb if rgb == UNDEFINED[..3] => UNDEFINED,
-        [r, g, b] => [r, g, b, 255],
-    }
+    let [behind, each] = weights[((sum >> 48) as usize).min(64)].map(u64::from);
+    // Red and blue go together, with 32 bits each.
+    let [r, g, b, _] = background.map(u64::from);
+    let red_blue = (sum & 0xFFFF_0000_FFFF) * each + (r | b << 32) * behind + 0x8000_0000_8000;
+    let green = (sum >> 16 & 0xFFFF) * each + g * behind + 0x8000;
+    let rgb = (red_blue >> 16 & 0xFF | green >> 8 & 0xFF00 | red_blue >> 32 & 0xFF_0000) as u32;
+    let undefined = u32::from_le_bytes(UNDEFINED);
+    (if rgb == undefined & 0xFF_FFFF { undefined } else { rgb | 0xFF00_0000 }).to_le_bytes()
 }

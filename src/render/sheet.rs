@@ -313,7 +313,7 @@ impl Camera {
     pub fn fitting(sheet: &Sheet, size: [f64; 2]) -> Self {
         let extent = sheet.extent();
         let scale = (size[0] / extent[0]).min(size[1] / extent[1]).max(1e-9);
-        let scale = if scale.floor() > 0.88 * scale { scale.floor() } else { scale };
+        let scale = if scale.floor() > 0.88 * scale && scale < 8.0 { scale.floor() } else { scale };
         let margin = |side: usize| ((size[side] - extent[side] * scale) / 2.0).floor();
         Self { origin: [0, 1].map(|side| -margin(side) / scale), scale }
     }

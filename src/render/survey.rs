@@ -1,6 +1,7 @@
 //! What values a space has shown so far, from which its colours are chosen.
 
 use super::Field;
+use crate::formats::palette::Band;
 use crate::model::{Space, State};
 use crate::rules::{Expr, ExprKind, Operator};
 use crate::value::Cells;
@@ -116,6 +117,18 @@ impl Survey {
         let is_as_declared = self.declared > 0 && self.states.len() <= self.declared;
         let is_few = self.states.len() <= MOST_STATES && (self.declared > 0 || !self.has_fractions);
         (is_as_declared || is_few).then_some(&self.states)
+    }
+
+    /// Whether a `.pal` is meant for these values. One file serves a whole model, so unless they are its main
+    /// ones, most of them must have a colour in it.
+    pub fn suits(&self, bands: &[Band], is_main: bool) -> bool {
+        let [low, high] = self.range();
+        let spread: Vec<f64> = (0..16).map(|step| low + (high - low) * f64::from(step) / 16.0).collect();
+        let values = self.states().unwrap_or(&spread);
+        let held = |values: &[f64]| {
+            values.iter().filter(|value| bands.iter().any(|band| band.holds(**value))).count()
+        };
+        is_main || 4 * held(values) >= 3 * values.len()
     }
 
     pub fn range(&self) -> [f64; 2] {

@@ -203,7 +203,7 @@ impl Volume {
         let mut at =
             [0, 1].map(|axis| (foot[axis] + (near + 1e-7) * view.ahead[axis]).floor() as isize as usize);
         let is_from_above = view.per_depth > 0.0;
-        while at[0] < self.size[0] && at[1] < self.size[1] && !open.is_full() {
+        while at[0] < self.size[0] && at[1] < self.size[1] {
             let exits = [0, 1].map(|axis| crossing(axis, (at[axis] + usize::from(is_forward[axis])) as f64));
             let next_wall = usize::from(exits[1] < exits[0]);
             let far = exits[next_wall];
@@ -213,8 +213,18 @@ impl Volume {
             };
             let (near_y, far_y) = (base(near) + 0.5, base(far) + 0.5);
             let pillar = at[1] * self.size[0] + at[0];
-            let lowest = (near_y.min(far_y) - open.bounds.end as f64) / view.per_height - 1.0;
-            let highest = (near_y.max(far_y) - open.bounds.start as f64) / view.per_height + 1.0;
+            let height = self.size[2] as f64 * view.per_height;
+            // Pillars further away stand higher in the picture, or lower if seen from below.
+            let reach = open.within(if is_from_above {
+                0..near_y as usize
+            } else {
+                (near_y - height) as usize..usize::MAX
+            });
+            if reach.is_empty() {
+                return;
+            }
+            let lowest = (near_y.min(far_y) - reach.end as f64) / view.per_height - 1.0;
+            let highest = (near_y.max(far_y) - reach.start as f64) / view.per_height + 1.0;
             let below = |z: f64| 1_u128.checked_shl(z as u32).map_or(u128::MAX, |bit| bit - 1);
             let mut cubes = self.exposed[pillar] & below(highest) & !below(lowest);
             let is_at_corner = (far - near) * view.scale * (view.ahead[0] * view.ahead[1]).abs() < 0.7;
@@ -290,6 +300,8 @@ impl View {
 #[derive(Default)]
 struct Open {
     bounds: Range<usize>,
+    /// No pixel from here on can still be drawn.
+    end: usize,
     /// For each pixel and one more: itself if it is open, or else a later pixel, with none open between.
     next: Vec<u32>,
 }
@@ -298,7 +310,7 @@ impl Open {
     fn reset(&mut self, pixels: Range<usize>) {
         self.next.clear();
         self.next.extend(0..=pixels.len() as u32);
-        self.bounds = pixels;
+        (self.end, self.bounds) = (pixels.end, pixels);
     }
 
     #[inline]
@@ -311,8 +323,14 @@ impl Open {
         self.bounds.start + at
     }
 
-    fn is_full(&mut self) -> bool {
-        self.first_from(0) == self.bounds.end
+    /// From the first open pixel to the last. Those after `pixels` are given up for good.
+    fn within(&mut self, pixels: Range<usize>) -> Range<usize> {
+        let (first, start) = (self.first_from(pixels.start), self.bounds.start);
+        self.end = self.end.min(pixels.end);
+        while self.end > first && self.next[self.end - 1 - start] as usize != self.end - 1 - start {
+            self.end -= 1;
+        }
+        first..self.end
     }
 
     #[inline]

@@ -19,9 +19,14 @@ pub fn actions(studio: &Studio, table: &mut Vec<Action>) {
     let stage = Stage::of(studio);
     let png = Choice::save("Export a PNG", export::file_for(studio, "png"), &["png"], export::Command::Png);
     let view = |title, command, key| Action::new(Menu::View, 10, title, command).key(Modifiers::NONE, key);
-    let always = [
+    let exports = [
         Action::new(Menu::File, 52, "Export the view as PNG…", png),
         Action::new(Menu::File, 52, "Export the run as GIF…", export::Command::AskAboutGif),
+    ];
+    table.extend(
+        exports.map(|action| action.enabled(stage.is_some() && !studio.viewer.export.worker.is_busy())),
+    );
+    let always = [
         view("Fit the cells", Command::Fit, Key::F),
         view("Zoom in on the cells", Command::Zoom(ZOOM_STEP), Key::Plus),
         view("Zoom out from the cells", Command::Zoom(1.0 / ZOOM_STEP), Key::Minus),

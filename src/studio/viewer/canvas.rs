@@ -144,7 +144,7 @@ impl Canvas {
         let snap = |corner: Pos2| (corner * density).round() / density;
         let corner = snap(rect.min + labels::margins(scene.sheet, &self.row_times));
         let area =
-            Rect::from_min_max(corner, snap(rect.max - Vec2::splat(6.0)).max(corner + Vec2::splat(2.0)));
+            Rect::from_min_max(corner, snap(rect.max - Vec2::splat(3.0)).max(corner + Vec2::splat(2.0)));
         let size = pair(area.size() * density).map(|side| side.round() as usize);
         let fitted = self.fitted(scene.sheet, size, density.into());
         self.steer(&response, area, scene.sheet, fitted, drag_pans);

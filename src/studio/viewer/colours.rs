@@ -62,10 +62,22 @@ pub fn theme(ctx: &Context) -> render::Theme {
     if ctx.theme() == egui::Theme::Dark { render::Theme::Dark } else { render::Theme::Light }
 }
 
-/// A `.pal` is made for what cells publish, so variables go without.
-fn bands(studio: &Studio, channel: Channel) -> &[Band] {
-    let applies = matches!(channel, Channel::Port(_)) && !studio.viewer.settings.ignores_palette_file;
-    if applies { &studio.viewer.colours.file.bands } else { &[] }
+fn bands<'a>(studio: &'a Studio, subject: Subject, survey: &Survey) -> &'a [Band] {
+    let bands = &studio.viewer.colours.file.bands;
+    let applies =
+        !studio.viewer.settings.ignores_palette_file && survey.suits(bands, is_main(studio, subject));
+    if applies { bands } else { &[] }
+}
+
+/// Whether these are the values that the viewer shows first.
+fn is_main(studio: &Studio, Subject { is_log, space, channel, item }: Subject) -> bool {
+    let port = match &studio.viewer.log {
+        Some(log) if is_log => Some(log.replay.spaces[space].first_written_port),
+        _ => {
+            studio.run.snapshot().map(|snapshot| render::first_written_port(&snapshot.model().spaces[space]))
+        }
+    };
+    item == 0 && port.map(Channel::Port) == Some(channel)
 }
 
 fn palette(
@@ -85,7 +97,7 @@ fn palette(
     palette.take_if(|(seen, palette)| *seen != version || palette.theme() != theme);
     let fresh = || {
         survey.observe(field);
-        (version, Rc::new(Palette::new(bands(studio, subject.channel), survey, theme)))
+        (version, Rc::new(Palette::new(bands(studio, subject, survey), survey, theme)))
     };
     palette.get_or_insert_with(fresh).1.clone()
 }
@@ -123,7 +135,9 @@ impl Stage<'_> {
         let known = studio.viewer.colours.known.borrow();
         let survey =
             known.iter().find(|known| known.subject == self.subject()).map(|known| known.survey.clone());
-        (survey.unwrap_or_default(), bands(studio, self.channel).to_vec())
+        let survey = survey.unwrap_or_default();
+        let bands = bands(studio, self.subject(), &survey).to_vec();
+        (survey, bands)
     }
 
     pub fn palette(&self, studio: &Studio) -> Rc<Palette> {

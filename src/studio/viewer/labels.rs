@@ -20,7 +20,7 @@ pub fn margins(sheet: &Sheet, row_times: &[Time]) -> Vec2 {
         Some(last) => short_time(*last).len().max(6),
         None => (sheet.plane(0).rows - 1).to_string().len(),
     };
-    vec2(characters as f32 * DIGIT_WIDTH + 12.0, 19.0)
+    vec2(characters as f32 * DIGIT_WIDTH + 9.0, 16.0)
 }
 
 fn short_time(time: Time) -> String {
@@ -55,13 +55,13 @@ pub fn edges(ui: &Ui, rect: Rect, shown: &Shown, row_times: &[Time]) {
             |row: usize, column: usize| shown.to_screen(sheet.centre(panel, [row as i64, column as i64]));
         let room = (columns.end.to_string().len() as f32 * DIGIT_WIDTH + 9.0).max(18.0);
         for column in ticks(columns, pitch[0], room) {
-            let at = pos2(centre(0, column).x, corner.y - 4.0);
+            let at = pos2(centre(0, column).x, corner.y - 2.0);
             if area.x_range().contains(at.x) {
                 painter.text(at, Align2::CENTER_BOTTOM, column, font.clone(), colours.weak);
             }
         }
         for row in ticks(rows, pitch[1], 16.0) {
-            let at = pos2(corner.x - 6.0, centre(row, 0).y.midpoint(centre(row, 1).y));
+            let at = pos2(corner.x - 5.0, centre(row, 0).y.midpoint(centre(row, 1).y));
             if area.y_range().contains(at.y) {
                 let text = row_times.get(row).map_or_else(|| row.to_string(), |time| short_time(*time));
                 painter.text(at, Align2::RIGHT_CENTER, text, font.clone(), colours.weak);

@@ -31,7 +31,7 @@ fn number(number: f64) -> String {
 fn entries(stage: &Stage, palette: &Palette) -> Vec<Entry> {
     let state = |value: f64| {
         let title = format!("{} {}", Value::from(value), stage.state_name(&value.into()).unwrap_or(""));
-        Entry { title: title.trim_end().into(), value, values: Hidden::exactly(value) }
+        Entry { title: title.trim_end().replace('_', " "), value, values: Hidden::exactly(value) }
     };
     let band = |&Band { low, high, .. }: &Band| match low == high {
         true => state(low),
@@ -127,7 +127,7 @@ pub fn show(studio: &Studio, ui: &mut Ui, stage: &Stage, palette: &Palette, out:
         out.push(stage.change(|settings| settings.voxels.hidden = Some(hidden)));
     }
     for &overlay in stage.settings.overlays.iter().filter(|_| !is_voxels && stage.run.is_some()) {
-        let sign = |ui: &Ui, rect: Rect| overlays::key(ui.painter(), overlay, rect, theme::colours(ui).text);
+        let sign = |ui: &Ui, rect: Rect| overlays::key(ui, overlay, rect);
         if chip(ui, &overlay.title().to_lowercase(), false, false, sign)
             .on_hover_text("Turn this overlay off")
             .clicked()

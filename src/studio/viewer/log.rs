@@ -10,7 +10,7 @@ use crate::model::{CellId, Loaded};
 use crate::render::{Diagram, Replay};
 use crate::source::{Disk, Files, Sources};
 use crate::studio::document::file_name;
-use crate::studio::{Action, Commands, Menu, Pane, Screen, Studio, layout, theme, widgets};
+use crate::studio::{Action, Commands, Menu, Pane, Screen, Studio, layout, run, theme, widgets};
 
 const SECONDS_AN_INSTANT: f64 = 0.1;
 
@@ -80,12 +80,17 @@ pub fn poll(studio: &mut Studio) {
         Some(Ok(log)) => {
             studio.apply(Command::Close);
             studio.viewer.log = Some(log);
-            studio.apply(crate::studio::run::Command::Pause);
+            studio.apply(run::Command::Pause);
             studio.apply(layout::Command::Show(Screen::Workbench));
             studio.apply(layout::Command::Focus(Pane::Viewer));
         }
         Some(Err(cause)) => studio.report_error(cause),
         None => {}
+    }
+    // The run is out of sight, so its play button plays the log.
+    if studio.viewer.log.is_some() && studio.run.is_playing() {
+        studio.apply(run::Command::Pause);
+        studio.apply(Command::Toggle);
     }
     let Some(Log { replay, next_at: next_at @ Some(_), .. }) = &mut studio.viewer.log else { return };
     let now = studio.ctx.input(|input| input.time);

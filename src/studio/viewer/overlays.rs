@@ -37,7 +37,7 @@ pub fn draw(studio: &Studio, ui: &Ui, stage: &Stage, palette: &Palette, shown: &
             }
         });
     };
-    let small = FontId::monospace((room * 0.2).clamp(9.0, 14.0).round());
+    let small = FontId::monospace((room * 0.18).clamp(9.0, 13.0).round());
     let marks = studio.run.last_instant();
     for &overlay in &stage.settings.overlays {
         match overlay {
@@ -79,7 +79,7 @@ pub fn draw(studio: &Studio, ui: &Ui, stage: &Stage, palette: &Palette, shown: &
                     );
                     if room >= ROOM_FOR_TEXT {
                         painter.text(
-                            rect.center_bottom(),
+                            rect.center_bottom() - vec2(0.0, room * 0.1),
                             Align2::CENTER_BOTTOM,
                             duration(left),
                             small.clone(),
@@ -154,7 +154,8 @@ fn sign(painter: &Painter, overlay: Overlay, rect: Rect, ink: Color32, share: f3
         Overlay::Evaluated => {
             _ = painter.circle_filled(centre + vec2(-0.3, 0.3) * side, (side * 0.07).max(1.4), ink)
         }
-        Overlay::Published | Overlay::Neighbours => {
+        Overlay::Neighbours => _ = painter.rect_stroke(rect, 0, (2.0, ink), StrokeKind::Inside),
+        Overlay::Published => {
             painter.rect_stroke(rect.shrink(side * 0.07 + 0.5), side * 0.12, line, StrokeKind::Inside);
         }
         Overlay::Preempted => {
@@ -175,7 +176,7 @@ fn sign(painter: &Painter, overlay: Overlay, rect: Rect, ink: Color32, share: f3
             };
             painter.circle_stroke(centre, radius, (1.0, ink));
             let hand = |turn: f32| {
-                centre + radius * Vec2::angled((turn * share.min(1.0) - 0.25) * std::f32::consts::TAU)
+                centre + 0.78 * radius * Vec2::angled((turn * share.min(1.0) - 0.25) * std::f32::consts::TAU)
             };
             let mut pie = egui::Mesh::default();
             pie.colored_vertex(centre, ink);
@@ -278,7 +279,9 @@ fn zones(space: &Space, shown: &Shown, first: usize, series: [Color32; 6]) {
 }
 
 /// A sample for the legend.
-pub fn key(painter: &Painter, overlay: Overlay, rect: Rect, ink: Color32) {
+pub fn key(ui: &Ui, overlay: Overlay, rect: Rect) {
+    let (painter, colours) = (ui.painter(), theme::colours(ui));
+    let ink = if overlay == Overlay::Neighbours { colours.series[2] } else { colours.text };
     let rect =
         if overlay == Overlay::Evaluated { rect.translate(vec2(0.3, -0.3) * rect.width()) } else { rect };
     sign(painter, overlay, rect, ink, 0.7);

@@ -7,6 +7,7 @@ use egui::{Context, DragValue, Grid, ScrollArea, Ui, Window};
 use super::{Command, Stage};
 use crate::formats::palette::{Band, Form, PaletteFile};
 use crate::render::{Theme, ramp};
+use crate::source::FileId;
 use crate::studio::document::{Change, file_name};
 use crate::studio::files::{self, Choice};
 use crate::studio::{Commands, Studio, icons, theme, widgets};
@@ -35,6 +36,9 @@ pub fn window(studio: &Studio, ctx: &Context, out: &mut Commands) {
         ui.set_width(320.0);
         let name = file_name(&path);
         ui.weak(match buffer {
+            Some(_) if stage.colouring(studio).1.is_empty() => {
+                format!("{name} is not in use for the values on view.")
+            }
             Some(_) => format!("From {name}. The first range that holds a value gives its colour."),
             None => format!("Chosen to suit the values. A change here creates {name} beside the model."),
         });
@@ -87,10 +91,15 @@ pub fn window(studio: &Studio, ctx: &Context, out: &mut Commands) {
     }
 }
 
-/// The bands, followed by any comments that the file had.
+/// The bands, followed by the comments that the file had and, as comments too, the lines that could not be read.
 fn with_comments_of(old: &str, palette: &PaletteFile) -> String {
-    let comments = old.lines().filter_map(|line| line.find(['%', '#']).map(|start| &line[start..]));
-    comments.fold(palette.to_text(), |text, comment| text + comment + "\n")
+    let unread = PaletteFile::parse(FileId::MODEL, old)
+        .1
+        .into_iter()
+        .filter_map(|warning| old.get(warning.span?.range()));
+    let comments =
+        old.lines().filter_map(|line| line.find(['%', '#']).map(|start| format!("{}\n", &line[start..])));
+    palette.to_text() + &comments.chain(unread.map(|line| format!("% {line}\n"))).collect::<String>()
 }
 
 fn rows(ui: &mut Ui, bands: &mut Vec<Band>) {

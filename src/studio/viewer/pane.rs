@@ -14,7 +14,7 @@ pub fn pane(studio: &Studio, ui: &mut Ui, out: &mut Commands) {
     let bar = |panel: Panel, margin: Margin| {
         panel.resizable(false).show_separator_line(false).frame(Frame::new().inner_margin(margin))
     };
-    let (below, above) = (Margin { top: 4, ..Margin::ZERO }, Margin { bottom: 4, ..Margin::ZERO });
+    let (below, above) = (Margin { top: 2, ..Margin::ZERO }, Margin { bottom: 4, ..Margin::ZERO });
 
     let room = toolbar::show(studio, ui, &stage, &palette, out);
     if let Some(log) = &studio.viewer.log {

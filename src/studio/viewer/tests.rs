@@ -128,6 +128,15 @@ fn a_port_a_variable_and_a_tuple_item_can_be_shown() {
 }
 
 #[test]
+fn the_pal_is_left_out_for_a_port_whose_values_it_lacks() {
+    let model = "[s] dim : (1,1) neighbors : (0,0) neighborPorts : a b c localTransition : r
+                 [r] rule : { ~a := 1; ~b := 50; ~c := 1; } 10 { t }";
+    let driver = Driver::with_files(&[("m.ma", model), ("m.pal", "[0;2] 9 9 9")]);
+    let is_from_pal = |port| colour_of(driver.studio(), 0, port, &0.0.into()) == egui::Color32::from_gray(9);
+    assert_eq!([1, 2, 3].map(is_from_pal), [true, false, true]);
+}
+
+#[test]
 fn an_edit_to_the_colours_creates_a_pal_and_can_be_undone() {
     let mut driver = Driver::with_model(LIFE);
     let alive = |driver: &Driver| colour_of(driver.studio(), 0, 0, &1.0.into());

@@ -30,6 +30,7 @@ pub fn channel_title(name: &str) -> &str {
 /// Returns the room that is left in its first row.
 pub fn show(studio: &Studio, ui: &mut Ui, stage: &Stage, palette: &Palette, out: &mut Commands) -> Rect {
     let mut room = Rect::NOTHING;
+    ui.spacing_mut().item_spacing.y = 2.0;
     ui.horizontal_wrapped(|ui| {
         subject(studio, ui, stage, out);
         let modes: Vec<Mode> = Mode::ALL.into_iter().filter(|mode| stage.allows(*mode)).collect();
