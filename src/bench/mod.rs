@@ -15,16 +15,21 @@ use std::time::{Duration, Instant};
 pub fn main(program: &Path) -> ExitCode {
     let arguments: Vec<String> = std::env::args().skip(1).filter(|argument| argument != "--bench").collect();
     let rest = arguments.get(1..).unwrap_or_default();
-    let benchmarks: [(&str, &dyn Fn()); 4] = [
+    let benchmarks: &[(&str, &dyn Fn())] = &[
         ("speed", &|| speed::run(program, rest)),
         ("check", &|| check::run(rest)),
         ("history", &|| history::run(rest)),
         ("frame", &|| frame::run(rest)),
+        #[cfg(feature = "studio")]
+        ("typing", &crate::studio::typing_benchmark),
     ];
     let chosen: Vec<_> =
         benchmarks.iter().filter(|(name, _)| arguments.first().is_none_or(|wanted| wanted == name)).collect();
     if chosen.is_empty() {
-        eprintln!("the benchmarks are {}", crate::source::quoted_list(benchmarks.map(|(name, _)| name)));
+        eprintln!(
+            "the benchmarks are {}",
+            crate::source::quoted_list(benchmarks.iter().map(|(name, _)| name))
+        );
         return ExitCode::from(2);
     }
     for (name, run) in chosen {

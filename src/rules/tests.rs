@@ -28,7 +28,7 @@ fn problems(rule: &str) -> Vec<String> {
     testing::load(&format!("{SPACE} rule : {rule}"))
         .diagnostics
         .iter()
-        .map(|d| [&[d.message.clone()], &d.hints[..]].concat().join(" | "))
+        .map(|d| [std::slice::from_ref(&d.message), &d.hints[..]].concat().join(" | "))
         .collect()
 }
 

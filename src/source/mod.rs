@@ -12,4 +12,4 @@ pub use diagnostic::{
 pub use encoding::{Encoding, LineEnd, TextFormat, decode, plain_char};
 pub use files::{Buffers, Disk, Files, ReadError, locate};
 pub use report::{render, render_all};
-pub use span::{FileId, Position, SourceFile, Sources, Span, Spanned};
+pub use span::{FileId, Sources, Span, Spanned};

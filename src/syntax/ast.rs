@@ -6,7 +6,7 @@ pub type Name = Spanned<String>;
 
 #[derive(Clone, Debug)]
 pub struct Rule {
-    /// From the key `rule` to the condition's `}`.
+    /// From the key `rule`, if it has one of its own, to the condition's `}`.
     pub span: Span,
     pub result: RuleResult,
     /// `{ $a := e; }`

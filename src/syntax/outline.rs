@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::expand::{Expanded, MISSING_MACRO};
 use super::parser::{self, Budget};
 use super::{Clause, Tree};
-use crate::source::{Diagnostic, Sources, Spanned, has_room, shorten};
+use crate::source::{Diagnostic, Sources, Spanned, has_room, report_to, shorten};
 
 /// Keeps the tree within a few hundred MiB.
 const MAX_CLAUSES: usize = 1 << 19;
@@ -37,8 +37,13 @@ pub fn outline(expanded: &Expanded, sources: &Sources, diagnostics: &mut Vec<Dia
         }
     };
     stray(trim(text, 0..marks.first().map_or(text.len(), |(whole, _)| whole.start)), diagnostics);
-    for (index, (whole, mark)) in marks.iter().enumerate() {
-        let value = trim(text, whole.end..marks.get(index + 1).map_or(text.len(), |(next, _)| next.start));
+    let value_of = |index: usize| {
+        trim(text, marks[index].0.end..marks.get(index + 1).map_or(text.len(), |(next, _)| next.start))
+    };
+    let is_rule = |index: usize| matches!(marks.get(index), Some((_, Mark::Key(key))) if text[key.clone()].eq_ignore_ascii_case("rule"));
+    let mut rest = marks.iter().enumerate();
+    while let Some((index, (whole, mark))) = rest.next() {
+        let value = value_of(index);
         let extent = whole.start..if value.is_empty() { whole.end } else { value.end };
         match (mark, section) {
             (Mark::Header(name), _) => {
@@ -46,18 +51,30 @@ pub fn outline(expanded: &Expanded, sources: &Sources, diagnostics: &mut Vec<Dia
                 stray(value, diagnostics);
             }
             (Mark::Key(_), None) => stray(extent, diagnostics),
-            (Mark::Key(key), Some(section)) if text[key.clone()].eq_ignore_ascii_case("rule") => {
-                let section = &mut tree.sections[section];
-                match parser::rule(
-                    expanded,
-                    whole.end..extent.end,
-                    span(extent.clone()),
-                    sources,
-                    &mut budget,
+            (Mark::Key(_), Some(_)) if is_rule(index) && value.is_empty() => {
+                report_to(
                     diagnostics,
-                ) {
-                    Some(rule) => section.rules.push(rule),
-                    None => section.broken_rules.push(span(extent)),
+                    Diagnostic::warning("stray-text", span(extent), "this rule is empty").hint(parser::SHAPE),
+                );
+            }
+            (Mark::Key(_), Some(section)) if is_rule(index) => {
+                let (mut parts, mut whole) = (vec![value], extent);
+                // A repeated key appends, so CD++ lets an open brace go on after the next `rule :`.
+                let mut is_open = braces(&text[whole.clone()]).next_back() == Some("{");
+                while let Some(next) =
+                    (is_open && is_rule(index + parts.len())).then(|| value_of(index + parts.len()))
+                    && braces(&text[next.clone()]).next() != Some("{")
+                    && !next.is_empty()
+                {
+                    is_open = braces(&text[next.clone()]).next_back() != Some("}");
+                    whole.end = next.end;
+                    parts.push(next);
+                    rest.next();
+                }
+                let section = &mut tree.sections[section];
+                match parser::rules(expanded, whole.start, &parts, sources, &mut budget, diagnostics) {
+                    Some(rules) => section.rules.extend(rules),
+                    None => section.broken_rules.push(span(whole)),
                 }
             }
             (Mark::Key(key), Some(section)) => {
@@ -71,6 +88,10 @@ pub fn outline(expanded: &Expanded, sources: &Sources, diagnostics: &mut Vec<Dia
         }
     }
     tree
+}
+
+fn braces(text: &str) -> impl DoubleEndedIterator<Item = &str> {
+    text.matches(['{', '}'])
 }
 
 fn trim(text: &str, range: Range<usize>) -> Range<usize> {

@@ -84,7 +84,7 @@ impl FromStr for Time {
 fn clock_millis(text: &str) -> Option<u64> {
     let parts: Vec<u64> = text.split(':').map(|part| part.trim().parse().ok()).collect::<Option<_>>()?;
     // CD++ 4 writes a fifth part, the fraction of a millisecond.
-    let ([_, _, _, _] | [_, _, _, _, 0]) = parts[..] else { return None };
+    let ([_, _, _] | [_, _, _, _] | [_, _, _, _, 0]) = parts[..] else { return None };
     let mut scaled = parts.iter().zip([3_600_000, 60_000, 1000, 1]);
     scaled.try_fold(0_u64, |sum, (part, unit)| sum.checked_add(part.checked_mul(unit)?))
 }
@@ -119,7 +119,7 @@ mod tests {
             assert_eq!(text.parse(), Ok(Time(millis)));
         }
         assert_eq!(Time(3_723_004).to_string(), "01:02:03:004");
-        for text in ["100", "00:01:00", "-1s", "9999999999999999:0:0:0", ""] {
+        for text in ["100", "01:00", "-1s", "9999999999999999:0:0:0", ""] {
             assert!(text.parse::<Time>().is_err(), "{text}");
         }
     }

@@ -62,6 +62,21 @@ impl<'a> Loader<'a> {
         })
     }
 
+    /// Whether the value is the first of `known`. As in CD++, any other word means the second, but gets a warning.
+    pub(super) fn is_chosen(&mut self, section: &Section, key: &str, known: &[&str]) -> bool {
+        let Some(word) = section.single(key, &mut self.diagnostics) else { return false };
+        if !known.iter().any(|known| word.text.eq_ignore_ascii_case(known)) {
+            let message =
+                format!("`{}` is not `{}`, so it is read as `{}`", shorten(word.text), known[0], known[1]);
+            self.add(Diagnostic::warning("bad-value", word.span(), message).suggest(
+                word.span(),
+                word.text,
+                known.iter().copied(),
+            ));
+        }
+        word.text.eq_ignore_ascii_case(known[0])
+    }
+
     /// A list of names, each once.
     pub(super) fn names(&mut self, section: &Section, key: &str) -> Vec<String> {
         // The agenda keeps a port in 12 bits.

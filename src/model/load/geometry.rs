@@ -18,7 +18,7 @@ impl Loader<'_> {
         let tiling = self
             .choice(section, "lattice", &Tiling::ALL.map(|tiling| (tiling.name(), tiling)))
             .unwrap_or_default();
-        let wrapped = self.is_wrapped(section);
+        let wrapped = self.is_chosen(section, "border", &["wrapped", "nowrapped", "nonwrapped", "unwrapped"]);
         let (size, span) = self.size(section)?;
         let values = size.iter().fold(per_cell, |product, side| product.saturating_mul(*side));
         if size.len() > MAX_DIMENSIONS {
@@ -96,20 +96,6 @@ impl Loader<'_> {
             ),
         });
         Some((size.collect::<Option<_>>()?, span))
-    }
-
-    fn is_wrapped(&mut self, section: &Section) -> bool {
-        const KNOWN: [&str; 4] = ["wrapped", "nowrapped", "nonwrapped", "unwrapped"];
-        let Some(word) = section.single("border", &mut self.diagnostics) else { return false };
-        if !KNOWN.iter().any(|known| word.text.eq_ignore_ascii_case(known)) {
-            let message = format!("`{}` is not `wrapped`, so the border does not wrap", shorten(word.text));
-            self.add(Diagnostic::warning("bad-value", word.span(), message).suggest(
-                word.span(),
-                word.text,
-                KNOWN,
-            ));
-        }
-        word.text.eq_ignore_ascii_case("wrapped")
     }
 
     pub(super) fn neighbours(&mut self, section: &Section, lattice: &Lattice) -> Vec<Coordinates> {

@@ -100,21 +100,23 @@ impl Loader<'_> {
             if let Some((at, bad)) =
                 digits.text.char_indices().find(|(_, c)| !c.is_ascii_digit() && *c != '?')
             {
-                let error = Diagnostic::error(
-                    "bad-value",
+                let (span, message) = (
                     digits.slice(at..at + bad.len_utf8()).span(),
-                    format!("`{bad}` is not a digit or `?`"),
+                    format!("`{bad}` is not a digit, so it is read as ?"),
                 );
-                return self.report(error.hint("`initialRow` takes any values, with spaces between them"));
+                self.add(
+                    Diagnostic::warning("bad-value", span, message)
+                        .hint("`initialRow` takes any values, with spaces between them"),
+                );
             }
-            if digits.text.len() != width {
-                self.wrong_length(digits.span(), digits.text.len(), width);
+            if digits.text.chars().count() != width {
+                self.wrong_length(digits.span(), digits.text.chars().count(), width);
             }
-            let value = |digit: u8| {
-                if digit == b'?' { Value::Undefined } else { Value::Number((digit - b'0').into()) }
+            let value = |digit: char| {
+                digit.to_digit(10).map_or(Value::Undefined, |digit| Value::Number(digit.into()))
             };
             for (cell, digit) in
-                start.into_iter().flat_map(|start| start..start + width).zip(digits.text.bytes())
+                start.into_iter().flat_map(|start| start..start + width).zip(digits.text.chars())
             {
                 column.set(cell, &value(digit));
             }
@@ -238,9 +240,9 @@ fn assign(
     let cell = lattice.index(&line.cell);
     let mut count = 0;
     for value in line.values() {
-        let value = value?;
-        if let (Some(cell), Some(column)) = (cell, columns.get_mut(count)) {
-            column.set(cell, &value);
+        if let Some(column) = columns.get_mut(count) {
+            let value = value?;
+            cell.into_iter().for_each(|cell| column.set(cell, &value));
         }
         count += 1;
     }

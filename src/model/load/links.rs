@@ -114,11 +114,28 @@ impl Loader<'_> {
                     None => loader.pin(owner, own_side, end),
                 }
             };
-            let from = pin(self, ends[0], true);
-            for end in &ends[1..] {
-                let (Some(from), Some(to)) = (from, pin(self, *end, false)) else { continue };
-                self.network.links.entry(from).or_default().push(Link { from, to, span: end.span() });
+            // CD++ reads a longer list as pairs, and we as one source with several targets. The third end tells which.
+            let is_pairs = ends.len().is_multiple_of(2)
+                && ends.get(2).is_some_and(|third| self.can_only_be_left(*third, owner));
+            for group in ends.chunks(if is_pairs { 2 } else { ends.len() }) {
+                let from = pin(self, group[0], true);
+                for end in &group[1..] {
+                    let (Some(from), Some(to)) = (from, pin(self, *end, false)) else { continue };
+                    self.network.links.entry(from).or_default().push(Link { from, to, span: end.span() });
+                }
             }
+        }
+    }
+
+    fn can_only_be_left(&self, end: Word, owner: usize) -> bool {
+        let components = &self.network.components;
+        let has = |ports: &[String], port: Word| ports.iter().any(|known| same_name(known, port.text));
+        match end.split_once("@") {
+            None => has(&components[owner].inputs, end) && !has(&components[owner].outputs, end),
+            Some((port, name)) if name.text.contains('(') => port.text.eq_ignore_ascii_case("out"),
+            Some((port, name)) => components.iter().any(|inner| {
+                same_name(&inner.name, name.text) && has(&inner.outputs, port) && !has(&inner.inputs, port)
+            }),
         }
     }
 

@@ -14,11 +14,7 @@ impl Loader<'_> {
         self.choice(section, "type", &[("cell", ()), ("flat", ())]);
         let ports = [vec![String::new()], self.names(section, "neighborPorts")].concat();
         let variables = self.names(section, "stateVariables");
-        let delay_kind = self.choice(
-            section,
-            "delay",
-            &[DelayKind::Transport, DelayKind::Inertial].map(|kind| (kind.name(), kind)),
-        );
+        let is_inertial = self.is_chosen(section, "delay", &["inertial", "transport"]);
         let semantics =
             self.choice(section, "semantics", &[("cdpp", Semantics::Cdpp), ("formal", Semantics::Formal)]);
         let lattice = self.lattice(section, ports.len() + variables.len())?;
@@ -41,7 +37,7 @@ impl Loader<'_> {
             lattice,
             neighbours,
             border_value: self.single(section, "borderValue").unwrap_or_default(),
-            delay_kind: delay_kind.unwrap_or_default(),
+            delay_kind: if is_inertial { DelayKind::Inertial } else { DelayKind::Transport },
             default_delay: self.default_delay(section),
             semantics: semantics.unwrap_or_default(),
             quantum: self.amount(section, "quantum").filter(|quantum| *quantum > 0.0),

@@ -152,3 +152,42 @@ fn links_and_components_are_checked() {
     assert_says(&format!("{SPACE} in : x link : x in@c(2,0)"), "error: (2,0) lies outside the space");
     assert_says("", "error: there is no section [top]");
 }
+
+#[test]
+fn what_cdpp_lets_pass_is_read_as_it_reads_it() {
+    assert_says(
+        &format!("{SPACE} delay : trasport"),
+        "warning: `trasport` is not `inertial`, so it is read as `transport`",
+    );
+    assert_eq!(
+        initial("initialRowValue : 0 1x2", &[]),
+        ["1 ? 2 0 0 0", "warning: `x` is not a digit, so it is read as ?"]
+    );
+    let commented = initial("initialCellsValue : v", &[("v", "(0,0) = 4 // door")]);
+    assert_eq!(commented, ["4 0 0 0 0 0", "warning: this line has 3 values, but a cell takes 1"]);
+    let rules = model(&format!("{SPACE} [r] rule : 1 1 {{ t }}\n -2 2 {{ (0,0) = 1\nrule : or\nrule : t }}"));
+    assert_eq!(
+        rules.spaces[0]
+            .rules
+            .rules
+            .iter()
+            .map(|rule| rules.sources.position(rule.span).line)
+            .collect::<Vec<_>>(),
+        [1, 2, 3]
+    );
+}
+
+#[test]
+fn a_long_link_is_pairs_or_one_source_by_its_third_end() {
+    let targets = |link: &str| {
+        let model = model(&format!("[top] components : a@Queue b@Queue link : {link}"));
+        model
+            .network
+            .links
+            .values()
+            .map(|links| links.iter().map(|link| model.pin_name(link.to)).collect::<Vec<_>>().join(" "))
+            .collect::<Vec<_>>()
+    };
+    assert_eq!(targets("out@a in@b out@b done@a"), ["in@b", "done@a"]);
+    assert_eq!(targets("out@a in@b done@b done@a"), ["done@a in@b done@b"]);
+}

@@ -12,7 +12,7 @@ use crate::source::{Diagnostic, Sources, Span, Spanned, report_to, shorten};
 /// Keeps the trees of all rules within a few hundred MiB.
 const MAX_TOKENS: usize = 1 << 22;
 
-const SHAPE: &str = "a rule is `rule : VALUE DELAY { CONDITION }`";
+pub const SHAPE: &str = "a rule is `rule : VALUE DELAY { CONDITION }`";
 
 /// How many tokens the model's rules have used.
 #[derive(Default)]
@@ -23,20 +23,39 @@ struct Reported;
 
 type Parsed<T> = Result<T, Reported>;
 
-pub fn rule(
+/// The rules in `parts`, which follow the key at `key_start`. As in CD++, one key may hold several.
+pub fn rules(
     expanded: &Expanded,
-    range: Range<usize>,
-    span: Span,
+    key_start: usize,
+    parts: &[Range<usize>],
     sources: &Sources,
     budget: &mut Budget,
     diagnostics: &mut Vec<Diagnostic>,
-) -> Option<Rule> {
-    Parser::new(expanded, range, sources, budget, diagnostics)?.rule(span).ok()
+) -> Option<Vec<Rule>> {
+    let mut parser = Parser::new(expanded, parts, sources, budget, diagnostics)?;
+    let mut rules = vec![parser.rule(key_start).ok()?];
+    while parser.peek() != TokenKind::End {
+        if !parser.may_start_rule() {
+            return parser
+                .expected(
+                    "the end of the rule",
+                    Some("the next rule starts with `rule :`, and a comment with `%`"),
+                )
+                .ok();
+        }
+        rules.push(parser.rule(parser.tokens[parser.at].range.start).ok()?);
+    }
+    Some(rules)
 }
 
 pub fn condition(expanded: &Expanded, sources: &Sources, diagnostics: &mut Vec<Diagnostic>) -> Option<Expr> {
-    let mut parser =
-        Parser::new(expanded, 0..expanded.text.len(), sources, &mut Budget::default(), diagnostics)?;
+    let mut parser = Parser::new(
+        expanded,
+        std::slice::from_ref(&(0..expanded.text.len())),
+        sources,
+        &mut Budget::default(),
+        diagnostics,
+    )?;
     let condition = parser.expression().ok()?;
     if parser.peek() == TokenKind::End {
         Some(condition)
@@ -58,16 +77,20 @@ struct Parser<'a> {
 impl<'a> Parser<'a> {
     fn new(
         expanded: &'a Expanded,
-        range: Range<usize>,
+        parts: &[Range<usize>],
         sources: &'a Sources,
         budget: &mut Budget,
         diagnostics: &'a mut Vec<Diagnostic>,
     ) -> Option<Self> {
+        let range = parts.first()?.start..parts.last()?.end;
         if expanded.text[range.clone()].contains(MISSING_MACRO) || budget.0 > MAX_TOKENS {
             return None;
         }
-        let mut tokens: Vec<Token> =
-            tokens(&expanded.text, range.clone()).take(MAX_TOKENS + 1 - budget.0).collect();
+        let mut tokens: Vec<Token> = parts
+            .iter()
+            .flat_map(|part| tokens(&expanded.text, part.clone()))
+            .take(MAX_TOKENS + 1 - budget.0)
+            .collect();
         budget.0 += tokens.len();
         if budget.0 > MAX_TOKENS {
             let message = format!("the rules pass the limit of {MAX_TOKENS} numbers, names and signs");
@@ -80,7 +103,16 @@ impl<'a> Parser<'a> {
         Some(Self { expanded, sources, diagnostics, tokens, at: 0, depth: 0 })
     }
 
-    fn rule(&mut self, span: Span) -> Parsed<Rule> {
+    fn may_start_rule(&self) -> bool {
+        let starts_value = matches!(
+            self.peek(),
+            TokenKind::Number(_) | TokenKind::Operator(_) | TokenKind::Symbol('{' | '[')
+        );
+        starts_value && self.tokens[self.at + 1..].iter().any(|token| token.kind == TokenKind::Symbol('{'))
+    }
+
+    /// `start` is where its span starts in the expanded text.
+    fn rule(&mut self, start: usize) -> Parsed<Rule> {
         let result = if self.opens_ports() {
             self.braces(|p| p.statements(Self::port_assignment))?.map(RuleResult::Ports)
         } else if self.opens_assignments() {
@@ -109,10 +141,7 @@ impl<'a> Parser<'a> {
             return self.expected("a condition in braces", Some(SHAPE));
         }
         let condition = self.braces(Self::expression)?;
-        if self.peek() != TokenKind::End {
-            let hint = "the next rule starts with `rule :`, and a comment with `%`";
-            return self.expected("the end of the rule", Some(hint));
-        }
+        let span = self.expanded.span(start..self.tokens[self.at - 1].range.end, self.sources);
         match (result, assignments, delay, condition) {
             (Some(result), Some(assignments), Some(delay), Some(condition)) => {
                 Ok(Rule { span, result, assignments, kind, delay, preempt, condition })
