@@ -69,8 +69,8 @@ pub fn show(studio: &Studio, ui: &Ui, area: Rect, sheet: &Sheet, findings: &[Fin
         if let Some(count) = count {
             let colour = if count == 0 { colours.weak.gamma_multiply(0.6) } else { colours.good };
             painter.text(
-                pos2(left.right() - 2.0, middle),
-                Align2::RIGHT_CENTER,
+                pos2(left.left() + 3.0, middle),
+                Align2::LEFT_CENTER,
                 compact(count),
                 FontId::proportional(10.5),
                 colour,

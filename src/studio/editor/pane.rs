@@ -5,7 +5,8 @@ use egui::{Align, Button, Label, Layout, RichText, Ui, UiBuilder, vec2};
 use super::marks::{self, Finding};
 use super::{Command, current, find, help, text_area};
 use crate::source::{Encoding, LineEnd, TextFormat};
-use crate::studio::{Commands, Studio, icons, theme};
+use crate::studio::document::BufferId;
+use crate::studio::{Commands, Studio, icons, theme, widgets};
 
 const STATUS_HEIGHT: f32 = 18.0;
 
@@ -14,12 +15,16 @@ pub fn tabs(studio: &Studio, ui: &mut Ui, out: &mut Commands) {
     ui.spacing_mut().interact_size.y = 19.0;
     for (id, buffer) in studio.document.buffers() {
         let is_shown = id == studio.editor.shown;
-        let title = RichText::new(format!("{}{}", buffer.name(), if buffer.is_dirty() { " •" } else { "" }))
-            .size(12.5);
+        // The model's namesakes go by their extension alone, so that more tabs fit.
+        let is_namesake = id != BufferId::MODEL
+            && buffer.path.with_extension("") == studio.document.path().with_extension("");
+        let extension = buffer.path.extension().filter(|_| is_namesake);
+        let name = extension.map_or_else(|| buffer.name(), |extension| format!(".{}", extension.display()));
+        let title = RichText::new(format!("{name}{}", if buffer.is_dirty() { " •" } else { "" })).size(12.5);
         ui.add_space(3.0);
         let tab = ui
             .add(Button::selectable(is_shown, if is_shown { title } else { title.weak() }).corner_radius(9));
-        if tab.on_hover_text(buffer.path.to_string_lossy()).clicked() {
+        if widgets::labelled(tab, &buffer.name()).on_hover_text(buffer.path.to_string_lossy()).clicked() {
             out.push(Command::Show(id));
         }
     }

@@ -70,8 +70,8 @@ pub struct Chooser {
     base: PathBuf,
     system: Worker<(Option<PathBuf>, Duration)>,
     typed: RefCell<String>,
-    /// Set when the path was changed by other means than typing.
-    caret_to_end: Cell<bool>,
+    /// The characters to select from, once the path was set by other means than typing.
+    select_from: Cell<Option<usize>>,
     listed: Option<PathBuf>,
     pub lister: Worker<Vec<String>>,
     /// The names in `listed`; those of folders end in a separator.
@@ -118,7 +118,8 @@ pub fn start(studio: &mut Studio, mut choice: Choice) {
         base,
         system,
         typed: typed.into(),
-        caret_to_end: true.into(),
+        // Typing then replaces the offer, with a whole path or with a name in the same folder.
+        select_from: Some(0).into(),
         listed: None,
         lister: Worker::default(),
         entries: vec![],
@@ -143,7 +144,7 @@ impl Chooser {
 
     fn set_path(&self, path: &Path) {
         self.typed.replace(path.to_string_lossy().into_owned());
-        self.caret_to_end.set(true);
+        self.select_from.set(Some(self.typed.borrow().chars().count()));
     }
 
     /// The path, once nothing more needs to be asked about it.
@@ -271,8 +272,10 @@ fn path_field(chooser: &Chooser, ui: &mut Ui) -> bool {
     let mut typed = chooser.typed.borrow_mut();
     let field = TextEdit::singleline(&mut *typed).return_key(None).margin(vec2(6.0, 4.0));
     let field = widgets::labelled(ui.add(field.desired_width(f32::INFINITY)), "Path");
-    if !ui.is_sizing_pass() && chooser.caret_to_end.take() {
-        widgets::select_in(&field, typed.chars().count()..typed.chars().count());
+    if !ui.is_sizing_pass()
+        && let Some(start) = chooser.select_from.take()
+    {
+        widgets::select_in(&field, start..typed.chars().count());
     }
     widgets::focus_by_default(&field);
     field.has_focus() && ui.input(|input| input.key_pressed(Key::Enter))

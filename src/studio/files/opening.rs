@@ -90,6 +90,12 @@ pub fn poll(studio: &mut Studio) {
     }
     match studio.files.reader.poll().map(Result::flatten) {
         Some(Ok(Read::Model(opened))) => leave(studio, Leaving::For(opened, vec![])),
+        // A model that is not on disk can reach a file only by its bare name.
+        Some(Ok(Read::Companion(buffer)))
+            if !studio.document.is_on_disk() && studio.document.find(buffer.name().as_ref()).is_none() =>
+        {
+            add_companion(studio, Buffer::new(buffer.name().into(), buffer.text().clone()));
+        }
         Some(Ok(Read::Companion(buffer))) => add_companion(studio, buffer),
         Some(Err(problem)) => studio.apply(messages::Command::Error(problem)),
         None => {}
@@ -137,7 +143,9 @@ pub fn go(studio: &mut Studio, leaving: Leaving) {
 pub fn install(studio: &mut Studio, opened: Opened) {
     studio.document = Document::new(opened.buffers);
     studio.editor = Default::default();
-    studio.files.after_save = None;
+    // These were about the model that has gone.
+    studio.files.question.take_if(|question| !matches!(question, Question::Recover(_)));
+    (studio.files.after_save, studio.files.chooser) = (None, None);
     remember(studio);
     // The last model's guide is gone, and this one may have none.
     if !studio.layout.is_presenting() {

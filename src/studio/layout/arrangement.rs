@@ -26,14 +26,14 @@ impl Arrangement {
             (66.0, Self::tabs(&[Viewer, Comparison])),
             (34.0, Self::tabs(&[Inspector, Guide])),
         ]);
-        let run = Self::Column(vec![(70.0, cells), (30.0, Self::tabs(&[Timeline, Plots, Events, Coupling]))]);
+        let run = Self::Column(vec![(66.0, cells), (34.0, Self::tabs(&[Timeline, Plots, Events, Coupling]))]);
         Self::Row(vec![(33.0, text), (67.0, run)])
     }
 
     pub fn presentation() -> Self {
         use Pane::*;
         let beside = Self::tabs(&[Timeline, Guide, Editor, Inspector, Plots, Events]);
-        Self::Row(vec![(50.0, Self::tabs(&[Viewer, Comparison, Coupling, Problems, Tester])), (50.0, beside)])
+        Self::Row(vec![(47.0, Self::tabs(&[Viewer, Comparison, Coupling, Problems, Tester])), (53.0, beside)])
     }
 
     /// `None` unless it has every pane once, as one saved by another release may not.

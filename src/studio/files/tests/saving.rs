@@ -105,7 +105,8 @@ fn a_read_only_file_is_not_replaced_and_can_be_saved_elsewhere() {
     driver.press(CTRL, Key::S);
     assert!(driver.shows("the file is read-only"));
     driver.press(CTRL | Modifiers::SHIFT, Key::S);
-    driver.choose("mine");
+    driver.type_text("mine");
+    driver.press(Modifiers::NONE, Key::Enter);
     assert_eq!([driver.on_disk("model.ma"), driver.on_disk("mine.ma")], [LIFE, &format!("{LIFE}% mine")]);
 }
 
@@ -176,4 +177,12 @@ fn a_file_that_the_model_lacks_can_be_made_in_the_studio() {
     assert!(driver.studio().document.runnable().is_some());
     driver.press(CTRL, Key::S);
     assert_eq!(driver.on_disk("start.val"), "(0,2) = 5");
+}
+
+#[test]
+fn a_copy_takes_in_a_file_from_disk() {
+    let mut driver = Driver::with_files(&[("old.ma", ""), ("start.val", "(0,0) = 1")]);
+    driver.apply(Command::OpenCopy { files: vec![("a.ma".into(), FED.into())], then: vec![] });
+    driver.apply(Command::OpenAny(driver.path("start.val")));
+    assert!(driver.studio().document.runnable().is_some());
 }
