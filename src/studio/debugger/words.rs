@@ -2,23 +2,8 @@
 
 use crate::history::trace::{Reason, Subject};
 use crate::model::{CellId, Model, Space};
+pub use crate::studio::situation::brief;
 use crate::value::{Moment, Time, Value};
-
-/// To about four figures.
-pub fn brief(value: &Value) -> String {
-    let item = |number: &f64| match number.abs() {
-        size if !size.is_finite() || (number.fract() == 0.0 && size < 1e9) => {
-            Value::from(*number).to_string()
-        }
-        size if (1e-3..1e9).contains(&size) => {
-            let scale = 10_f64.powi((3 - size.log10().floor() as i32).max(1));
-            ((number * scale).round() / scale).to_string()
-        }
-        _ => format!("{number:.2e}"),
-    };
-    let items = value.items().iter().map(item).collect::<Vec<_>>().join(",");
-    if value.is_tuple() { format!("[{items}]") } else { items }
-}
 
 /// In full, with the name of its state if it has one.
 pub fn named(space: &Space, value: &Value) -> String {
@@ -80,14 +65,3 @@ pub fn reason(model: &Model, cell: CellId, reason: &Reason) -> String {
     format!("{rule}, after {cause}")
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn brief_values_keep_four_figures() {
-        let texts = ["33.333333", "0.00123456", "1234567", "12345.678", "1e-9", "?", "[0.5,?]", "-0"];
-        let shown = texts.map(|text| brief(&text.parse().unwrap()));
-        assert_eq!(shown, ["33.33", "0.001235", "1234567", "12345.7", "1.00e-9", "?", "[0.5,?]", "0"]);
-    }
-}

@@ -96,7 +96,7 @@ pub enum Request {
 /// Why the run stopped where it did, when that needs saying.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Halt {
-    /// `by_user` unless it was met in a rerun after an edit.
+    /// `by_user` unless it was met in a rerun.
     Failed {
         by_user: bool,
     },

@@ -280,7 +280,7 @@ fn explain(studio: &mut Studio, halt: Halt) {
                 studio.apply(debugger::Command::Inspect(cell, debugger::Focus::LastEvaluation));
             }
             // While someone types, the caret is theirs.
-            if let Some(span) = failure.diagnostic(model).span.filter(|_| by_user) {
+            if let Some(span) = failure.diagnostic(model).span.filter(|_| by_user || !studio.is_typing()) {
                 studio.apply(editor::Command::Reveal(model.sources.clone(), span));
                 studio.apply(super::layout::Command::Focus(super::Pane::Viewer));
             }

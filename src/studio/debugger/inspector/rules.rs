@@ -1,29 +1,21 @@
 //! The rules that an evaluation tried, each with its condition worked out on the values it saw.
 
-use egui::text::{LayoutJob, TextFormat};
-use egui::{CollapsingHeader, FontId, Frame, Label, RichText, Ui};
+
+use egui::{CollapsingHeader, Frame, RichText, Ui};
 
 use super::explained_rule;
 use crate::history::Account;
 use crate::history::listing::kind_name;
 use crate::model::{CellId, Model, Space};
-use crate::rules::{Evaluator, Part, Reading, Rule, RuleId, Truth};
-use crate::source::{Sources, Span};
+use crate::rules::{Evaluator, Rule, RuleId};
+
 use crate::studio::debugger::words;
-use crate::studio::icons::{self, Pen};
+use crate::studio::situation::{explain, on_one_line};
 use crate::studio::run::Snapshot;
 use crate::studio::{Commands, Studio, editor, theme};
 
 /// With more rules than this before the one that fired, they start folded.
 const MOST_UNFOLDED: usize = 4;
-
-/// A part of a condition that is true or false, with the values that it compares.
-struct Line {
-    depth: usize,
-    truth: Truth,
-    text: String,
-    values: Vec<String>,
-}
 
 pub fn show(
     studio: &Studio,
@@ -37,16 +29,16 @@ pub fn show(
     let space = &model.spaces[cell.space];
     let decisive = explained_rule(studio).map(|(_, rule)| rule);
     let tolerance = snapshot.simulation.options().tolerance;
-    let work_out = |rule: &Rule| {
-        lines(&model.sources, Evaluator::new(&account.situation, tolerance).explain(&rule.condition))
-    };
+    let work_out = |rule: &Rule, ui: &mut Ui| {
+ explain(ui, &model.sources, &mut Evaluator::new(&account.situation, tolerance), &rule.condition);
+};
 
     Frame::new().fill(colours.raised.gamma_multiply(0.6)).corner_radius(5).inner_margin(6).show(ui, |ui| {
         ui.set_width(ui.available_width());
         if let Some(id) = decisive {
             let verb = if account.rule == Some(id) { "fired" } else { "failed" };
             title(model, space, id, format!("{} {verb}", capitalised(&space.rules.describe(id))), ui, out);
-            work_out(space.rules.rule(id)).iter().for_each(|line| line.show(ui));
+            work_out(space.rules.rule(id), ui);
         } else if account.section.is_some() {
             ui.strong("No rule is true");
         }
@@ -64,7 +56,7 @@ pub fn show(
         let name = capitalised(&space.rules.describe(id));
         let mut body = |ui: &mut Ui, heading| {
             title(model, space, id, heading, ui, out);
-            work_out(rule).iter().for_each(|line| line.show(ui));
+            work_out(rule, ui);
         };
         if tried.len() <= MOST_UNFOLDED {
             body(ui, name);
@@ -110,68 +102,3 @@ fn outcome(space: &Space, account: &Account) -> Option<String> {
     Some(text)
 }
 
-fn on_one_line(sources: &Sources, span: Span) -> String {
-    const MOST_CHARACTERS: usize = 160;
-    let code = sources.text(span).lines().map(|line| line.split('%').next().unwrap_or(line));
-    let mut text = code.flat_map(str::split_whitespace).collect::<Vec<_>>().join(" ");
-    if let Some((end, _)) = text.char_indices().nth(MOST_CHARACTERS) {
-        text.replace_range(end.., "…");
-    }
-    text
-}
-
-/// Folds each value into the line of the nearest condition around it.
-fn lines(sources: &Sources, parts: Vec<Part>) -> Vec<Line> {
-    let mut lines: Vec<Line> = Vec::new();
-    // The conditions around the present part: each one's depth among the parts, and its line.
-    let mut open: Vec<(usize, usize)> = Vec::new();
-    for Part { span, depth, reading } in parts {
-        open.retain(|(outer, _)| *outer < depth);
-        let text = on_one_line(sources, span);
-        match (reading, open.last()) {
-            (Reading::Truth(truth), _) => {
-                lines.push(Line { depth: open.len(), truth, text, values: vec![] });
-                open.push((depth, lines.len() - 1));
-            }
-            (Reading::Value(value), Some(&(_, line))) => {
-                // In full, since a condition may turn on the last digit.
-                let worked = format!("{text} is {value}");
-                if text != value.to_string() && !lines[line].values.contains(&worked) {
-                    lines[line].values.push(worked);
-                }
-            }
-            (Reading::Value(_), None) => {}
-        }
-    }
-    lines
-}
-
-impl Line {
-    fn show(&self, ui: &mut Ui) {
-        let colours = theme::colours(ui);
-        let (colour, icon): (_, fn(&Pen)) = match self.truth {
-            Truth::True => (colours.good, icons::tick),
-            Truth::False => (colours.error, icons::close),
-            Truth::Undefined => (colours.warning, question_mark),
-        };
-        ui.horizontal_top(|ui| {
-            ui.spacing_mut().item_spacing.x = 2.0;
-            ui.add_space(self.depth.min(8) as f32 * 10.0);
-            icons::show(ui, colour, icon).on_hover_text(self.truth.name());
-            let mut job = LayoutJob::default();
-            job.append(&self.text, 0.0, TextFormat::simple(FontId::monospace(11.5), colours.text));
-            if !self.values.is_empty() {
-                let format = TextFormat::simple(FontId::proportional(12.0), colours.weak);
-                job.append(&format!("  {}", self.values.join(", ")), 0.0, format);
-            }
-            let spoken = format!("{}: {}", job.text, self.truth.name());
-            let label = ui.add(Label::new(job).wrap());
-            label.widget_info(|| egui::WidgetInfo::labeled(egui::Role::Label, true, &spoken));
-        });
-    }
-}
-
-fn question_mark(pen: &Pen) {
-    pen.line(&[[5.0, 5.5], [6.0, 3.6], [8.0, 3.0], [10.2, 3.7], [10.8, 5.8], [8.0, 8.2], [8.0, 10.0]]);
-    pen.dot([8.0, 12.8], 1.0);
-}

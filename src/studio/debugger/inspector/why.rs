@@ -2,7 +2,9 @@
 
 use egui::{RichText, Ui};
 
-use super::{Focus, answer, explained, neighbourhood, rules};
+use super::{Focus, answer, explained, rules};
+use super::neighbourhood::Neighbourhood;
+use crate::studio::situation::Diagram;
 use crate::history::{Account, Why};
 use crate::model::{CellId, Model};
 use crate::studio::debugger::{Command, words};
@@ -34,10 +36,10 @@ pub fn show(studio: &Studio, snapshot: &Snapshot, cell: CellId, ui: &mut Ui, out
     let Some((_, account)) = explained(studio) else { return };
 
     ui.add_space(2.0);
-    let diagram = neighbourhood::Diagram::new(studio, model, cell, account, ui.available_width());
+    let diagram = Diagram::new(&model.spaces[cell.space], &account.situation.position, egui::vec2(ui.available_width(), 190.0));
     let beside = diagram.width() + 140.0 < ui.available_width();
     let mut both = |ui: &mut Ui| {
-        ui.vertical(|ui| diagram.show(ui, out));
+        ui.vertical(|ui| Neighbourhood { studio, model, cell, account }.show(&diagram, ui, out));
         ui.vertical(|ui| list_causes(model, cell, account, ui, out));
     };
     if beside {
