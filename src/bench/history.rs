@@ -17,7 +17,16 @@ const INSTANTS: u64 = 10_000;
 const DELAY: u64 = 100;
 const TRIES: u64 = 100;
 
-pub fn run(_arguments: &[String]) {
+/// `lane` as an argument leaves out the rest.
+pub fn run(arguments: &[String]) {
+    if arguments.iter().all(|argument| argument != "lane") {
+        going_back();
+    }
+    #[cfg(feature = "studio")]
+    lane();
+}
+
+fn going_back() {
     let model = life();
     // As the studio runs it.
     let start = || Simulation::new(model.clone(), Options { count_firings: true, ..Options::default() });
@@ -60,8 +69,6 @@ pub fn run(_arguments: &[String]) {
         );
         assert!(most <= budget, "the history passed its budget");
     }
-    #[cfg(feature = "studio")]
-    lane();
 }
 
 fn report(what: &str, mut times: Vec<Duration>, target_millis: u32) {

@@ -42,7 +42,7 @@ impl Trigger {
     }
 
     /// Spaces may share a section, so a rule can give several.
-    fn compile(&self, model: &Model) -> Result<Vec<Breakpoint>, String> {
+    pub fn compile(&self, model: &Model) -> Result<Vec<Breakpoint>, String> {
         let missing = |what: &str| format!("the model has no such {what}");
         Ok(match self {
             Self::Rule { section, number, text } => {

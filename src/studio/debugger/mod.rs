@@ -25,14 +25,14 @@ pub use plots::pane as plots_pane;
 use serde::{Deserialize, Serialize};
 #[cfg(feature = "bench")]
 pub use timeline::frame_drawer as timeline_frame_drawer;
-pub use timeline::pane as timeline_pane;
+pub use timeline::{Scale, pane as timeline_pane};
 use watches::Watch;
 
 use super::run::{self, CellName, Follower, Move};
 use super::worker::Worker;
-use super::{Action, Commands, Menu, Pane, Studio, layout};
-use crate::history::Hit;
+use super::{Action, Commands, Menu, Pane, Studio, editor, layout};
 use crate::history::trace::{Subject, Trace};
+use crate::history::{Breakpoint, Hit};
 use crate::model::{CellId, Model};
 use crate::rules::RuleId;
 use crate::value::Moment;
@@ -249,12 +249,19 @@ pub fn dialogs(studio: &Studio, ctx: &Context, out: &mut Commands) {
 /// Shows the cell that set a breakpoint off, and returns what to say about it.
 pub fn stopped_at(studio: &mut Studio, hit: Hit) -> Option<String> {
     let trigger = studio.debugger.breakpoints.trigger_of(hit.breakpoint)?.clone();
+    let model = studio.run.snapshot()?.model().clone();
+    if let Some(&[Breakpoint::Rule { space, rule }, ..]) = trigger.compile(&model).ok().as_deref()
+        && !studio.is_typing()
+    {
+        studio
+            .apply(editor::Command::Reveal(model.sources.clone(), model.spaces[space].rules.rule(rule).span));
+    }
     let Some(cell) = hit.cell else { return Some(format!("Breakpoint: {trigger}.")) };
     let is_evaluation = matches!(trigger, Trigger::Rule { .. } | Trigger::Preemption);
     studio.apply(Command::Inspect(cell, if is_evaluation { Focus::LastEvaluation } else { Focus::Value }));
     Some(match trigger {
         Trigger::Change(_) | Trigger::Condition { at: Some(_), .. } => format!("Breakpoint: {trigger}."),
-        _ => format!("Breakpoint: {trigger}, at {}.", studio.run.snapshot()?.model().cell_name(cell)),
+        _ => format!("Breakpoint: {trigger}, at {}.", model.cell_name(cell)),
     })
 }
 

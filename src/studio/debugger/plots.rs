@@ -3,7 +3,7 @@
 use std::cell::Cell;
 
 use egui::{Align2, Color32, ComboBox, RichText, Ui};
-use egui_plot::{Corner, GridMark, HoverPosition, Legend, Line, Plot, Text, VLine};
+use egui_plot::{Corner, GridInput, GridMark, HoverPosition, Legend, Line, Plot, Text, VLine};
 
 use super::export::{self, Export, Job};
 use super::timeline::Scale;
@@ -217,13 +217,17 @@ pub fn pane(studio: &Studio, ui: &mut Ui, out: &mut Commands) {
         }
     };
     let colours = theme::colours(ui);
+    // Colours that the modeller chose mean something; the viewer's own suit areas better than lines.
+    let has_colours =
+        |space: usize| studio.document.palette().is_some() || !model.spaces[space].states.is_empty();
     let colour = |index: usize, curve: &Curve| match (series, &curve.state) {
-        (Some(&Series { space, field: Field::Port(port), .. }), Some(value)) => {
+        (Some(&Series { space, field: Field::Port(port), .. }), Some(value)) if has_colours(space) => {
             legible(viewer::colour_of(studio, space, port, value), colours)
         }
         _ => colours.series[index % colours.series.len()],
     };
     let end = snapshot.horizon.time.max(snapshot.clock).millis() as f64;
+    let labels = f64::from(ui.available_width() / 90.0).max(2.0);
     let plot = Plot::new(("plot", studio.document.id(), state.kind.get() as u8, state.field.get()))
         .legend(Legend::default().position(Corner::RightTop).follow_insertion_order(true))
         .include_x(0.0)
@@ -231,6 +235,11 @@ pub fn pane(studio: &Studio, ui: &mut Ui, out: &mut Commands) {
         .include_x(end.max(1.0) * 1.2)
         .y_axis_min_width(30.0)
         .grid_color(colours.border)
+        .x_grid_spacer(move |GridInput { bounds: (from, to), .. }| {
+            let step_size = Scale::reaching(to).step((to - from) / labels) as f64;
+            let marks = (from.max(0.0) / step_size).ceil() as u64..=(to / step_size) as u64;
+            marks.map(|mark| GridMark { value: mark as f64 * step_size, step_size }).collect()
+        })
         .x_axis_formatter(|GridMark { value, .. }, shown| {
             let scale = Scale::reaching(*shown.end());
             let unit = if scale == Scale::Clock { "" } else { scale.unit() };
@@ -287,8 +296,8 @@ pub fn pane(studio: &Studio, ui: &mut Ui, out: &mut Commands) {
 
 /// A state's own colour, unless it would vanish against the plot.
 fn legible(colour: Color32, colours: &theme::Colours) -> Color32 {
-    let is_faint = (colour.intensity() - colours.canvas.intensity()).abs() < 0.22;
-    if is_faint { colour.lerp_to_gamma(colours.text, 0.45) } else { colour }
+    let is_faint = (colour.intensity() - colours.canvas.intensity()).abs() < 0.3;
+    if is_faint { colour.lerp_to_gamma(colours.text, 0.35) } else { colour }
 }
 
 fn controls(studio: &Studio, model: &Model, series: Option<&Series>, ui: &mut Ui, out: &mut Commands) {

@@ -142,6 +142,17 @@ mod figures {
 }
 
 #[test]
+fn a_crowded_lane_merges_its_entries() {
+    let mut driver = Driver::with_model(
+        "[c] dim : (1,1) neighbors : (0,0) initialValue : 0 localTransition : r
+         [r] rule : { round(100 * sin(time / 900)) + randInt(30) + time / 1e4 } { if(time < 9000, 3, 400) } { t }",
+    );
+    driver.go_to(19_000);
+    assert!(driver.studio().debugger.trace.record().unwrap().lanes[0].bars.len() > 3000);
+    driver.snapshot("timeline-crowded", [700.0, 200.0], timeline_pane);
+}
+
+#[test]
 fn rounds_open_out_and_markers_measure() {
     let mut driver = Driver::inertial();
     driver.go_to(7);

@@ -64,4 +64,3 @@ pub fn reason(model: &Model, cell: CellId, reason: &Reason) -> String {
     let rule = reason.rule.map_or("an input".into(), |rule| space.rules.describe(rule));
     format!("{rule}, after {cause}")
 }
-

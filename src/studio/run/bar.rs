@@ -8,6 +8,7 @@ use egui::{
 };
 
 use super::{Command, Move, Snapshot, Speed};
+use crate::studio::debugger::Scale;
 use crate::studio::icons::{self, Pen};
 use crate::studio::{Commands, Pane, Studio, editor, layout, messages, theme, widgets};
 use crate::value::Time;
@@ -22,6 +23,8 @@ pub struct State {
     wants_focus: Cell<bool>,
     /// Where the scrubber is held. The run follows as fast as it can.
     held: Cell<Option<Time>>,
+    /// The time at the scrubber's right end. It stands still while the scrubber is held.
+    end: Cell<u64>,
 }
 
 impl State {
@@ -174,13 +177,28 @@ fn time_field(state: &State, snapshot: &Snapshot, ui: &mut Ui, out: &mut Command
     }
 }
 
+/// A run that goes on has some room ahead of it to scrub into.
+fn scrubber_end(snapshot: &Snapshot) -> u64 {
+    let (simulation, known) = (&snapshot.simulation, snapshot.horizon.time.max(snapshot.clock).millis());
+    if snapshot.ends_at_horizon {
+        return known;
+    }
+    let last_event = simulation.options().events.last().map_or(0, |event| event.time.millis());
+    let next = simulation.next_moment().map_or(0, |next| next.time.millis());
+    let ahead = if known == 0 { next.saturating_mul(10) } else { known.saturating_add(1) };
+    Scale::Milliseconds.step(ahead.max(last_event).max(1000) as f64)
+}
+
 fn scrubber(state: &State, snapshot: &Snapshot, ui: &mut Ui, out: &mut Commands) {
-    let (colours, simulation) = (theme::colours(ui), &snapshot.simulation);
+    let colours = theme::colours(ui);
     let (rect, response) =
         ui.allocate_exact_size(vec2(ui.available_width().max(40.0), 24.0), Sense::click_and_drag());
-    let last_event = simulation.options().events.last().map(|event| event.time);
+
     let known = snapshot.horizon.time.max(snapshot.clock);
-    let end = known.max(last_event.unwrap_or_default()).millis().max(1) as f64;
+    if state.held.get().is_none() {
+        state.end.set(scrubber_end(snapshot));
+    }
+    let end = state.end.get().max(1) as f64;
     response.widget_info(|| WidgetInfo::slider(true, snapshot.clock.millis() as f64, "Scrubber"));
     let rail = rect.shrink2(vec2(10.0, 10.0));
     let x_of = |time: Time| rail.left() + rail.width() * (time.millis() as f64 / end).min(1.0) as f32;

@@ -24,6 +24,8 @@ pub struct Snapshot {
     pub clock: Time,
     /// The furthest round that is known to exist.
     pub horizon: Moment,
+    /// Whether the run is known to go no further.
+    pub ends_at_horizon: bool,
 }
 
 impl Snapshot {

@@ -282,7 +282,6 @@ fn explain(studio: &mut Studio, halt: Halt) {
             // While someone types, the caret is theirs.
             if let Some(span) = failure.diagnostic(model).span.filter(|_| by_user || !studio.is_typing()) {
                 studio.apply(editor::Command::Reveal(model.sources.clone(), span));
-                studio.apply(super::layout::Command::Focus(super::Pane::Viewer));
             }
         }
         Halt::Breakpoint(hit) => studio.run.pause_note = debugger::stopped_at(studio, hit),

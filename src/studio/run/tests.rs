@@ -198,3 +198,45 @@ fn another_seed_reruns_to_the_same_time() {
     driver.click("Serial");
     assert!(driver.run().simulation.options().serial && driver.shows("seed 1, serial"));
 }
+
+/// Panics at its first transition, which is due at 250 ms.
+#[derive(Clone)]
+struct Faulty;
+
+impl crate::Atomic for Faulty {
+    fn inputs(&self) -> &[&str] {
+        &[]
+    }
+
+    fn outputs(&self) -> &[&str] {
+        &[]
+    }
+
+    fn time_advance(&self) -> Option<Time> {
+        Some(Time::from_millis(250))
+    }
+
+    fn output(&self) -> Vec<crate::Message> {
+        vec![]
+    }
+
+    fn internal(&mut self, _: &mut crate::Context) {
+        panic!("out of cheese");
+    }
+
+    fn external(&mut self, _: &mut crate::Context, _: Time, _: &[crate::Message]) {}
+}
+
+#[test]
+fn a_panic_in_the_run_leaves_the_window_alive_and_a_reset_starts_again() {
+    let mut driver = Driver::with_model(LIFE);
+    driver.studio_mut().kinds = crate::AtomicKinds::default().with("Faulty", |_| Faulty);
+    driver.rewrite("components : life", "components : life bad@Faulty");
+    driver.go_to(200);
+    driver.press(NONE, Key::Space);
+    assert!(driver.shows("out of cheese"));
+    assert_eq!(driver.place(), (200, 0));
+    driver.click("Reset (Home)");
+    driver.press(NONE, Key::Space);
+    assert_eq!(driver.place(), (100, 0));
+}

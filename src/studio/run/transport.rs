@@ -7,6 +7,7 @@ use super::link::{Halt, Move, Snapshot, Speed};
 use crate::engine::Injection;
 use crate::history::{Breakpoint, History, Sentinel, Stop};
 use crate::model::CellId;
+use crate::studio::worker::guarded;
 use crate::value::{Moment, Time};
 
 /// The length of a slice.
@@ -85,9 +86,20 @@ impl Transport {
         let past = self.history.past().clone();
         let cells: usize = past.model().spaces.iter().map(|space| space.lattice.cells()).sum();
         let rounds = SCOUTED_ROUNDS.min(SCOUTED_CELL_ROUNDS / cells.max(1));
-        let end = *self.end.get_or_insert_with(|| (rounds > 1).then(|| past.end_within(rounds))?);
+        if self.history.present().next_moment().is_none() {
+            self.end = Some(Some(self.now()));
+        }
+        // An atomic model that panics further on is reported when the run gets there.
+        let scout = || guarded(|| past.end_within(rounds)).ok().flatten();
+        let end = *self.end.get_or_insert_with(|| (rounds > 1).then(scout).flatten());
         let horizon = end.unwrap_or(self.history.horizon());
-        Snapshot { simulation: self.history.share(), past, clock: self.clock(), horizon }
+        Snapshot {
+            simulation: self.history.share(),
+            past,
+            clock: self.clock(),
+            horizon,
+            ends_at_horizon: end.is_some(),
+        }
     }
 
     /// Returns where to go for the injections to show.

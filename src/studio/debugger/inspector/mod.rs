@@ -114,9 +114,9 @@ fn answer(studio: &Studio) -> Option<&Why> {
 
 fn explained(studio: &Studio) -> Option<(CellId, &Account)> {
     let why = answer(studio)?;
-    let account =
-        if studio.debugger.inspector.focus == Focus::Value { &why.origin } else { &why.last_evaluation };
-    Some((why.cell, account.as_deref()?))
+    let account = why.origin.as_ref().filter(|_| studio.debugger.inspector.focus == Focus::Value);
+    // Of a cell that never changed, the question is why not.
+    Some((why.cell, account.or(why.last_evaluation.as_ref())?))
 }
 
 /// With its space. In an evaluation that failed, this is the rule at fault.

@@ -26,10 +26,14 @@ impl Neighbourhood<'_> {
     fn port(&self, ui: &mut Ui) -> usize {
         let (space, chosen) = (&self.model.spaces[self.cell.space], &self.studio.debugger.inspector.port);
         let ports = &space.ports;
-        let mut port = chosen.get().filter(|port| *port < ports.len()).unwrap_or_else(|| watches::ports_in_use(space)[0]);
+        let mut port = chosen
+            .get()
+            .filter(|port| *port < ports.len())
+            .unwrap_or_else(|| watches::ports_in_use(space)[0]);
         if ports.len() > 1 {
             let name = |port: usize| if port == 0 { "value".into() } else { format!("~{}", ports[port]) };
-            let choice = ComboBox::from_id_salt("port").width(70.0).show_index(ui, &mut port, ports.len(), name);
+            let choice =
+                ComboBox::from_id_salt("port").width(70.0).show_index(ui, &mut port, ports.len(), name);
             if widgets::labelled(choice, "Port of the neighbours").changed() {
                 chosen.set(Some(port));
             }
@@ -41,15 +45,21 @@ impl Neighbourhood<'_> {
         let (space, colours) = (&self.model.spaces[self.cell.space], theme::colours(ui));
         let Account { at, cause, situation, .. } = self.account;
         let value = &situation.neighbours[port][tile.neighbour];
-        let other = space.lattice.neighbour(&situation.position, tile.offset).map(|index| CellId { index, ..self.cell });
+        let other = space
+            .lattice
+            .neighbour(&situation.position, tile.offset)
+            .map(|index| CellId { index, ..self.cell });
         let sense = if other.is_some() { Sense::click() } else { Sense::hover() };
         let response = tile.respond(ui, &format!("Neighbour {}", tile.offset), sense);
 
-        let is_cause = *at != Moment::START && cause.neighbours.iter().any(|(spoke, _)| *spoke == tile.neighbour);
+        let is_cause =
+            *at != Moment::START && cause.neighbours.iter().any(|(spoke, _)| *spoke == tile.neighbour);
         let fill = viewer::colour_of(self.studio, self.cell.space, port, value);
         match other {
             None => tile.paint_faded(ui, value, fill),
-            Some(_) if response.hovered() || response.has_focus() => tile.paint(ui, value, fill, Stroke::new(1.5, colours.accent)),
+            Some(_) if response.hovered() || response.has_focus() => {
+                tile.paint(ui, value, fill, Stroke::new(1.5, colours.accent))
+            }
             Some(_) if is_cause => tile.paint(ui, value, fill, Stroke::new(2.5, colours.text)),
             Some(_) => tile.paint(ui, value, fill, Stroke::new(1.0, colours.border)),
         }
@@ -62,7 +72,11 @@ impl Neighbourhood<'_> {
                 ui.label(format!("{holder} held {}", words::named(space, &values[tile.neighbour])));
             }
             if other.is_some() {
-                ui.weak(if is_cause { "Its output caused this evaluation. Click to see why." } else { "Click to see why." });
+                ui.weak(if is_cause {
+                    "Its output caused this evaluation. Click to see why."
+                } else {
+                    "Click to see why."
+                });
             }
         });
         if let Some(other) = other.filter(|_| response.clicked()) {

@@ -1,6 +1,5 @@
 //! The rules that an evaluation tried, each with its condition worked out on the values it saw.
 
-
 use egui::{CollapsingHeader, Frame, RichText, Ui};
 
 use super::explained_rule;
@@ -10,12 +9,14 @@ use crate::model::{CellId, Model, Space};
 use crate::rules::{Evaluator, Rule, RuleId};
 
 use crate::studio::debugger::words;
-use crate::studio::situation::{explain, on_one_line};
 use crate::studio::run::Snapshot;
+use crate::studio::situation::{explain, on_one_line};
 use crate::studio::{Commands, Studio, editor, theme};
 
 /// With more rules than this before the one that fired, they start folded.
 const MOST_UNFOLDED: usize = 4;
+
+const MOST_PREEMPTED: usize = 6;
 
 pub fn show(
     studio: &Studio,
@@ -30,8 +31,8 @@ pub fn show(
     let decisive = explained_rule(studio).map(|(_, rule)| rule);
     let tolerance = snapshot.simulation.options().tolerance;
     let work_out = |rule: &Rule, ui: &mut Ui| {
- explain(ui, &model.sources, &mut Evaluator::new(&account.situation, tolerance), &rule.condition);
-};
+        explain(ui, &model.sources, &mut Evaluator::new(&account.situation, tolerance), &rule.condition);
+    };
 
     Frame::new().fill(colours.raised.gamma_multiply(0.6)).corner_radius(5).inner_margin(6).show(ui, |ui| {
         ui.set_width(ui.available_width());
@@ -93,12 +94,11 @@ fn outcome(space: &Space, account: &Account) -> Option<String> {
         None if account.is_change => format!("Gives {results} silently: nothing is queued."),
         None => format!("Gives {results}, which is no change."),
     };
-    for entry in account.preempted.iter().take(MOST_UNFOLDED) {
-        text += &format!(" Preempts {}, due at {}.", words::by_port(space, &entry.values), entry.due);
+    for entry in account.preempted.iter().take(MOST_PREEMPTED) {
+        text += &format!("\nPreempts {}, due at {}.", words::by_port(space, &entry.values), entry.due);
     }
-    if account.preempted.len() > MOST_UNFOLDED {
-        text += &format!(" Preempts {} more.", account.preempted.len() - MOST_UNFOLDED);
+    if account.preempted.len() > MOST_PREEMPTED {
+        text += &format!("\nPreempts {} more.", account.preempted.len() - MOST_PREEMPTED);
     }
     Some(text)
 }
-

@@ -2,13 +2,13 @@
 
 use egui::{RichText, Ui};
 
-use super::{Focus, answer, explained, rules};
 use super::neighbourhood::Neighbourhood;
-use crate::studio::situation::Diagram;
+use super::{Focus, answer, explained, rules};
 use crate::history::{Account, Why};
 use crate::model::{CellId, Model};
 use crate::studio::debugger::{Command, words};
 use crate::studio::run::Snapshot;
+use crate::studio::situation::Diagram;
 use crate::studio::{Commands, Studio};
 use crate::value::Moment;
 
@@ -36,7 +36,11 @@ pub fn show(studio: &Studio, snapshot: &Snapshot, cell: CellId, ui: &mut Ui, out
     let Some((_, account)) = explained(studio) else { return };
 
     ui.add_space(2.0);
-    let diagram = Diagram::new(&model.spaces[cell.space], &account.situation.position, egui::vec2(ui.available_width(), 190.0));
+    let diagram = Diagram::new(
+        &model.spaces[cell.space],
+        &account.situation.position,
+        egui::vec2(ui.available_width(), 190.0),
+    );
     let beside = diagram.width() + 140.0 < ui.available_width();
     let mut both = |ui: &mut Ui| {
         ui.vertical(|ui| Neighbourhood { studio, model, cell, account }.show(&diagram, ui, out));
@@ -64,7 +68,10 @@ fn headline(model: &Model, why: &Why, focus: Focus) -> String {
                 if output.is_change { format!("Turned {value}") } else { format!("Published {value} again") };
             format!("{what} at {}, as computed at {}.", words::moment(output.at), words::moment(scheduled))
         }
-        (Focus::Value, ..) => "This is its initial value, and it has not changed.".into(),
+        (Focus::Value, _, Some(account)) => {
+            format!("Still its initial value. Last evaluated at {}.", words::moment(account.at))
+        }
+        (Focus::Value, _, None) => "Its initial value. It has not been evaluated.".into(),
     }
 }
 

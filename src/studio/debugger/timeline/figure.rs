@@ -139,7 +139,8 @@ impl Figure<'_> {
     }
 
     pub fn lay_out(&self, painter: &Painter, rect: Rect, scroll: f32) -> Layout {
-        let zoom = ZOOMS.clamp(rect.height() / (self.height(1.0) + 18.0));
+        // A lane or two in a small pane must not turn into a poster.
+        let zoom = ZOOMS.clamp(rect.height() / (self.height(1.0) + 18.0).max(120.0));
         let (ruler, body) = rect.split_top_bottom_at_y(rect.top() + 18.0 * zoom.powf(0.45));
         let overflow = (self.height(zoom) - body.height() - 0.5).max(0.0);
         let scroll = scroll.clamp(0.0, overflow);
