@@ -142,6 +142,15 @@ mod figures {
 }
 
 #[test]
+fn a_jump_zooms_in_on_a_short_entry_and_a_narrow_pane_puts_names_above() {
+    let model = follower("rule : { (0,-1) } inertial 5 { t }");
+    let mut driver = Driver::with_files(&[("model.ma", model), ("model.ev", pulses(&[5000, 5002, 9000]))]);
+    driver.press(NONE, Key::K);
+    assert_eq!(driver.place(), (5002, 1));
+    driver.snapshot("timeline-narrow", [420.0, 300.0], timeline_pane);
+}
+
+#[test]
 fn a_crowded_lane_merges_its_entries() {
     let mut driver = Driver::with_model(
         "[c] dim : (1,1) neighbors : (0,0) initialValue : 0 localTransition : r

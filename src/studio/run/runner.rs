@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use egui::Context;
 
-use super::link::{Halt, Mailbox, Move, Report, Request, Snapshot, Speed};
+use super::link::{Halt, Mailbox, Move, Report, Request, Speed};
 use super::names::{self, Stroke};
 use super::transport::{FRAME, Task, Transport};
 use crate::engine::Simulation;

@@ -241,7 +241,7 @@ impl Drawing<'_> {
         });
         let is_lit = !is_border && (response.hovered() || response.has_focus());
         let outline = Stroke::new(1.0, if is_lit { colours.accent } else { colours.border });
-        let painter = ui.painter().with_clip_rect(rect);
+        let painter = ui.painter().with_clip_rect(rect.expand(2.0));
         painter.rect(
             rect,
             6,

@@ -140,15 +140,25 @@ pub fn pane(studio: &Studio, ui: &mut Ui, out: &mut Commands) {
         return widgets::empty(ui, "Once the model runs, click a cell in the viewer to inspect it.");
     };
     let cell = studio.run.selected();
-    ui.horizontal(|ui| {
-        ui.spacing_mut().item_spacing.x = 1.0;
-        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-            if let Some(cell) = cell {
-                buttons(studio, snapshot, cell, ui, out);
-            }
-            name_field(studio, snapshot, ui, out);
+    // In a narrow pane the name needs a row to itself.
+    let is_narrow = ui.available_width() < 230.0;
+    let mut header = |with_buttons: bool, with_name: bool| {
+        ui.horizontal(|ui| {
+            ui.spacing_mut().item_spacing.x = 1.0;
+            ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+                if let Some(cell) = cell.filter(|_| with_buttons) {
+                    buttons(studio, snapshot, cell, ui, out);
+                }
+                if with_name {
+                    name_field(studio, snapshot, ui, out);
+                }
+            });
         });
-    });
+    };
+    header(!is_narrow, true);
+    if is_narrow && cell.is_some() {
+        header(true, false);
+    }
     let Some(cell) = cell else {
         return widgets::empty(
             ui,

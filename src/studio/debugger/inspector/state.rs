@@ -1,6 +1,6 @@
 //! A cell's values, variables, phase and queue.
 
-use egui::{Frame, Grid, Label, RichText, Sense, Stroke, StrokeKind, Ui, Vec2};
+use egui::{Color32, Frame, Grid, Label, RichText, Sense, Stroke, StrokeKind, TextStyle, Ui, Vec2};
 
 use super::Focus;
 use crate::engine::Entry;
@@ -11,6 +11,7 @@ use crate::studio::run::Snapshot;
 use crate::studio::{Commands, Studio, theme, viewer};
 use crate::value::{Time, Value};
 
+const TITLES: [&str; 2] = ["Published", "Computed"];
 const MOST_ENTRIES: usize = 50;
 
 pub fn show(studio: &Studio, snapshot: &Snapshot, cell: CellId, ui: &mut Ui, out: &mut Commands) {
@@ -24,19 +25,36 @@ pub fn show(studio: &Studio, snapshot: &Snapshot, cell: CellId, ui: &mut Ui, out
             );
         });
     }
-    for (port, name) in space.ports.iter().enumerate() {
+    let values = |port| {
+        [simulation.published(cell.space, port), simulation.computed(cell.space, port)]
+            .map(|column| column.get(cell.index))
+    };
+    if space.ports.len() == 1 {
         ui.horizontal_wrapped(|ui| {
-            if port > 0 {
-                ui.monospace(format!("~{name}"));
-            }
-            let columns = [
-                ("Published", simulation.published(cell.space, port)),
-                ("Computed", simulation.computed(cell.space, port)),
-            ];
-            for (title, column) in columns {
+            for (title, held) in TITLES.into_iter().zip(values(0)) {
+                let text = format!("{title} {}", shown(space, &held));
+                let galley = ui.painter().layout_no_wrap(
+                    text,
+                    TextStyle::Body.resolve(ui.style()),
+                    Color32::PLACEHOLDER,
+                );
+                if title != TITLES[0] && galley.size().x + 22.0 > ui.available_size_before_wrap().x {
+                    ui.end_row();
+                }
                 ui.weak(title);
-                value(studio, space, cell.space, port, &column.get(cell.index), ui);
+                value(studio, space, cell.space, 0, &held, ui);
                 ui.add_space(4.0);
+            }
+        });
+    } else {
+        Grid::new("ports").spacing([12.0, 0.0]).min_col_width(0.0).min_row_height(17.0).show(ui, |ui| {
+            ["Port"].into_iter().chain(TITLES).for_each(|title| drop(ui.weak(title)));
+            for (port, name) in space.ports.iter().enumerate() {
+                ui.end_row();
+                ui.monospace(if port == 0 { "value".into() } else { format!("~{name}") });
+                for held in values(port) {
+                    ui.horizontal(|ui| value(studio, space, cell.space, port, &held, ui));
+                }
             }
         });
     }
@@ -61,26 +79,28 @@ pub fn show(studio: &Studio, snapshot: &Snapshot, cell: CellId, ui: &mut Ui, out
         ui.weak("Queue");
         ui.label(if queue.is_empty() { "empty".into() } else { queue.len().to_string() });
     });
-    Grid::new("queue").spacing([7.0, 1.0]).min_col_width(0.0).min_row_height(16.0).show(ui, |ui| {
-        for entry in queue.iter().take(MOST_ENTRIES) {
-            queue_row(space, cell, entry, ui, out);
-            ui.end_row();
-        }
-    });
+    for entry in queue.iter().take(MOST_ENTRIES) {
+        ui.horizontal_wrapped(|ui| queue_row(space, cell, entry, ui, out));
+    }
     if queue.len() > MOST_ENTRIES {
         ui.weak(format!("and {} more", queue.len() - MOST_ENTRIES));
     }
+}
+
+fn shown(space: &Space, value: &Value) -> String {
+    words::brief(value) + &space.state_name(value).map_or(String::new(), |name| format!(" {name}"))
 }
 
 fn value(studio: &Studio, space: &Space, index: usize, port: usize, value: &Value, ui: &mut Ui) {
     let (rect, _) = ui.allocate_exact_size(Vec2::splat(12.0), Sense::hover());
     let outline = Stroke::new(1.0, theme::colours(ui).weak);
     ui.painter().rect(rect, 2, viewer::colour_of(studio, index, port, value), outline, StrokeKind::Inside);
-    let name = space.state_name(value).map_or(String::new(), |name| format!(" {name}"));
-    ui.label(RichText::new(words::brief(value) + &name).strong()).on_hover_text(words::named(space, value));
+
+    ui.label(RichText::new(shown(space, value)).strong()).on_hover_text(words::named(space, value));
 }
 
 fn queue_row(space: &Space, cell: CellId, entry: &Entry, ui: &mut Ui, out: &mut Commands) {
+    ui.spacing_mut().item_spacing.y = 0.0;
     let small = |text: String| RichText::new(text).size(12.0);
     let (rect, _) = ui.allocate_exact_size(egui::vec2(16.0, 9.0), Sense::hover());
     timeline::paint_entry(ui.painter(), theme::colours(ui), rect, entry.kind);

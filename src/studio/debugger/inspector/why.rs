@@ -119,7 +119,9 @@ pub fn first_cause(studio: &Studio) -> Option<Command> {
 fn list_causes(model: &Model, cell: CellId, account: &Account, ui: &mut Ui, out: &mut Commands) {
     ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Wrap);
     ui.spacing_mut().item_spacing.y = 1.0;
-    ui.weak(if account.cause.is_collision { "Caused, in a collision, by" } else { "Caused by" });
+    // Collisions are everywhere, and matter only where they have rules of their own.
+    let is_confluent = account.cause.is_collision && model.spaces[cell.space].confluent.is_some();
+    ui.weak(if is_confluent { "Caused, in a collision, by" } else { "Caused by" });
     let causes = causes(model, cell, account);
     let unlisted = causes.len().saturating_sub(MOST_CAUSES);
     for (text, visit) in causes.into_iter().take(MOST_CAUSES) {

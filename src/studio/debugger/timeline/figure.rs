@@ -2,7 +2,8 @@
 
 use egui::{Align2, Color32, FontId, Painter, Pos2, Rangef, Rect, Shape, Stroke, pos2, vec2};
 
-use super::axis::{Axis, Opened, Scale, View};
+use super::axis::{Axis, Opened, View};
+use super::ruler::{paint_markers, paint_playhead, paint_ruler};
 use super::{bars, tracks};
 use crate::history::trace::{Bar, Lane, Step, Subject, Trace};
 use crate::model::CellId;
@@ -14,6 +15,7 @@ use crate::value::{Moment, Time};
 const TRACK: f32 = 19.0;
 const ROW: f32 = 13.0;
 const GAP: f32 = 4.0;
+const NAME: f32 = 15.0;
 const ABOVE: f32 = 5.0;
 const BELOW: f32 = 9.0;
 
@@ -59,6 +61,8 @@ pub enum Target<'a> {
 /// Where the parts of a lane lie. A lane without delays has only its published track.
 pub struct Bands {
     pub whole: Rangef,
+    /// Beside the first track or, where that would leave too little room for time, above it.
+    pub name: Rangef,
     pub computed: Option<Rangef>,
     pub queue: Rangef,
     pub published: Rangef,
@@ -115,7 +119,7 @@ impl Figure<'_> {
         lane.is_delayed || (self.opened.is_some() && lane.rows() > 0)
     }
 
-    fn bands(&self, top: f32, zoom: f32) -> Vec<Bands> {
+    fn bands(&self, top: f32, zoom: f32, is_narrow: bool) -> Vec<Bands> {
         let mut y = top;
         let lanes = self.trace.lanes.iter().map(|lane| {
             let lane_top = y;
@@ -123,39 +127,47 @@ impl Figure<'_> {
                 y += (before + height) * zoom;
                 Rangef::new(y - height * zoom, y)
             };
-            take(ABOVE, 0.0);
+            let name = take(if is_narrow { 0.0 } else { ABOVE }, if is_narrow { NAME } else { 0.0 });
             let computed = self.shows_queue(lane).then(|| take(0.0, TRACK));
             let gap = if computed.is_some() { GAP } else { 0.0 };
             let queue = take(gap, if computed.is_some() { lane.rows().max(1) as f32 * ROW } else { 0.0 });
             let published = take(gap, TRACK);
-            Bands { whole: Rangef::new(lane_top, take(BELOW, 0.0).max), computed, queue, published }
+            let name = if is_narrow { name } else { computed.unwrap_or(published) };
+            Bands { name, whole: Rangef::new(lane_top, take(BELOW, 0.0).max), computed, queue, published }
         });
         lanes.collect()
     }
 
     /// Of the lanes alone.
-    pub fn height(&self, zoom: f32) -> f32 {
-        self.bands(0.0, zoom).last().map_or(0.0, |last| last.whole.max)
+    pub fn height(&self, zoom: f32, is_narrow: bool) -> f32 {
+        self.bands(0.0, zoom, is_narrow).last().map_or(0.0, |last| last.whole.max)
     }
 
     pub fn lay_out(&self, painter: &Painter, rect: Rect, scroll: f32) -> Layout {
         // A lane or two in a small pane must not turn into a poster.
-        let zoom = ZOOMS.clamp(rect.height() / (self.height(1.0) + 18.0).max(120.0));
-        let (ruler, body) = rect.split_top_bottom_at_y(rect.top() + 18.0 * zoom.powf(0.45));
-        let overflow = (self.height(zoom) - body.height() - 0.5).max(0.0);
-        let scroll = scroll.clamp(0.0, overflow);
-        let width = |text: String, size| {
+        let fit = |is_narrow| {
+            let by_height = rect.height() / (self.height(1.0, is_narrow) + 18.0).max(120.0);
+            ZOOMS.clamp(by_height.min((rect.width() / 300.0).max(1.0)))
+        };
+        let width = |text: String, zoom, size| {
             painter.layout_no_wrap(text, font(zoom, size), Color32::PLACEHOLDER).size().x
         };
-        let names =
-            self.trace.lanes.iter().map(|lane| width(words::subject(&self.trace.model, lane.subject), 13.0));
-        let gutter = BUTTON
-            + names.fold(0.0, f32::max).min(rect.width() * 0.22)
-            + width("published".into(), 11.0)
-            + 16.0;
+        let titles = |zoom| width("published".into(), zoom, 11.0) + 16.0;
+        let names = self
+            .trace
+            .lanes
+            .iter()
+            .map(|lane| width(words::subject(&self.trace.model, lane.subject), fit(false), 13.0));
+        let wide = BUTTON + names.fold(0.0, f32::max) + titles(fit(false));
+        let is_narrow = wide > rect.width() * 0.3;
+        let zoom = fit(is_narrow);
+        let gutter = if is_narrow { titles(zoom) } else { wide };
+        let (ruler, body) = rect.split_top_bottom_at_y(rect.top() + 18.0 * zoom.powf(0.45));
+        let overflow = (self.height(zoom, is_narrow) - body.height() - 0.5).max(0.0);
+        let scroll = scroll.clamp(0.0, overflow);
         let across = Rangef::new(rect.left() + gutter, (rect.right() - 4.0).max(rect.left() + gutter + 1.0));
         let (axis, lanes) =
-            (Axis::new(across, self.view, self.opened), self.bands(body.top() - scroll, zoom));
+            (Axis::new(across, self.view, self.opened), self.bands(body.top() - scroll, zoom, is_narrow));
         Layout { axis, ruler, body, lanes, scroll, overflow, zoom }
     }
 
@@ -184,7 +196,7 @@ impl Figure<'_> {
         let (sheet, whole) = (clipped(plot), clipped(layout.ruler.union(body)));
 
         painter.rect_filled(body, 4, colours.canvas);
-        ruler(&whole, layout);
+        paint_ruler(&whole, layout);
         let mut target = None;
         for (index, (lane, bands)) in self.trace.lanes.iter().zip(&layout.lanes).enumerate() {
             if bands.whole.intersects(body.y_range()) {
@@ -195,7 +207,7 @@ impl Figure<'_> {
         if let Some(playhead) = self.playhead {
             paint_playhead(&whole, layout, axis.x(playhead));
         }
-        self.paint_markers(&whole, layout);
+        paint_markers(self.markers, &whole, layout);
         if layout.overflow > 0.0 {
             let share = body.height() / (body.height() + layout.overflow);
             let thumb = Rect::from_min_size(
@@ -237,44 +249,13 @@ impl Figure<'_> {
             sheet.font(13.0),
             colours.text,
         );
-        name.wrap = egui::text::TextWrapping::truncate_at_width(titles_left - body.left() - BUTTON);
+        let is_above = bands.name != bands.computed.unwrap_or(bands.published);
+        name.wrap = egui::text::TextWrapping::truncate_at_width(
+            if is_above { body.right() } else { titles_left } - body.left() - BUTTON,
+        );
         let name = sheet.painter.layout_job(name);
-        let middle = bands.computed.unwrap_or(bands.published).center();
+        let middle = bands.name.center();
         sheet.painter.galley(pos2(body.left() + BUTTON, middle - name.size().y / 2.0), name, colours.text);
-    }
-
-    fn paint_markers(&self, sheet: &Sheet, Layout { axis, ruler, body, .. }: &Layout) {
-        let colour = sheet.colours.series[3];
-        let painter =
-            sheet.painter.with_clip_rect(Rect::from_x_y_ranges(axis.across, ruler.top()..=body.bottom()));
-        let tag = |x: f32, y: f32, text: String| {
-            let galley = painter.layout_no_wrap(text, sheet.font(11.0), sheet.colours.canvas);
-            let rect = Rect::from_center_size(pos2(x, y), galley.size());
-            painter.rect_filled(rect.expand2(vec2(4.0, 0.5)), 3, colour);
-            painter.galley(rect.min, galley, colour);
-        };
-        let x = |time| axis.x(Moment::first_of(time));
-        for (time, name) in
-            self.markers.into_iter().zip(["A", "B"]).filter_map(|(time, name)| Some((time?, name)))
-        {
-            painter.extend(Shape::dashed_line(
-                &[pos2(x(time), body.top()), pos2(x(time), body.bottom())],
-                sheet.stroke(1.2, colour),
-                6.0,
-                3.0,
-            ));
-            tag(x(time), ruler.center().y, name.into());
-        }
-        if let [Some(a), Some(b)] = self.markers {
-            let (between, y) = (Rangef::new(x(a.min(b)), x(a.max(b))), body.top() + 8.0 * sheet.zoom.sqrt());
-            painter.rect_filled(
-                Rect::from_x_y_ranges(between, body.y_range()),
-                0,
-                colour.gamma_multiply(0.07),
-            );
-            painter.hline(between, y, sheet.stroke(1.2, colour));
-            tag(between.intersection(axis.across).center(), y, words::duration(a.max(b) - a.min(b)));
-        }
     }
 }
 
@@ -294,61 +275,4 @@ fn paint_lane<'a>(sheet: &Sheet, lane: &'a Lane, bands: &Bands) -> Option<Target
         .or(entry)
         .or(computed.map(Target::Computed))
         .or(published.map(Target::Published))
-}
-
-fn ruler(sheet: &Sheet, Layout { axis, ruler, body, .. }: &Layout) {
-    let (colours, scale, y) = (sheet.colours, axis.scale(), ruler.center().y);
-    sheet.painter.text(
-        pos2(axis.across.min - 7.0, y),
-        Align2::RIGHT_CENTER,
-        format!("time, {}", scale.unit()),
-        sheet.font(11.0),
-        colours.weak,
-    );
-    let grid = Stroke::new(1.0, colours.border.gamma_multiply(0.45));
-    let opening = axis.opening().map(|(_, range)| range.expand(14.0));
-    for time in axis.ticks(if scale == Scale::Clock { 95.0 } else { 52.0 } * sheet.zoom.powf(0.45)) {
-        let x = axis.x(Moment::first_of(time));
-        if axis.across.contains(x) && opening.is_none_or(|range| !range.contains(x)) {
-            sheet.painter.vline(x, body.y_range(), grid);
-            sheet.label(
-                pos2(x, y),
-                Align2::CENTER_CENTER,
-                scale.label(time),
-                11.5,
-                colours.weak,
-                2.0 * (ruler.right() - x),
-            );
-        }
-    }
-    let Some((Opened { time, rounds }, range)) = axis.opening() else { return };
-    sheet.painter.rect_filled(
-        Rect::from_x_y_ranges(range, ruler.top()..=body.bottom()),
-        0,
-        colours.raised.gamma_multiply(0.7),
-    );
-    let width = range.span() / rounds as f32;
-    let stride = Scale::Milliseconds.step(f64::from(40.0 / width)) as usize;
-    for round in (0..rounds).step_by(stride) {
-        let x = axis.x(Moment { time, round });
-        sheet.painter.vline(x, body.y_range(), grid);
-        let room = width * stride as f32;
-        let write = |text| sheet.label(pos2(x, y), Align2::CENTER_CENTER, text, 11.0, colours.text, room);
-        write(format!("{} r{round}", scale.label(time))).or_else(|| write(format!("r{round}")));
-    }
-}
-
-fn paint_playhead(sheet: &Sheet, Layout { axis, body, .. }: &Layout, x: f32) {
-    // What is still to come is a little fainter.
-    let future = Rect::from_x_y_ranges(axis.across.clamp(x + 2.0)..=axis.across.max, body.y_range());
-    sheet.painter.rect_filled(future, 0, sheet.colours.canvas.gamma_multiply(0.25));
-    if axis.across.contains(x) {
-        let (colour, top) = (sheet.colours.accent, body.top());
-        sheet.painter.vline(x, body.y_range(), Stroke::new(1.5, colour));
-        sheet.painter.add(Shape::convex_polygon(
-            vec![pos2(x - 5.0, top - 2.0), pos2(x + 5.0, top - 2.0), pos2(x, top + 5.0)],
-            colour,
-            Stroke::NONE,
-        ));
-    }
 }

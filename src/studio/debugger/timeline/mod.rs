@@ -4,6 +4,7 @@ mod axis;
 mod bars;
 mod figure;
 mod pointer;
+mod ruler;
 mod toolbar;
 mod tracks;
 
@@ -32,6 +33,8 @@ pub struct State {
     scroll: Cell<f32>,
     /// The clock that the view was last moved to show.
     followed: Cell<Time>,
+    /// Set by a jump, until the view has been made to show the entries there.
+    has_jumped: Cell<bool>,
     opens_rounds: bool,
     markers: [Option<Time>; 2],
 }
@@ -145,6 +148,7 @@ fn jump(studio: &mut Studio, landmark: Landmark, is_later: bool) {
                 .notify(format!("The lanes have no {} {what}.", if is_later { "later" } else { "earlier" }));
         }
     };
+    studio.debugger.timeline.has_jumped.set(true);
     studio.apply(run::Command::Go(step));
     if let Some((_, Some(cell))) = found {
         studio.apply(super::Command::Inspect(cell, Focus::LastEvaluation));
@@ -171,12 +175,20 @@ fn view(studio: &Studio, snapshot: &Snapshot, trace: &Trace) -> View {
             .lanes
             .iter()
             .filter_map(|lane| lane.bars.first())
-            .map(|bar| bar.due)
-            .filter(|due| *due != Time::NEVER)
+            .map(|bar| bar.due - bar.scheduled.time)
             .min();
-        let least = first.map_or(0.0, |due| due.millis() as f64 * 4.0).min(wanted * 4.0);
+        let least = first.map_or(0.0, |delay| delay.millis() as f64 * 4.0).min(wanted * 4.0);
         View::up_to(Scale::Milliseconds.step(wanted.max(least).max(10.0)) as f64)
     })
+}
+
+/// A closer view, if the entries that wait at `time` are too short to make out in this one.
+fn close_up(view: View, time: Time, trace: &Trace) -> Option<View> {
+    let bars = trace.lanes.iter().flat_map(|lane| lane.bars_around(time, time));
+    let delays = bars.filter(|bar| bar.due >= time).map(|bar| (bar.due - bar.scheduled.time).millis());
+    let shortest = delays.filter(|delay| *delay > 0).min()? as f64;
+    let length = shortest * 12.0;
+    (view.length > length * 4.0).then(|| View { start: time.millis() as f64, length }.panned(-length / 2.0))
 }
 
 fn opened(studio: &Studio, snapshot: &Snapshot, trace: &Trace) -> Option<Opened> {
@@ -195,6 +207,9 @@ pub fn pane(studio: &Studio, ui: &mut Ui, out: &mut Commands) {
     ui.scope(|ui| toolbar::show(studio, trace, ui, out));
     if state.followed.replace(snapshot.clock) != snapshot.clock {
         state.view.set(state.view.get().map(|view| view.showing(snapshot.clock)));
+    }
+    if !studio.run.is_moving() && !studio.debugger.trace.is_busy() && state.has_jumped.take() {
+        state.view.set(close_up(view(studio, snapshot, trace), snapshot.clock, trace).or(state.view.get()));
     }
     let figure = Figure {
         trace,
@@ -221,8 +236,7 @@ pub fn pane(studio: &Studio, ui: &mut Ui, out: &mut Commands) {
     }
 
     for (lane, bands) in trace.lanes.iter().zip(&layout.lanes) {
-        let centre =
-            pos2(layout.body.left() + BUTTON / 2.0, bands.computed.unwrap_or(bands.published).center());
+        let centre = pos2(layout.body.left() + BUTTON / 2.0, bands.name.center());
         let rect = Rect::from_center_size(centre, vec2(20.0, 18.0));
         if !layout.body.expand(2.0).contains_rect(rect) {
             continue;
@@ -279,7 +293,7 @@ impl Print {
     }
 
     pub fn size(&self, trace: &Trace) -> egui::Vec2 {
-        vec2(Self::WIDTH, (self.figure(trace).height(1.8) + 48.0 + Self::LEGEND).min(4000.0).round())
+        vec2(Self::WIDTH, (self.figure(trace).height(1.8, false) + 48.0 + Self::LEGEND).min(4000.0).round())
     }
 
     pub fn paint(&self, trace: &Trace, ui: &mut Ui) {
