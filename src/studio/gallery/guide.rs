@@ -35,7 +35,8 @@ impl State {
 
 pub fn poll(studio: &mut Studio) {
     let (state, document) = (&mut studio.gallery.guide, &studio.document);
-    let wanted = (document.is_on_disk() && studio.layout.shows(Pane::Guide)).then(|| document.path());
+    let is_wanted = !state.has_looked || studio.layout.shows(Pane::Guide);
+    let wanted = (document.is_on_disk() && is_wanted).then(|| document.path());
     if state.asked.as_deref() != wanted {
         state.asked = wanted.map(PathBuf::from);
         if let Some(path) = wanted.map(|model| model.with_extension("md")) {
@@ -53,10 +54,18 @@ pub fn poll(studio: &mut Studio) {
     if let Some(page) = state.reader.poll() {
         state.own_page = page.ok().flatten();
     }
-    // The last model's page must not leave an empty pane in front.
-    let is_first_answer = !state.is_busy() && !std::mem::replace(&mut state.has_looked, true);
-    let has_page = state.own_page.is_some() || studio.gallery.saved.sample.is_some();
-    if is_first_answer && !has_page && studio.layout.shows(Pane::Guide) {
+    if !state.is_busy() && !std::mem::replace(&mut state.has_looked, true) {
+        greet(studio);
+    }
+}
+
+/// Brings a newly opened model's own page to the front, and leaves no empty pane there.
+fn greet(studio: &mut Studio) {
+    let (gallery, layout) = (&studio.gallery, &studio.layout);
+    if gallery.guide.own_page.is_some() && layout.screen() == Screen::Workbench && !layout.is_presenting() {
+        studio.apply(layout::Command::Reveal(Pane::Guide));
+    } else if gallery.guide.own_page.is_none() && gallery.saved.sample.is_none() && layout.shows(Pane::Guide)
+    {
         studio.apply(layout::Command::Reveal(Pane::Inspector));
     }
 }

@@ -69,12 +69,16 @@ fn a_saved_copy_keeps_its_page_and_a_model_may_have_its_own() {
 }
 
 #[test]
-fn a_model_with_no_page_opens_with_the_inspector_in_front() {
+fn the_guide_is_in_front_only_for_a_model_with_a_page() {
     let mut driver = with_sample("first-rule");
     assert!(driver.studio().layout.shows(Pane::Guide));
     std::fs::write(driver.path("a.ma"), LIFE).unwrap();
     driver.apply(files::Command::Open(driver.path("a.ma")));
     assert!(driver.studio().layout.shows(Pane::Inspector));
+    std::fs::write(driver.path("a.md"), "Read me first").unwrap();
+    driver.apply(files::Command::Open(driver.path("a.ma")));
+    driver.settle();
+    assert!(driver.shows("Read me first"));
 }
 
 #[test]
