@@ -113,7 +113,7 @@ fn header(studio: &Studio, ui: &mut Ui, out: &mut Commands) {
 
 fn cards(studio: &Studio, ui: &mut Ui, shelf: &Shelf, out: &mut Commands) {
     ui.heading(shelf.title);
-    // Shelves hold six at most, so these counts leave no card alone on a row.
+    // Most shelves hold six, and five across would leave one alone on its row.
     let width_of = |count: usize| ((ui.available_width() + GAP) / count as f32 - GAP).floor();
     let across = [6, 4, 3, 2].into_iter().find(|count| width_of(*count) >= NARROWEST_CARD).unwrap_or(1);
     let width = width_of(across);
