@@ -120,13 +120,8 @@ impl Writer<'_, '_, '_> {
         if first.kind == ClashKind::Ambiguous {
             diagnostic.fixes.extend(fixes::remove_rule(sources, rule.span));
         } else {
-            diagnostic.fixes.push(fixes::allow(sources, code, rule.span, "Allow it for this rule"));
-            diagnostic.fixes.push(fixes::allow(
-                sources,
-                code,
-                examiner.section.span,
-                "Allow it for the section",
-            ));
+            diagnostic.fixes.push(fixes::allow(sources, code, rule.span, "Allow here"));
+            diagnostic.fixes.push(fixes::allow(sources, code, examiner.section.span, "Allow in section"));
         }
         Finding { diagnostic, witness: Some(witness) }
     }
@@ -178,7 +173,7 @@ impl Writer<'_, '_, '_> {
             }
         };
         diagnostic.fixes.extend(fixes::remove_rule(sources, rule.span));
-        diagnostic.fixes.push(fixes::allow(sources, code::UNREACHABLE, rule.span, "Allow it for this rule"));
+        diagnostic.fixes.push(fixes::allow(sources, code::UNREACHABLE, rule.span, "Allow here"));
         Finding { diagnostic, witness }
     }
 

@@ -8,6 +8,8 @@ mod allow;
 mod budget;
 mod code;
 mod domains;
+#[cfg(any(test, feature = "bench"))]
+pub mod evidence;
 mod fixes;
 mod inquiry;
 mod lints;

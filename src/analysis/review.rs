@@ -30,7 +30,11 @@ pub fn review(examiner: &mut Examiner, allows: &Allows, findings: &mut Vec<Findi
         }
         Err(doubt) => Verdict::Unknown(doubt.reason()),
     };
-    let mut review = Review { examiner, allows, first_clash: None, doubt: None, unexamined: None };
+    let allowed = |place| {
+        Vec::from_iter(code::ALL.into_iter().filter(|code| allows.silences(code, examiner.rule(place).span)))
+    };
+    let allowed = (0..section.rules.len()).map(allowed).collect();
+    let mut review = Review { examiner, allowed, first_clash: None, doubt: None, unexamined: None };
     let of_rules = review.rules();
     findings.extend(of_rules);
     let deterministic = match (review.first_clash, review.doubt) {
@@ -44,7 +48,8 @@ pub fn review(examiner: &mut Examiner, allows: &Allows, findings: &mut Vec<Findi
 
 struct Review<'r, 'a, 'm> {
     examiner: &'r mut Examiner<'a, 'm>,
-    allows: &'r Allows<'r>,
+    /// The codes that comments silence, by rule.
+    allowed: Vec<Vec<&'static str>>,
     /// The worst evidence that the order of the rules matters, allowed or not.
     first_clash: Option<Clash>,
     doubt: Option<Doubt>,
@@ -96,7 +101,7 @@ impl Review<'_, '_, '_> {
     }
 
     fn is_allowed(&self, code: &str, place: usize) -> bool {
-        self.allows.silences(code, self.examiner.rule(place).span)
+        self.allowed[place].contains(&code)
     }
 
     fn clashes(&mut self, place: usize) -> Clashes {
@@ -105,6 +110,9 @@ impl Review<'_, '_, '_> {
             return clashes;
         }
         for earlier in 0..place {
+            if self.examiner.doubt_if_spent().is_some() {
+                break;
+            }
             let is_silenced = |this: &Self, kind: ClashKind| {
                 [earlier, place].iter().any(|place| this.is_allowed(code::of_clash(kind), *place))
             };

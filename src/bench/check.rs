@@ -5,13 +5,13 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use super::timed;
-use crate::analysis::{self, Holder, Report, Verdict};
+use crate::analysis::evidence::Evidence;
+use crate::analysis::{self, Report};
 use crate::atomic::AtomicKinds;
-use crate::engine::{Event, Options, Simulation};
+use crate::engine::{Evaluation, Event, Options, Simulation};
 use crate::model::{Model, load, load_events};
-use crate::rules::{Evaluator, Outcome, Truth};
+
 use crate::source::Disk;
-use crate::value::DEFAULT_TOLERANCE;
 
 /// How many evaluations of each model are held against its report.
 const EVALUATIONS: usize = 30_000;
@@ -81,68 +81,17 @@ fn hold_against_a_run(path: &Path, model: &Arc<Model>, report: &Report) -> usize
         model.clone(),
         Options { events: events.unwrap_or_default().into(), ..Options::default() },
     );
-    let evaluations = std::cell::Cell::new(0);
-    let mut observer = |_, event: Event<'_>| {
-        let Event::Evaluated(evaluation) = event else { return };
-        evaluations.set(evaluations.get() + 1);
-        let (cell, situation) = (evaluation.cell, evaluation.situation);
-        let (book, place) =
-            (&model.spaces[cell.space].rules, || format!("{} {}", path.display(), model.cell_name(cell)));
-        let variables =
-            situation.variables.iter().enumerate().map(|(at, value)| (Holder::Variable(at), value));
-        for (holder, value) in
-            evaluation.results.iter().map(|(port, value)| (Holder::Port(*port), value)).chain(variables)
-        {
-            let domain = report.domains.of_cell(model, cell.space, cell.index, holder);
-            assert!(
-                domain.is_some_and(|domain| domain.contains(value)),
-                "{}: {value} is outside the domain",
-                place()
-            );
-        }
-        let Some(entry) = evaluation.section else { return };
-        let verdicts = |id| report.sections.iter().find(|section| section.span == book.section(id).span);
-        let mut evaluator = Evaluator::new(situation, DEFAULT_TOLERANCE);
-        let fired = match evaluator.run(book, entry) {
-            Ok(Outcome::Fired(fired)) => fired,
-            Ok(Outcome::NoRule { .. }) => {
-                return assert!(
-                    verdicts(entry).is_some_and(|own| own.complete != Verdict::Yes),
-                    "{}",
-                    place()
-                );
+    let mut evidence = Evidence::new(model, report);
+    for _round in 0..EVALUATIONS {
+        let mut observer = |_, event: Event<'_>| {
+            if let Event::Evaluated(Evaluation { cell, section: Some(entry), situation, .. }) = event {
+                evidence.add(*cell, *entry, situation);
             }
-            Err(_) => return,
         };
-        let rule = book.rule(fired.rule);
-        let is_called_unreachable = |finding: &analysis::Finding| {
-            finding.diagnostic.span == Some(rule.span) && finding.diagnostic.code == "unreachable"
-        };
-        assert!(
-            !report.findings.iter().any(is_called_unreachable),
-            "{}: {} fires",
-            place(),
-            book.describe(fired.rule)
-        );
-        if verdicts(rule.section).is_some_and(|own| own.deterministic == Verdict::Yes) {
-            for (id, other) in book
-                .chain(rule.section)
-                .filter(|(id, other)| *id > fired.rule && other.section == rule.section)
-            {
-                let clashes = !book.is_otherwise(id) && evaluator.test(id, other) == Ok(Truth::True);
-                let agrees = |evaluator: &mut Evaluator| {
-                    evaluator
-                        .fire(id, other)
-                        .is_ok_and(|other| book.agree(&fired, &other, situation, DEFAULT_TOLERANCE))
-                };
-                assert!(!clashes || agrees(&mut evaluator), "{}: {} differs", place(), book.describe(id));
-            }
-        }
-    };
-    for _ in 0..EVALUATIONS {
-        if evaluations.get() >= EVALUATIONS || !simulation.step_round(&mut observer).unwrap_or(false) {
+        if !simulation.step_round(&mut observer).unwrap_or(false) || evidence.evaluations >= EVALUATIONS {
             break;
         }
     }
-    evaluations.get()
+    assert_eq!(evidence.contradiction(false), None, "{}", path.display());
+    evidence.evaluations
 }

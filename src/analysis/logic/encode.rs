@@ -9,8 +9,9 @@ use std::collections::hash_map::Entry;
 use std::rc::Rc;
 
 use batsat::{Callbacks, ClauseKind, Lit, SolverInterface, SolverOpts, lbool};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::identities::equivalent;
 use super::narrow::Sum;
 use super::range::{from_ordinal, ordinal};
 use super::terms::{ClaimKind, SetId, TermKind};
@@ -19,7 +20,7 @@ use crate::analysis::budget::Budget;
 
 /// An operation on more pairs of values than this is left to the search.
 const LARGEST_TABLE: f64 = 4200.0;
-const MOST_CONFLICTS: i64 = 30_000;
+
 /// Analysing a conflict takes about as long as this many steps.
 const CONFLICT_STEPS: usize = 150;
 
@@ -48,6 +49,11 @@ pub struct Encoding {
     members: FxHashMap<(Term, SetId), Lit>,
     /// Rungs by the ordinal of their value, which is always one that the term may have.
     ladders: FxHashMap<Term, BTreeMap<i64, Lit>>,
+    /// What claims ask of ladders, as opposed to what the definition of another ladder asks.
+    asked: Vec<(Term, SetId)>,
+    is_defining: bool,
+    /// The terms whose equivalents are tied to them, with the sets for which they are.
+    tied: FxHashSet<(Term, SetId)>,
 }
 
 impl Encoding {
@@ -57,8 +63,8 @@ impl Encoding {
             batsat::Solver::new(SolverOpts { min_learnts_lim: 2000, ..SolverOpts::default() }, limits);
         let truth = Lit::new(sat.new_var_default(), true);
         sat.add_clause_reuse(&mut vec![truth]);
-        let (claims, members, ladders) = Default::default();
-        Self { sat, truth, claims, members, ladders }
+        let (claims, members, ladders, asked, tied) = Default::default();
+        Self { sat, truth, claims, members, ladders, asked, is_defining: false, tied }
     }
 
     pub fn new_literal(&mut self) -> Lit {
@@ -66,13 +72,37 @@ impl Encoding {
     }
 
     pub fn add(&mut self, clause: impl IntoIterator<Item = Lit>) {
-        self.sat.cb().budget.spend(3);
+        self.sat.cb().budget.spend(8);
         self.sat.add_clause_reuse(&mut clause.into_iter().collect());
     }
 
-    /// `None` if it gave up.
-    pub fn solve(&mut self, assumptions: &[Lit]) -> Option<bool> {
-        self.sat.cb().conflicts_left.set(MOST_CONFLICTS);
+    /// Ties the terms that claims ask about to their equivalents. Few questions are hard enough to repay that.
+    pub fn add_identities(&mut self, narrower: &mut Narrower) {
+        let mut terms: Vec<Term> = self.asked.iter().map(|(term, _)| *term).collect();
+        terms.sort_unstable();
+        terms.dedup();
+        let mut equivalents = FxHashMap::default();
+        self.is_defining = true;
+        for (term, set) in self.asked.clone() {
+            if self.tied.contains(&(term, set)) || narrower.budget.is_spent() {
+                continue;
+            }
+            narrower.budget.spend(terms.len());
+            if let Some(other) =
+                *equivalents.entry(term).or_insert_with(|| equivalent(narrower, term, &terms))
+            {
+                let [ours, theirs] = [term, other].map(|term| self.member(narrower, term, set));
+                self.add([!ours, theirs]);
+                self.add([ours, !theirs]);
+                self.tied.insert((term, set));
+            }
+        }
+        self.is_defining = false;
+    }
+
+    /// `None` if it gave up after so many conflicts.
+    pub fn solve(&mut self, assumptions: &[Lit], conflicts: i64) -> Option<bool> {
+        self.sat.cb().conflicts_left.set(conflicts);
         let before = self.sat.num_propagations();
         let answer = self.sat.solve_limited(assumptions);
         self.sat.cb().budget.spend(20 + 2 * (self.sat.num_propagations() - before) as usize);
@@ -171,11 +201,14 @@ impl Encoding {
     fn on_ladder(&mut self, narrower: &mut Narrower, term: Term, set: SetId) -> Lit {
         /// The longest run of whole numbers that is picked out of reals one by one.
         const LONGEST_RUN: f64 = 64.0;
+        self.asked.extend((!self.is_defining).then_some((term, set)));
         let base = narrower.base(term);
         let (base, set) = (narrower.terms.set(base).clone(), narrower.terms.set(set).clone());
         if let Entry::Vacant(ladder) = self.ladders.entry(term) {
             ladder.insert(BTreeMap::new());
+            let was_defining = std::mem::replace(&mut self.is_defining, true);
             self.define(narrower, term, &base);
+            self.is_defining = was_defining;
         }
         let mut cases = Vec::new();
         if set.may_be_undefined() {
@@ -191,7 +224,9 @@ impl Encoding {
                 let mut parts = vec![self.at_least(term, &base, run.low), !self.above(term, &base, run.high)];
                 if is_sieve && !run.is_point() {
                     let fraction = narrower.terms.by(Operation::REMAINDER, term, 1.0);
-                    parts.push(self.member_of(narrower, fraction, Set::of([0.0, f64::NAN])));
+                    // Straight to the ladder, since passing this down could ask for the same run again.
+                    let none = narrower.terms.intern(Set::of([0.0, f64::NAN]));
+                    parts.push(self.on_ladder(narrower, fraction, none));
                 }
                 cases.push(self.and(parts));
             }

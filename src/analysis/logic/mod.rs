@@ -4,6 +4,7 @@
 //! [`search`] then completes or refutes each SAT model with the interval reasoning of [`narrow`].
 
 mod encode;
+mod identities;
 mod narrow;
 mod operation;
 mod range;

@@ -86,13 +86,14 @@ impl Narrower {
     }
 
     /// Whether the two plainly contradict each other.
-    pub fn conflict(&mut self, a: &Knowledge, b: &Knowledge) -> bool {
+    pub fn conflict(&self, a: &Knowledge, b: &Knowledge) -> bool {
         self.budget.spend(1);
+        let meet = |ours: &Set, theirs: &Set| {
+            (ours.may_be_undefined() && theirs.may_be_undefined())
+                || ours.ranges().iter().any(|range| theirs.within(*range).next().is_some())
+        };
         a.narrowed.iter().any(|(term, ours)| {
-            b.narrowed.get(term).is_some_and(|theirs| {
-                let common = self.work_out(Sum::Meet(*ours, *theirs));
-                self.is_empty(common)
-            })
+            b.narrowed.get(term).is_some_and(|theirs| !meet(self.terms.set(*ours), self.terms.set(*theirs)))
         })
     }
 

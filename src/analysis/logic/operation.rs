@@ -198,7 +198,7 @@ impl Operation {
             Self::Unary(U::Trunc | U::TruncUpper | U::Round | U::Sign) => defined(low, high, true),
             Self::DIVIDE | Self::Unary(U::Sqrt) => defined(low, high, false),
             Self::Unary(U::Fractional) => Self::REMAINDER.stretch_image(a, Range::point(1.0)),
-            Self::Unary(U::Sin | U::Cos) => defined(-1.0, 1.0, false),
+            Self::Unary(wave @ (U::Sin | U::Cos)) if may_turn(wave, a) => defined(-1.0, 1.0, false),
             Self::Unary(U::Tan | U::Sec | U::Cosec | U::Cotan) => {
                 defined(-f64::INFINITY, f64::INFINITY, false)
             }
@@ -210,6 +210,12 @@ impl Operation {
             }
         }
     }
+}
+
+/// False only if the sine or cosine keeps its direction: it has the same slope at two ends less than π apart.
+fn may_turn(wave: Unary, range: Range) -> bool {
+    let slope = if wave == Unary::Sin { f64::cos } else { f64::sin };
+    range.high - range.low > 3.0 || slope(range.low) * slope(range.high) <= 0.0
 }
 
 /// Trims from each end of `range` the longest stretch that does not `reach`.

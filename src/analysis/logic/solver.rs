@@ -7,6 +7,10 @@ use super::{Claim, Narrower, Terms, Valuation};
 /// How many SAT models one question may have refuted, and how many it may pass over undecided.
 const MOST_MODELS: usize = 120;
 const MOST_UNDECIDED: usize = 4;
+const MOST_CONFLICTS: i64 = 30_000;
+/// A question counts as hard once it has taken this many conflicts, or models.
+const FEW_CONFLICTS: i64 = 500;
+const FEW_MODELS: usize = 8;
 
 pub enum Answer {
     Found(Valuation),
@@ -61,9 +65,23 @@ impl Solver {
             encoding
         });
         let mut assumptions: Vec<_> = goal.iter().map(|claim| encoding.literal(narrower, *claim)).collect();
-        for _ in 0..MOST_MODELS {
+        let mut is_hard = false;
+        for models in 0..MOST_MODELS {
+            let mut answer = match is_hard {
+                true => encoding.solve(&assumptions, MOST_CONFLICTS),
+                false if models < FEW_MODELS && assumptions.len() == goal.len() => {
+                    encoding.solve(&assumptions, FEW_CONFLICTS)
+                }
+                false => None,
+            };
+            if answer.is_none() && !std::mem::replace(&mut is_hard, true) {
+                encoding.add_identities(narrower);
+                // What was passed over may now be ruled out for good.
+                assumptions.truncate(goal.len());
+                answer = encoding.solve(&assumptions, MOST_CONFLICTS);
+            }
             let undecided = assumptions.len() - goal.len();
-            match encoding.solve(&assumptions) {
+            match answer {
                 None => return Answer::OutOfBudget,
                 Some(false) if undecided == 0 => return Answer::Never,
                 Some(true) if undecided < MOST_UNDECIDED => {}

@@ -235,6 +235,17 @@ impl Terms {
         self.apply(operation, a, b)
     }
 
+    /// For whole numbers, whose order does not matter. A few are added from the left, as a person writes them.
+    pub fn sum(&mut self, parts: &[Term]) -> Term {
+        const FEW: usize = 27;
+        if parts.len() <= FEW {
+            return parts.iter().fold(self.constant(0.0), |sum, part| self.apply(Operation::ADD, sum, *part));
+        }
+        let (left, right) = parts.split_at(parts.len() / 2);
+        let (left, right) = (self.sum(left), self.sum(right));
+        self.apply(Operation::ADD, left, right)
+    }
+
     pub fn unary(&mut self, function: Unary, argument: Term) -> Term {
         match function {
             Unary::Fractional => self.by(Operation::REMAINDER, argument, 1.0),

@@ -2,7 +2,8 @@
 
 use proptest::prelude::*;
 
-use super::{Chance, Operation, Range, Set};
+use super::{Chance, Narrower, Operation, Range, Set, Terms, Valuation, identities};
+use crate::analysis::budget::Budget;
 use crate::rules::{BUILTINS, Meaning};
 use crate::testing::seeded;
 
@@ -71,6 +72,25 @@ proptest! {
             prop_assert_eq!(common.contains(x), in_a && in_b, "{}", x);
             prop_assert!(if rest.contains(x) { in_a } else { !in_a || in_b }, "{x}");
             prop_assert!(!in_a || a.coarsened(1).contains(x));
+        }
+    }
+
+    #[test]
+    fn a_reordered_sum_gives_the_same_number(steps in proptest::collection::vec((0..4_usize, 0..4_usize, -3..4_i32), 2..9), picks: [u8; 4]) {
+        let mut terms = Terms::new();
+        let ranges = [Set::of([0.0, 1.0]), Set::of([-2.0, 5.0, f64::NAN]), Set::wholes(0.0, 255.0), Set::of([1.0, 2.0, 3.0])];
+        let values = ranges.iter().zip(picks).map(|(range, pick)| range.numbers().nth(pick as usize % 3).unwrap_or(range.numbers().next().filter(|_| !range.may_be_undefined()).unwrap_or(f64::NAN)));
+        let mut valuation = Valuation::new(values.collect());
+        let leaves = ranges.map(|range| terms.free(range));
+        let sum = steps.into_iter().fold(leaves[0], |sum, (leaf, form, number)| {
+            let (is_one, constant) = (terms.is(leaves[leaf], 1.0), terms.constant(number.into()));
+            let part = if form < 2 { terms.apply(Operation::MULTIPLY, leaves[leaf], constant) } else { terms.choose(is_one, constant, leaves[form]) };
+            terms.apply(if form % 2 == 0 { Operation::ADD } else { Operation::SUBTRACT }, sum, part)
+        });
+        let mut narrower = Narrower::new(terms, Budget::new(Default::default()).into());
+        if let Some(other) = identities::equivalent(&mut narrower, sum, &[]) {
+            let [ours, theirs] = [sum, other].map(|term| crate::value::Value::from(valuation.number(&narrower.terms, term)));
+            prop_assert_eq!(ours, theirs);
         }
     }
 

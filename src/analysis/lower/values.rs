@@ -182,19 +182,10 @@ impl Lowering<'_> {
         count
     }
 
-    /// A short count is added up from the left, like a sum that someone might write out to compare with it.
     pub(super) fn count_true(&mut self, claims: &[Claim]) -> Term {
-        const SHORT: usize = 27;
-        if claims.len() > SHORT {
-            let (left, right) = claims.split_at(claims.len() / 2);
-            let (left, right) = (self.count_true(left), self.count_true(right));
-            return self.terms.apply(Operation::ADD, left, right);
-        }
         let [zero, one] = [0.0, 1.0].map(|number| self.terms.constant(number));
-        claims.iter().fold(zero, |count, claim| {
-            let bit = self.terms.choose(*claim, one, zero);
-            self.terms.apply(Operation::ADD, count, bit)
-        })
+        let bits: Vec<Term> = claims.iter().map(|claim| self.terms.choose(*claim, one, zero)).collect();
+        self.terms.sum(&bits)
     }
 
     /// A constant if all of the setting's cells share it, as those of one plane do.

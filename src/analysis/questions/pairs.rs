@@ -32,8 +32,11 @@ impl Examiner<'_, '_> {
     /// False only if the rule is proved to hold with no earlier one.
     pub fn may_clash(&mut self, place: usize) -> bool {
         let found = self.anywhere(|this, at| {
+            if (0..place).all(|earlier| this.are_plainly_apart(at, [earlier, place])) {
+                return Ok(None);
+            }
             let goal = [this.entered(at), this.lowered(at, place).holds, !this.lowered(at, place).is_tried];
-            if place == 0 || this.plain[at][place].is_none() { Ok(None) } else { this.inquiry(at).ask(&goal) }
+            this.inquiry(at).ask(&goal)
         });
         !matches!(found, Ok(None))
     }
@@ -57,11 +60,13 @@ impl Examiner<'_, '_> {
         }
     }
 
+    fn are_plainly_apart(&self, at: usize, pair: [usize; 2]) -> bool {
+        let [Some(a), Some(b)] = pair.map(|place| &self.plain[at][place]) else { return true };
+        self.inquiries[self.uses[at].inquiry].solver.narrower.conflict(a, b)
+    }
+
     fn clash_at(&mut self, at: usize, pair: [usize; 2]) -> Sought<Clash> {
-        let (Some(a), Some(b)) = (&self.plain[at][pair[0]], &self.plain[at][pair[1]]) else {
-            return Ok(None);
-        };
-        if self.inquiries[self.uses[at].inquiry].solver.narrower.conflict(a, b) {
+        if self.are_plainly_apart(at, pair) {
             return Ok(None);
         }
         let rules = pair.map(|place| self.lowered(at, place).clone());

@@ -114,6 +114,30 @@ fn counts_agree_with_each_other_and_with_sums() {
 }
 
 #[test]
+fn a_sum_is_the_same_in_any_order() {
+    let sum = |stride: i32| {
+        (0..25)
+            .map(|place| place * stride % 25)
+            .map(|at| format!("({},{})", at / 5 - 2, at % 5 - 2))
+            .collect::<Vec<_>>()
+            .join(" + ")
+    };
+    assert_eq!(
+        verdicts("neighbors : moore(2)", &[&format!("{} > 12", sum(7)), "falseCount >= 13"]),
+        "yes yes"
+    );
+    assert_eq!(
+        verdicts("neighbors : moore(2)", &[&format!("{} > 12", sum(7)), "falseCount >= 14"]),
+        "no yes"
+    );
+    let weighted = format!("{} = stateCount(1) + 2 * stateCount(2)", sum(11));
+    assert_eq!(verdicts("neighbors : moore(2)\nstates : 0 1 2", &[&weighted]), "yes yes");
+    assert_eq!(verdicts("neighbors : moore(2)\nstates : 0 1 2 ?", &[&weighted]), "no yes");
+    assert_eq!(verdicts("", &["remainder(time,100) = 0", "remainder(time,10) = 5", "t"]), "yes yes");
+    assert_eq!(verdicts("", &["remainder(time,100) = 0", "remainder(time,30) = 10", "t"]), "yes no");
+}
+
+#[test]
 fn thresholds_on_reals() {
     let over = |conditions| over("uniform(0,10)", conditions);
     assert_eq!(over(&["$x < 2.5", "not ($x < 2.5)"]), "yes yes");

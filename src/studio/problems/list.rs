@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use egui::text::{LayoutJob, TextFormat};
 use egui::{
-    Color32, FontId, Frame, Label, Margin, Response, Role, ScrollArea, Sense, TextStyle, Ui, WidgetInfo,
+    Button, Color32, FontId, Frame, Label, Margin, Response, Role, ScrollArea, Sense, TextStyle, Ui,
+    WidgetInfo,
 };
 
 use super::{Checked, Command, overview, witness};
@@ -33,6 +34,7 @@ pub fn pane(studio: &Studio, ui: &mut Ui, out: &mut Commands) {
     ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
         Frame::new().inner_margin(Margin::symmetric(6, 4)).show(ui, |ui| {
             ui.spacing_mut().item_spacing.y = 3.0;
+            ui.spacing_mut().interact_size.y = 18.0;
             overview::headline(studio, checked, ui, out);
             findings(studio, checked, ui, out);
             overview::details(checked, ui, out);
@@ -121,7 +123,10 @@ fn particulars(studio: &Studio, checked: &Checked, finding: &Finding, ui: &mut U
             ui.horizontal_wrapped(|ui| {
                 ui.spacing_mut().item_spacing.x = 4.0;
                 for fix in &diagnostic.fixes {
-                    if ui.small_button(&fix.title).clicked() {
+                    if ui
+                        .add(Button::new(prose(ui, &fix.title, theme::colours(ui).text)).small().wrap())
+                        .clicked()
+                    {
                         out.push(Change::new(fix.title.to_lowercase()).edits(sources, fix.edits.clone()));
                     }
                 }
@@ -169,7 +174,12 @@ pub fn prose(ui: &Ui, message: &str, colour: Color32) -> LayoutJob {
         message.chars().take(1).flat_map(char::to_uppercase).chain(message.chars().skip(1)).collect();
     for (place, part) in sentence.split('`').enumerate() {
         let font = if place % 2 == 0 { body.clone() } else { FontId::monospace(body.size - 1.0) };
-        job.append(part, 0.0, TextFormat { valign: egui::Align::Center, ..TextFormat::simple(font, colour) });
+        // A space of the text font looks too narrow beside code.
+        job.append(
+            part,
+            if job.text.ends_with(' ') || part.starts_with(' ') { 2.0 } else { 0.0 },
+            TextFormat { valign: egui::Align::Center, ..TextFormat::simple(font, colour) },
+        );
     }
     job
 }

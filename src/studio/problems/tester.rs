@@ -8,11 +8,11 @@ use egui::{
 use super::list::prose;
 use super::trial::{Field, Trial};
 use super::{Command, witness};
-use crate::analysis::Holder;
+use crate::analysis::{Holder, reference};
 use crate::rules::{Evaluator, Fault, Outcome, RuleId, SectionId, Truth};
 use crate::studio::situation::{self, Diagram};
 use crate::studio::{Commands, Studio, editor, theme, viewer, widgets};
-use crate::value::{DEFAULT_TOLERANCE, Value};
+use crate::value::{Coordinates, DEFAULT_TOLERANCE, Value};
 
 /// A click steps a neighbour through its domain if that has no more values than this.
 const MOST_STEPS: usize = 24;
@@ -104,7 +104,7 @@ fn inputs(studio: &Studio, trial: &Trial, height: f32, ui: &mut Ui, out: &mut Co
             let outline = match neighbour == trial.neighbour {
                 _ if response.hovered() || response.has_focus() => Stroke::new(2.0, colours.text),
                 true => Stroke::new(2.0, colours.accent),
-                false => Stroke::new(1.0, colours.border),
+                false => Stroke::new(1.0, colours.weak.gamma_multiply(0.5)),
             };
             tile.paint(ui, value, viewer::colour_of(studio, trial.space, port, value), outline);
             let advice = if steps.len() > 1 {
@@ -129,6 +129,28 @@ fn inputs(studio: &Studio, trial: &Trial, height: f32, ui: &mut Ui, out: &mut Co
     for (field, label) in trial.chosen().iter().chain(&trial.fields).take(MOST_FIELDS) {
         entry(trial, *field, label, ui, out);
     }
+    if let Some(stranger) = stranger(studio, trial) {
+        ui.add(
+            Label::new(RichText::new(format!("The verdicts do not cover {stranger}.")).weak().size(11.5))
+                .wrap(),
+        );
+    }
+}
+
+/// A neighbour whose value is outside its domain.
+fn stranger(studio: &Studio, trial: &Trial) -> Option<String> {
+    let checked = studio.problems.checked.as_ref()?;
+    let model = checked.loaded.model.as_ref().filter(|model| std::sync::Arc::ptr_eq(model, &trial.model))?;
+    let (space, port) = (trial.space(), trial.port);
+    let is_strange = |(offset, value): (&Coordinates, &Value)| {
+        let cell = space.lattice.neighbour(&trial.situation.position, offset);
+        let domain = cell
+            .and_then(|cell| checked.report.domains.of_cell(model, trial.space, cell, Holder::Port(port)));
+        domain.is_some_and(|domain| !domain.contains(value))
+            && (space.lattice.wrapped || *value != space.border_value)
+    };
+    let neighbour = space.neighbours.iter().zip(&trial.situation.neighbours[port]).position(is_strange)?;
+    Some(format!("{} = {}", reference(space, port, neighbour), trial.situation.neighbours[port][neighbour]))
 }
 
 /// The values that the port on show can hold, if they are few.
@@ -286,9 +308,8 @@ fn describe(trial: &Trial, outcome: &Result<Outcome, Fault>, sends: &[(usize, Va
         .iter()
         .filter_map(|(port, value)| Some(format!("{value} sent on {}", space.cell_outputs.get(*port)?)));
     let rule = space.rules.rule(firing.rule);
-    let timing = firing
-        .delay
-        .map_or("silently".into(), |delay| format!("after {} ms ({})", delay.millis(), rule.kind.name()));
+    let kind = if rule.kind == space.delay_kind { String::new() } else { format!(" ({})", rule.kind.name()) };
+    let timing = firing.delay.map_or("silently".into(), |delay| format!("after {} ms{kind}", delay.millis()));
     let section = if rule.section == trial.entry {
         String::new()
     } else {

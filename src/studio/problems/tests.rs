@@ -103,6 +103,8 @@ fn a_witness_opens_in_the_tester_where_clicks_change_it() {
     );
     driver.click("Change (0,-1)");
     assert!(driver.shows("Rule 1: false") && driver.shows("Rule 2 fires: 0 (dead) after 20 ms"));
+    type_into(&mut driver, "(0,-1)", "7");
+    assert!(driver.shows("The verdicts do not cover (0,-1) = 7"));
     type_into(&mut driver, "(0,-1)", "alive");
     driver.click("Rule 1: fires");
     assert!(driver.shows("(0,-1) is 1"));
@@ -143,7 +145,7 @@ fn clash(a: &str, b: &str) -> String {
 fn a_hexagonal_witness_looks_right() {
     open("lattice : hexagonal", &clash("(0,-1)", "(-1,0)")).snapshot(
         "problems-hexagonal",
-        [435.0, 240.0],
+        [405.0, 240.0],
         super::problems_pane,
     );
 }
@@ -154,7 +156,7 @@ fn a_witness_in_three_dimensions_looks_right() {
     let rules = clash("(0,0,1)", "(0,1,0)").replace("(1,0) = 0", "trueCount = 3");
     Driver::with_model(&format!("{space}{rules}")).snapshot(
         "problems-3d",
-        [435.0, 240.0],
+        [405.0, 240.0],
         super::problems_pane,
     );
 }
@@ -163,7 +165,7 @@ fn a_witness_in_three_dimensions_looks_right() {
 fn the_tester_looks_right_on_triangles() {
     open("lattice : triangular", &clash("(0,-1)", "(0,1)")).snapshot(
         "tester-triangular",
-        [435.0, 170.0],
+        [405.0, 170.0],
         super::tester_pane,
     );
 }

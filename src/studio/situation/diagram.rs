@@ -16,12 +16,21 @@ use crate::value::{Coordinates, Value};
 const SIDES: std::ops::RangeInclusive<f32> = 5.0..=30.0;
 /// Room for the label of a layer, and between layers.
 const CAPTION: f32 = 13.0;
+const CAPTION_WIDTH: f32 = 30.0;
 const GAP: f32 = 6.0;
 
 struct Layer {
     caption: String,
     /// Each neighbour's index, or `None` for the cell if it is not its own neighbour, and its outline in cells.
     tiles: Vec<(Option<usize>, Vec<Pos2>)>,
+}
+
+impl Layer {
+    /// From its left edge to its right, in cells.
+    fn across(&self) -> egui::Rangef {
+        let corners = self.tiles.iter().flat_map(|(_, corners)| corners);
+        corners.fold(Rect::NOTHING, |bounds, corner| bounds.union(Rect::from_pos(*corner))).x_range()
+    }
 }
 
 pub struct Diagram<'a> {
@@ -52,13 +61,21 @@ impl<'a> Diagram<'a> {
         if bounds(&layers).size().max_elem() * SIDES.start() > room.x && !space.neighbours.is_empty() {
             layers = vec![packed(space, (room.x / SIDES.end()).max(1.0) as usize)];
         }
-        let (bounds, across) = (bounds(&layers), layers.len().min(3) as f32);
-        let side = ((room.x - GAP * across) / across / bounds.width()).min(room.y / bounds.height());
+        let (bounds, first_row) = (bounds(&layers), &layers[..layers.len().min(3)]);
+        // A layer of one cell needs room for its caption only.
+        let (wide, narrow): (Vec<f32>, Vec<f32>) =
+            first_row.iter().map(|layer| layer.across().span()).partition(|cells| *cells > 1.1);
+        let left = room.x - GAP * first_row.len() as f32 - CAPTION_WIDTH * narrow.len() as f32;
+        let side = (left / wide.iter().sum::<f32>().max(0.1)).min(room.y / bounds.height());
         Self { space, layers, bounds, side: side.clamp(*SIDES.start(), *SIDES.end()).floor(), room: room.x }
     }
 
+    fn width_of(&self, layer: &Layer) -> f32 {
+        (layer.across().span() * self.side).max(if self.layers.len() > 1 { CAPTION_WIDTH } else { 0.0 })
+    }
+
     pub fn width(&self) -> f32 {
-        ((self.bounds.width() * self.side + GAP) * self.layers.len() as f32).min(self.room)
+        self.layers.iter().map(|layer| self.width_of(layer) + GAP).sum::<f32>().min(self.room)
     }
 
     /// Lays the neighbours out, and calls `draw` for each.
@@ -69,7 +86,7 @@ impl<'a> Diagram<'a> {
             ui.spacing_mut().item_spacing.x = GAP - 2.0;
             for layer in &self.layers {
                 let (rect, _) = ui.allocate_exact_size(
-                    self.bounds.size() * self.side + vec2(2.0, 2.0 + caption),
+                    vec2(self.width_of(layer) + 2.0, self.bounds.height() * self.side + 2.0 + caption),
                     Sense::hover(),
                 );
                 if caption > 0.0 {
@@ -81,8 +98,9 @@ impl<'a> Diagram<'a> {
                         weak,
                     );
                 }
+                let top_middle = pos2(layer.across().center(), self.bounds.top());
                 let place =
-                    |corner: &Pos2| rect.min + vec2(1.0, 1.0) + (*corner - self.bounds.min) * self.side;
+                    |corner: &Pos2| rect.center_top() + vec2(0.0, 1.0) + (*corner - top_middle) * self.side;
                 for (neighbour, corners) in &layer.tiles {
                     let corners: Vec<Pos2> = corners.iter().map(place).collect();
                     match *neighbour {
