@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::Stop;
-use crate::engine::{Injection, Observer, Options, Simulation, Totals, Unobserved};
+use crate::engine::{Injection, Observer, Simulation, Totals, Unobserved};
 use crate::model::Model;
 use crate::value::{Moment, Time};
 
@@ -14,11 +14,11 @@ const MOST_CHECKPOINTS: usize = 4096;
 /// Enough to reach any moment of one run. A clone is cheap, and can replay on another thread.
 #[derive(Clone)]
 pub struct Past {
-    model: Arc<Model>,
-    options: Options,
+    /// Before the first round. It is always kept, since making it compiles the rules.
+    origin: Arc<Simulation>,
     /// In order of time. A checkpoint's own list may be older, and is replaced when it is restored.
     injections: Arc<[Injection]>,
-    /// In order. The state before the first round is not among them: it is made afresh.
+    /// In order.
     checkpoints: Arc<Vec<Checkpoint>>,
     identity: u64,
 }
@@ -57,8 +57,7 @@ fn fresh_identity() -> u64 {
 impl Past {
     pub(super) fn of(simulation: &Simulation) -> Self {
         Self {
-            model: simulation.model().clone(),
-            options: simulation.options().clone(),
+            origin: Arc::new(simulation.clone()),
             injections: Arc::new([]),
             checkpoints: Arc::default(),
             identity: fresh_identity(),
@@ -71,7 +70,7 @@ impl Past {
     }
 
     pub fn model(&self) -> &Arc<Model> {
-        &self.model
+        self.origin.model()
     }
 
     pub fn injections(&self) -> &[Injection] {
@@ -113,7 +112,7 @@ impl Past {
     fn restore_last_of(&self, count: usize) -> Simulation {
         let mut simulation = match self.checkpoints[..count].last() {
             Some(checkpoint) => (*checkpoint.simulation).clone(),
-            None => Simulation::new(self.model.clone(), self.options.clone()),
+            None => (*self.origin).clone(),
         };
         simulation.set_injections(self.injections.to_vec());
         simulation

@@ -94,6 +94,8 @@ pub struct Lane {
     pub range: Option<[f64; 2]>,
     /// Whether anything was delayed, preempted or kept silent, so that the two trajectories differ.
     pub is_delayed: bool,
+    /// The kinds of its bars.
+    pub kinds: Vec<DelayKind>,
     /// Where each row's last bar ends.
     rows: Vec<Moment>,
     last_due: Option<usize>,
@@ -110,6 +112,7 @@ impl Lane {
             preemptions: vec![],
             range: None,
             is_delayed: false,
+            kinds: vec![],
             rows: vec![],
             last_due: None,
         }
@@ -163,6 +166,7 @@ impl Lane {
                 let mut bar = Bar { scheduled: at, due, kind, value, reason, fate, demoted, row: 0, reach };
                 bar.row = self.place(at, bar.end());
                 self.is_delayed |= due > at.time;
+                self.kinds.extend((!self.kinds.contains(&kind)).then_some(kind));
                 self.bars.push(bar);
             }
             Note::Due(scheduled) => {

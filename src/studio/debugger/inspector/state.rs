@@ -32,16 +32,7 @@ pub fn show(studio: &Studio, snapshot: &Snapshot, cell: CellId, ui: &mut Ui, out
     if space.ports.len() == 1 {
         ui.horizontal_wrapped(|ui| {
             for (title, held) in TITLES.into_iter().zip(values(0)) {
-                let text = format!("{title} {}", shown(space, &held));
-                let galley = ui.painter().layout_no_wrap(
-                    text,
-                    TextStyle::Body.resolve(ui.style()),
-                    Color32::PLACEHOLDER,
-                );
-                if title != TITLES[0] && galley.size().x + 22.0 > ui.available_size_before_wrap().x {
-                    ui.end_row();
-                }
-                ui.weak(title);
+                heading(ui, title, &shown(space, &held), 18.0);
                 value(studio, space, cell.space, 0, &held, ui);
                 ui.add_space(4.0);
             }
@@ -70,14 +61,28 @@ pub fn show(studio: &Studio, snapshot: &Snapshot, cell: CellId, ui: &mut Ui, out
     let Some(queue) = studio.debugger.inspector.queue.answer() else { return drop(ui.weak("Phase")) };
     let next = queue.iter().map(|entry| entry.due).min().filter(|due| *due != Time::NEVER);
     ui.horizontal_wrapped(|ui| {
-        ui.weak("Phase");
-        ui.label(if queue.is_empty() { "passive" } else { "active" });
-        ui.add_space(4.0);
-        ui.weak("σ").on_hover_text("The time until the next entry is due");
-        ui.label(words::duration(next.map_or(Time::NEVER, |due| due - snapshot.clock)));
-        ui.add_space(4.0);
-        ui.weak("Queue");
-        ui.label(if queue.is_empty() { "empty".into() } else { queue.len().to_string() });
+        let facts = [
+            (
+                "Phase",
+                if queue.is_empty() { "passive" } else { "active" }.into(),
+                "Active while an entry waits",
+            ),
+            (
+                "σ",
+                words::duration(next.map_or(Time::NEVER, |due| due - snapshot.clock)),
+                "The time until the next entry is due",
+            ),
+            (
+                "Queue",
+                if queue.is_empty() { "empty".into() } else { queue.len().to_string() },
+                "How many entries wait",
+            ),
+        ];
+        for (title, text, help) in facts {
+            heading(ui, title, &text, 0.0).on_hover_text(help);
+            ui.label(text);
+            ui.add_space(4.0);
+        }
     });
     for entry in queue.iter().take(MOST_ENTRIES) {
         ui.horizontal_wrapped(|ui| queue_row(space, cell, entry, ui, out));
@@ -85,6 +90,17 @@ pub fn show(studio: &Studio, snapshot: &Snapshot, cell: CellId, ui: &mut Ui, out
     if queue.len() > MOST_ENTRIES {
         ui.weak(format!("and {} more", queue.len() - MOST_ENTRIES));
     }
+}
+
+/// Starts a new row first, if `title` would be parted from the `text` and `extra` points that follow it.
+fn heading(ui: &mut Ui, title: &str, text: &str, extra: f32) -> egui::Response {
+    let font = TextStyle::Body.resolve(ui.style());
+    let width =
+        ui.painter().layout_no_wrap(format!("{title}  {text}"), font, Color32::PLACEHOLDER).size().x + extra;
+    if ui.cursor().left() > ui.max_rect().left() && width > ui.available_size_before_wrap().x {
+        ui.end_row();
+    }
+    ui.weak(title)
 }
 
 fn shown(space: &Space, value: &Value) -> String {

@@ -20,7 +20,7 @@ const ABOVE: f32 = 5.0;
 const BELOW: f32 = 9.0;
 
 /// The lanes grow to fill their room, between these factors.
-const ZOOMS: Rangef = Rangef { min: 0.8, max: 2.6 };
+const ZOOMS: Rangef = Rangef { min: 0.8, max: 3.2 };
 
 /// Room at the left of a lane for its button.
 pub const BUTTON: f32 = 22.0;

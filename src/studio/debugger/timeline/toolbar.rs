@@ -3,7 +3,7 @@
 use egui::{Align, Key, Layout, Modifiers, Popup, RichText, Sense, Ui, vec2};
 
 use super::{Command, Icon, Landmark, bars, tracks};
-use crate::history::trace::Trace;
+use crate::history::trace::{Lane, Trace};
 use crate::rules::DelayKind;
 use crate::studio::debugger::export::{self, Export};
 use crate::studio::debugger::inspector::{edge, pointer};
@@ -102,11 +102,17 @@ pub fn show(studio: &Studio, trace: &Trace, ui: &mut Ui, out: &mut Commands) {
     });
 }
 
-/// For a layout that runs from right to left. What does not fit is left out.
+/// Of the marks that the lanes hold, for a layout that runs from right to left. What does not fit is left out.
 pub fn legend(trace: &Trace, size: f32, ui: &mut Ui) {
     let colours = theme::colours(ui);
-    let has_injections = trace.lanes.iter().any(|lane| !lane.injected.is_empty());
-    let names = &["injected", "preempted", "inertial", "transport"][usize::from(!has_injections)..];
+    let has = |test: &dyn Fn(&Lane) -> bool| trace.lanes.iter().any(test);
+    let marks = [
+        ("injected", has(&|lane| !lane.injected.is_empty())),
+        ("preempted", has(&|lane| !lane.preemptions.is_empty())),
+        ("inertial", has(&|lane| lane.is_delayed && lane.kinds.contains(&DelayKind::Inertial))),
+        ("transport", has(&|lane| lane.is_delayed && lane.kinds.contains(&DelayKind::Transport))),
+    ];
+    let names: Vec<_> = marks.into_iter().filter_map(|(name, is_drawn)| is_drawn.then_some(name)).collect();
     ui.spacing_mut().item_spacing.x = 4.0;
     let fitting = (ui.available_width() / (size * 8.0)) as usize;
     for &name in &names[names.len().saturating_sub(fitting)..] {
