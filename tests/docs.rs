@@ -18,9 +18,10 @@ fn every_model_shown_loads_and_runs() {
     let mut models = 0;
     for (path, page) in pages() {
         for text in page.split("```ma\n").skip(1).filter_map(|rest| rest.split("```").next()) {
-            let ran = Model::parse(text, &Default::default())
-                .and_then(|model| Simulation::new(&model).run_until(Time::from_millis(500)));
-            ran.unwrap_or_else(|error| panic!("{}: {error}", path.display()));
+            let model = Model::parse(text, &Default::default());
+            let model = model.unwrap_or_else(|error| panic!("{}: {error}", path.display()));
+            let error = Simulation::new(&model).run_until(Time::from_millis(500)).err();
+            assert_eq!(error.is_some(), text.contains("% Faulty"), "{}: {error:?}", path.display());
             models += 1;
         }
     }

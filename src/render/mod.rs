@@ -27,7 +27,6 @@ pub use survey::{Survey, first_written_port};
 pub use text::TextGrid;
 pub use voxels::{Cutaway, Hidden, Orbit, Volume};
 
-use crate::model::Lattice;
 use crate::value::{Cells, Column};
 
 /// One number for each cell: its value, or one item of its tuple.
@@ -53,10 +52,4 @@ impl Field<'_> {
             _ => self.column.number(cell),
         }
     }
-}
-
-/// The middle slice of a space, centred in `size` pixels with transparent margins.
-pub fn thumbnail(lattice: &Lattice, column: &Column, palette: &Palette, size: [usize; 2]) -> Picture {
-    let sheet = Sheet::one(lattice, &Slice::middle(lattice));
-    draw(&sheet, column.into(), palette, Camera::fitting(&sheet, size.map(|side| side as f64)), size)
 }

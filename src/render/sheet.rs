@@ -25,12 +25,6 @@ impl Slice {
         }
     }
 
-    /// Half way along the other axes, except those so short that they are layers rather than depth.
-    pub fn middle(lattice: &Lattice) -> Self {
-        let through = lattice.size.iter().map(|&size| if size > 7 { size as i32 / 2 } else { 0 }).collect();
-        Self { through, ..Self::first(lattice) }
-    }
-
     pub fn other_axes(&self) -> impl DoubleEndedIterator<Item = usize> + use<> {
         let axes = self.axes;
         (0..self.through.len()).filter(move |axis| !axes.contains(axis))
@@ -197,21 +191,25 @@ impl Sheet {
         Plane::new(lattice, slice).into()
     }
 
-    /// In three dimensions the panels wrap to suit `aspect`, a width over a height; in more, they form a table.
+    /// In three dimensions the panels wrap, and in more they form a table, to suit `aspect`, a width over a height.
     pub fn all(lattice: &Lattice, axes: [usize; 2], aspect: f64) -> Self {
         let slice = Slice { axes, ..Slice::first(lattice) };
         let others =
             slice.other_axes().rev().map(|axis| [lattice.size[axis], lattice.stride(axis)]).collect();
-        let mut sheet = Self { others, ..Self::one(lattice, &slice) };
-        let room = |across: &usize| {
-            let [width, height] = Self { across: *across, ..sheet.clone() }.extent();
-            (width / aspect).max(height)
+        let first = Plane::new(lattice, &slice);
+        let laid_out = |others: Vec<[usize; 2]>, across| Self { first, others, across };
+        let sheet = laid_out(others, 1);
+        let layouts: Vec<Self> = match sheet.others[..] {
+            [[last, _], .., [third, _]] if last > 1 && third > 1 => {
+                vec![
+                    laid_out(sheet.others.clone(), last),
+                    laid_out(sheet.others.iter().rev().copied().collect(), third),
+                ]
+            }
+            _ => (1..=sheet.panels()).rev().map(|across| laid_out(sheet.others.clone(), across)).collect(),
         };
-        sheet.across = match sheet.others[..] {
-            [[across, _], _, ..] if across > 1 => across,
-            _ => (1..=sheet.panels()).rev().min_by(|a, b| room(a).total_cmp(&room(b))).unwrap_or(1),
-        };
-        sheet
+        let room = |sheet: &Self| (sheet.extent()[0] / aspect).max(sheet.extent()[1]);
+        layouts.into_iter().min_by(|a, b| room(a).total_cmp(&room(b))).unwrap_or(sheet)
     }
 
     pub fn panels(&self) -> usize {

@@ -19,7 +19,7 @@ pub struct Survey {
     states: Vec<f64>,
     /// How many of `states` come from a `states` clause.
     declared: usize,
-    /// Whether a rule computes fractions, so that the few values seen early on are no guide.
+    /// Whether fractions are computed, so that the few values seen early on are no guide.
     has_fractions: bool,
     range: Option<[f64; 2]>,
     commonest: Option<f64>,
@@ -104,6 +104,8 @@ impl Survey {
         }
         if self.states.len() <= MOST_STATES.max(self.declared) && !self.states.contains(&value) {
             self.states.push(value + 0.0);
+            // Nobody names a state with this many decimals.
+            self.has_fractions |= (value * 1e4 - (value * 1e4).round()).abs() > 1e-4;
         }
         // `inf` marks walls and the like, and would squeeze everything else into one colour.
         if value.abs() < 1e300 {

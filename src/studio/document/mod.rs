@@ -51,6 +51,7 @@ pub struct Document {
     id: u64,
     buffers: Vec<Buffer>,
     history: History,
+    /// Rises with every change that may alter the model or its events.
     revision: u64,
     /// Counts every change, also those that leave the model as it is.
     changes: u64,
@@ -93,11 +94,6 @@ impl Document {
     /// Differs for every document that is opened.
     pub fn id(&self) -> u64 {
         self.id
-    }
-
-    /// Rises with every change that may alter the model or its events.
-    pub fn revision(&self) -> u64 {
-        self.revision
     }
 
     pub fn path(&self) -> &Path {

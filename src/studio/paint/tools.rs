@@ -111,53 +111,54 @@ pub fn options(studio: &Studio, ui: &mut Ui, stage: &Stage, out: &mut Commands) 
         return;
     }
     let (tool, mut options) = (studio.paint.tool, studio.paint.options);
-    ui.horizontal_wrapped(|ui| {
-        if tool.lays_value() {
-            value_field(studio, ui, stage, out);
+    if ui.available_size_before_wrap().x < 170.0 {
+        ui.end_row();
+    } else {
+        ui.add_space(12.0);
+    }
+    ui.spacing_mut().item_spacing.x = 5.0;
+    if tool.lays_value() {
+        value_field(studio, ui, stage, out);
+    }
+    match tool {
+        Tool::Brush | Tool::Eraser => {
+            let width =
+                if tool == Tool::Brush { &mut options.brush_width } else { &mut options.eraser_width };
+            ui.weak("width");
+            widgets::labelled(ui.add(DragValue::new(width).range(1..=Options::WIDEST).speed(0.1)), "Width");
+            if tool == Tool::Eraser {
+                ui.weak(format!("leaves {}", blank(studio, stage)));
+            }
         }
-        match tool {
-            Tool::Brush | Tool::Eraser => {
-                let width =
-                    if tool == Tool::Brush { &mut options.brush_width } else { &mut options.eraser_width };
-                ui.weak("width");
-                widgets::labelled(
-                    ui.add(DragValue::new(width).range(1..=Options::WIDEST).speed(0.1)),
-                    "Width",
-                );
-                if tool == Tool::Eraser {
-                    ui.weak(format!("leaves {}", blank(studio, stage)));
-                }
+        Tool::Rectangle => _ = ui.checkbox(&mut options.is_filled, "filled"),
+        Tool::Random => {
+            let mut percent = options.density * 100.0;
+            ui.weak("density");
+            let field =
+                DragValue::new(&mut percent).range(0.0..=100.0).max_decimals(1).speed(0.5).suffix("%");
+            if widgets::labelled(ui.add(field), "Density").changed() {
+                options.density = percent / 100.0;
             }
-            Tool::Rectangle => _ = ui.checkbox(&mut options.is_filled, "filled"),
-            Tool::Random => {
-                let mut percent = options.density * 100.0;
-                ui.weak("density");
-                let field =
-                    DragValue::new(&mut percent).range(0.0..=100.0).max_decimals(1).speed(0.5).suffix("%");
-                if widgets::labelled(ui.add(field), "Density").changed() {
-                    options.density = percent / 100.0;
-                }
-                if ui.button("Fill all").clicked() {
-                    out.push(Edit::FillAtRandom);
-                }
+            if ui.button("Fill all").clicked() {
+                out.push(Edit::FillAtRandom);
             }
-            Tool::Select => {
-                for (title, motion, _) in MOTIONS {
-                    if icons::button(ui, title, |pen| motion_icon(pen, motion)).clicked() {
-                        out.push(Edit::Move(motion));
-                    }
-                }
-            }
-            _ => {}
         }
-        match (commit::obstacle(studio, stage), stage.run) {
-            (Some(obstacle), _) => ui.colored_label(theme::colours(ui).warning, obstacle),
-            (None, Some((snapshot, _))) if !snapshot.is_at_start() => {
-                ui.colored_label(theme::colours(ui).accent, "injects events")
+        Tool::Select => {
+            for (title, motion, _) in MOTIONS {
+                if icons::button(ui, title, |pen| motion_icon(pen, motion)).clicked() {
+                    out.push(Edit::Move(motion));
+                }
             }
-            _ => ui.weak("edits the initial state"),
         }
-    });
+        _ => {}
+    }
+    match (commit::obstacle(studio, stage), stage.run) {
+        (Some(obstacle), _) => ui.colored_label(theme::colours(ui).warning, obstacle),
+        (None, Some((snapshot, _))) if !snapshot.is_at_start() => {
+            ui.colored_label(theme::colours(ui).accent, "injects events")
+        }
+        _ => ui.weak("initial state"),
+    };
     if options != studio.paint.options {
         out.push(Command::Set(options));
     }

@@ -134,7 +134,7 @@ impl Tile<'_> {
     }
 
     pub fn respond(&self, ui: &Ui, label: &str, sense: Sense) -> Response {
-        let response = ui.interact(self.target(), ui.id().with(self.neighbour), sense);
+        let response = ui.interact(self.target(), ui.scope_id().with(self.neighbour), sense);
         let role = if sense.senses_click() { Role::Button } else { Role::Image };
         response.widget_info(|| WidgetInfo::labeled(role, true, label));
         response

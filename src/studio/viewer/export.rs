@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
-use egui::{Align2, Context, DragValue, Grid, ProgressBar, TextEdit, Window};
+use egui::{Align, Align2, Context, DragValue, Grid, Layout, ProgressBar, TextEdit, Window};
 
 use super::{Mode, Stage};
 use crate::engine::{Simulation, Unobserved};
@@ -299,7 +299,7 @@ fn ask(studio: &Studio, ctx: &Context, form: &mut Form, out: &mut Commands) -> b
         });
         let film = form.film().inspect_err(|cause| drop(ui.colored_label(theme::colours(ui).error, cause)));
         ui.add_space(8.0);
-        ui.horizontal(|ui| {
+        ui.with_layout(Layout::right_to_left(Align::Min), |ui| {
             let export = ui.add_enabled_ui(film.is_ok(), |ui| widgets::primary_button(ui, "Export…")).inner;
             if let (true, Ok(film)) = (export.clicked(), film) {
                 out.push(Choice::save("Export a GIF", file_for(studio, "gif"), &["gif"], move |path| {

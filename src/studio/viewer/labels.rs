@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use egui::{Align2, FontId, Rect, StrokeKind, Ui, Vec2, pos2, vec2};
+use egui::{Align2, Color32, FontId, Rect, Shape, StrokeKind, Ui, Vec2, pos2, vec2};
 
 use super::canvas::{Scene, Shown, pair};
 use super::colours::ink;
@@ -67,6 +67,23 @@ pub fn edges(ui: &Ui, rect: Rect, shown: &Shown, row_times: &[Time]) {
                 painter.text(at, Align2::RIGHT_CENTER, text, font.clone(), colours.weak);
             }
         }
+    }
+}
+
+/// Rings a cell in black and white, which shows on any colour and at any size, and points to it from the edges.
+pub fn selection(ui: &Ui, shown: &Shown, cell: usize) {
+    let (Some(centre), Some(outline)) = (shown.centre(cell), shown.outline(cell)) else { return };
+    let size = Rect::from_points(&outline).width();
+    let growth = ((size + 3.0).max(13.0) / size).max(1.0);
+    let ring: Vec<_> = outline.into_iter().map(|corner| centre.lerp(corner, growth)).collect();
+    for stroke in [(4.0, Color32::BLACK), (2.0, Color32::WHITE)] {
+        shown.painter.add(Shape::closed_line(ring.clone(), stroke));
+    }
+    if shown.sheet.panels() == 1 && shown.area.contains(centre) {
+        let (corner, stroke) = (shown.frame(0).min.max(shown.area.min), (3.0, theme::colours(ui).accent));
+        let reach = (size / 2.0).clamp(3.0, 20.0);
+        shown.painter.hline(centre.x - reach..=centre.x + reach, corner.y - 1.5, stroke);
+        shown.painter.vline(corner.x - 1.5, centre.y - reach..=centre.y + reach, stroke);
     }
 }
 

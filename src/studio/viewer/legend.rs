@@ -11,7 +11,6 @@ use super::{Mode, Stage, overlays};
 use crate::formats::palette::Band;
 use crate::render::{Hidden, Legend, Palette, ramp};
 use crate::studio::{Commands, Studio, paint, theme, widgets};
-use crate::value::Value;
 
 /// More entries than this would crowd out the picture.
 const MOST_ENTRIES: usize = 24;
@@ -25,12 +24,16 @@ struct Entry {
 }
 
 fn number(number: f64) -> String {
-    fitted(number, 7).unwrap_or_default()
+    fitted(number, 6).unwrap_or_default()
 }
 
 fn entries(stage: &Stage, palette: &Palette) -> Vec<Entry> {
     let state = |value: f64| {
-        let title = format!("{} {}", Value::from(value), stage.state_name(&value.into()).unwrap_or(""));
+        let title = format!(
+            "{} {}",
+            fitted(value, 9).unwrap_or_default(),
+            stage.state_name(&value.into()).unwrap_or("")
+        );
         Entry { title: title.trim_end().replace('_', " "), value, values: Hidden::exactly(value) }
     };
     let band = |&Band { low, high, .. }: &Band| match low == high {

@@ -23,7 +23,7 @@ use std::sync::{Arc, Weak};
 
 pub use actions::actions;
 pub use canvas::{Canvas, Scene, Shown};
-pub use colours::{colour_of, palette_of, swatch};
+pub use colours::colour_of;
 use egui::Context;
 pub use pane::{has_keys, pane};
 pub use settings::{Mode, Overlay, Settings as Saved};

@@ -21,8 +21,11 @@ pub fn pane(studio: &Studio, ui: &mut Ui, out: &mut Commands) {
         bar(Panel::top("log"), above).show(ui, |ui| log::bar(log, ui, out));
     }
     bar(Panel::bottom("legend"), below).show(ui, |ui| {
-        paint::options(studio, ui, &stage, out);
-        ui.horizontal_wrapped(|ui| legend::show(studio, ui, &stage, &palette, out));
+        // In one row, so that taking up a tool seldom moves the cells.
+        ui.horizontal_wrapped(|ui| {
+            legend::show(studio, ui, &stage, &palette, out);
+            paint::options(studio, ui, &stage, out);
+        });
     });
     if paint::is_possible(&stage) {
         bar(Panel::left("tools"), Margin::ZERO)
@@ -116,7 +119,7 @@ fn flat(
     }
     overlays::draw(studio, ui, stage, palette, &shown, first);
     if let Some(cell) = stage.selected {
-        shown.mark(first + cell, theme::colours(ui).accent);
+        labels::selection(ui, &shown, first + cell);
     }
     paint::interact(studio, ui, stage, &shown, first, out);
     if !is_painting {

@@ -8,7 +8,7 @@ mod tests;
 use std::sync::Arc;
 
 use design::Design;
-use egui::{Context, DragValue, Grid, ScrollArea, TextEdit, Ui};
+use egui::{Align, Context, DragValue, Grid, Layout, ScrollArea, TextEdit, Ui};
 
 use super::Tool;
 use crate::model::{Loaded, Reach, Tiling};
@@ -44,46 +44,57 @@ impl Form {
     pub fn show(&mut self, studio: &Studio, ctx: &Context, out: &mut Commands) -> bool {
         let (is_new, mut is_done) = (self.original.is_none(), false);
         let title = if is_new { "New model".into() } else { format!("Settings of {}", self.design.name) };
-        let is_dismissed = widgets::modal(ctx, &title, 660.0, |ui| {
-            let height = ctx.content_rect().height() - 170.0;
-            ScrollArea::both().max_height(height).min_scrolled_height(height).show(ui, |ui| {
-                ui.horizontal_top(|ui| {
-                    ui.vertical(|ui| {
-                        Grid::new("design")
-                            .spacing([10.0, 8.0])
-                            .show(ui, |ui| fields(ui, &mut self.design, is_new))
-                    });
-                    ui.add_space(14.0);
-                    ui.vertical(|ui| {
-                        ui.set_width(300.0);
-                        ui.label("Neighbourhood: click the cells that a cell reads");
-                        neighbourhood::show(ui, &mut self.design, &mut self.reach);
+        let is_dismissed = widgets::modal(
+            ctx,
+            &title,
+            if self.design.lattice.dimensions() > 2 { 650.0 } else { 600.0 },
+            |ui| {
+                let height = ctx.content_rect().height() - 170.0;
+                ScrollArea::both().max_height(height).min_scrolled_height(height).show(ui, |ui| {
+                    ui.horizontal_top(|ui| {
+                        ui.vertical(|ui| {
+                            Grid::new("design")
+                                .spacing([10.0, 8.0])
+                                .show(ui, |ui| fields(ui, &mut self.design, is_new))
+                        });
+                        ui.add_space(14.0);
+                        ui.vertical(|ui| {
+                            ui.set_width(if self.design.lattice.dimensions() > 2 { 300.0 } else { 250.0 });
+                            ui.label("Click the neighbours that a cell reads");
+                            neighbourhood::show(ui, &mut self.design, &mut self.reach);
+                        });
                     });
                 });
-            });
-            ui.separator();
-            let fault = self.design.fault(is_new);
-            ui.horizontal(|ui| {
-                let accept = ui
-                    .add_enabled_ui(fault.is_none(), |ui| {
-                        widgets::primary_button(ui, if is_new { "Create" } else { "Apply" })
-                    })
-                    .inner;
-                if accept.clicked() {
-                    out.push(self.outcome(studio));
-                }
-                is_done = ui.button("Cancel").clicked() || accept.clicked();
-                match (fault, &self.design.new_features()[..]) {
-                    (Some(fault), _) => ui.colored_label(theme::colours(ui).error, fault),
-                    (None, _) if self.shifts_a_map() => ui.colored_label(
-                        theme::colours(ui).warning,
-                        "The .map gives values in order, so a new size moves them.",
-                    ),
-                    (None, []) => ui.weak("CD++ can read these settings too."),
-                    (None, features) => ui.weak(format!("CD++ cannot read {}.", features.join(" or "))),
-                };
-            });
-        });
+                ui.separator();
+                let fault = self.design.fault(is_new);
+                ui.with_layout(Layout::right_to_left(Align::Min), |ui| {
+                    let accept = ui
+                        .add_enabled_ui(fault.is_none(), |ui| {
+                            widgets::primary_button(ui, if is_new { "Create" } else { "Apply" })
+                        })
+                        .inner;
+                    if accept.clicked() {
+                        out.push(self.outcome(studio));
+                    }
+                    is_done = ui.button("Cancel").clicked() || accept.clicked();
+                    let colours = theme::colours(ui);
+                    let (colour, remark) = match (fault, &self.design.new_features()[..]) {
+                        (Some(fault), _) => (colours.error, fault),
+                        (None, _) if self.shifts_a_map() => (
+                            colours.warning,
+                            "The .map gives values in order, so a new size moves them.".into(),
+                        ),
+                        (None, []) => (colours.weak, "CD++ can read these settings too.".into()),
+                        (None, features) => {
+                            (colours.weak, format!("CD++ cannot read {}.", features.join(" or ")))
+                        }
+                    };
+                    ui.with_layout(Layout::left_to_right(Align::Min), |ui| {
+                        ui.add(egui::Label::new(egui::RichText::new(remark).color(colour)).wrap())
+                    });
+                });
+            },
+        );
         is_done || is_dismissed
     }
 

@@ -41,7 +41,7 @@ pub fn show(ui: &mut Ui, design: &mut Design, reach: &mut i64) {
         }
     });
     let layers = layers(design);
-    let width = if layers.len() == 1 { 190.0 } else { ui.available_width() / 3.0 - 8.0 };
+    let width = if layers.len() == 1 { 198.0 } else { ui.available_width() / 3.0 - 8.0 };
     ScrollArea::vertical().max_height(215.0).min_scrolled_height(215.0).show(ui, |ui| {
         ui.horizontal_wrapped(|ui| layers.iter().for_each(|layer| grid(ui, design, layer, *reach, width)));
     });
