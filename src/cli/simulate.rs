@@ -99,11 +99,13 @@ impl Flags {
                 std::process::exit(130);
             }
         });
+        let progress = terminal::progress(until.map(Time::millis));
         Ok(Run {
             simulation: Simulation::new(model, options),
             sources,
             until: until.unwrap_or(Time::NEVER),
-            progress: terminal::progress(until.map(Time::millis)),
+            shows_progress: !progress.is_hidden(),
+            progress,
             last_shown: Instant::now(),
             notices_shown: 0,
         })
@@ -119,6 +121,8 @@ pub struct Run {
     pub sources: Sources,
     until: Time,
     pub progress: ProgressBar,
+    /// Asking the bar takes a lock, which is much beside an instant of one cell.
+    shows_progress: bool,
     last_shown: Instant,
     notices_shown: usize,
 }
@@ -140,7 +144,7 @@ impl Run {
             self.notices_shown += notices.len();
             self.progress.suspend(|| terminal::report(notices, &self.sources));
         }
-        if !self.progress.is_hidden() && self.last_shown.elapsed() > Duration::from_millis(100) {
+        if self.shows_progress && self.last_shown.elapsed() > Duration::from_millis(100) {
             self.last_shown = Instant::now();
             self.progress.set_message(self.simulation.time().to_string());
             self.progress.set_position(self.simulation.time().millis());

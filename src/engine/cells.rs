@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::agenda::{Agenda, Bucket};
 use super::fast::Waves;
+use super::lookahead::Lookahead;
 use super::observer::Audience;
 use super::{Entry, Event, Interest, Options};
 use crate::model::{CellId, Space};
@@ -55,6 +56,7 @@ pub struct Cells {
     pub ports: Vec<Port>,
     pub variables: Vec<Column>,
     pub agenda: Agenda,
+    pub lookahead: Option<Lookahead>,
     pub waves: Waves,
     /// In a space that may be swept, how many cells outside a wave have a computed value that is not published.
     pub lagging: Option<usize>,
@@ -81,7 +83,8 @@ impl Cells {
                 .map(|_| Port { published: space.initial.clone(), computed: space.initial.clone() })
                 .collect(),
             variables: space.initial_variables.clone(),
-            agenda: Agenda::new(can_preempt || options.serial),
+            agenda: Agenda::new(space.lattice.cells(), can_preempt || options.serial),
+            lookahead: Lookahead::new(space),
             waves: Waves::default(),
             lagging: may_be_swept.then_some(0),
             inputs: BTreeMap::new(),

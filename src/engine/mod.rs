@@ -8,6 +8,7 @@ mod delays;
 mod error;
 mod evaluation;
 mod fast;
+mod lookahead;
 mod observer;
 mod options;
 mod round;
@@ -148,11 +149,16 @@ impl Simulation {
             return Err(failure.clone());
         }
         let Some(moment) = self.next_moment() else { return Ok(false) };
-        self.step_to(moment, observer).map(|()| true)
+        self.step_to(&self.model.clone(), moment, observer).map(|()| true)
     }
 
-    fn step_to(&mut self, moment: Moment, observer: &mut dyn Observer) -> Result<(), RunError> {
-        self.round(moment, observer).inspect_err(|error| self.failure = Some(error.clone()))
+    fn step_to(
+        &mut self,
+        model: &Model,
+        moment: Moment,
+        observer: &mut dyn Observer,
+    ) -> Result<(), RunError> {
+        self.round(model, moment, observer).inspect_err(|error| self.failure = Some(error.clone()))
     }
 
     /// Runs to the end of the present instant or, if that has been reached, of the next.
@@ -166,8 +172,9 @@ impl Simulation {
 
     /// Runs every round up to and including those at `time`.
     pub fn run_until(&mut self, time: Time, observer: &mut dyn Observer) -> Result<(), RunError> {
+        let model = self.model.clone();
         while let Some(next) = self.next_moment().filter(|next| next.time <= time) {
-            self.step_to(next, observer)?;
+            self.step_to(&model, next, observer)?;
         }
         self.failure.clone().map_or(Ok(()), Err)
     }

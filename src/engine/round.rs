@@ -11,8 +11,12 @@ use crate::value::{Moment, Value};
 type Emitted = Vec<(Pin, Value)>;
 
 impl Simulation {
-    pub(super) fn round(&mut self, at: Moment, observer: &mut dyn Observer) -> Result<(), RunError> {
-        let model = &*self.model.clone();
+    pub(super) fn round(
+        &mut self,
+        model: &Model,
+        at: Moment,
+        observer: &mut dyn Observer,
+    ) -> Result<(), RunError> {
         let is_injection = !self.injections.is_empty()
             && self.now.is_some()
             && self.next_due().is_none_or(|due| due > at.time);
@@ -129,6 +133,7 @@ impl Simulation {
         }
         for space in 0..model.spaces.len() {
             if let Some(bucket) = self.spaces[space].agenda.take_due(time) {
+                self.spaces[space].look_ahead();
                 self.publish(model, space, bucket, audience, emitted);
             } else if self.spaces[space].waves.next_due() == Some(time) {
                 self.totals.changes += self.spaces[space].publish_wave(&model.spaces[space], space, audience);

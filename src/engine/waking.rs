@@ -2,6 +2,10 @@
 
 use crate::model::Space;
 
+/// Up to this many listeners, searching the list for repeats beats a visit to memory that is out of the cache.
+const MOST_SEARCHED: usize = 40;
+const MOST_SPARE: usize = 1 << 16;
+
 #[derive(Debug, Default)]
 pub struct Waking {
     woken: Vec<u32>,
@@ -22,19 +26,24 @@ impl Waking {
 
     /// Each listener of `speakers` once, in no order.
     pub fn listeners(&mut self, space: &Space, speakers: &[u32]) -> &mut Vec<u32> {
-        self.seen.resize(self.seen.len().max(space.lattice.cells().div_ceil(64)), 0);
         self.woken.clear();
-        if let ([speaker], false) = (speakers, space.lattice.wrapped) {
-            // No two offsets then lead to one cell.
-            self.woken.extend(
-                space
-                    .listeners
-                    .around(*speaker as usize, &mut self.distances)
-                    .flatten()
-                    .map(|cell| cell as u32),
-            );
+        // The first round's list of every cell is not kept for a run that has gone quiet since.
+        if self.woken.capacity() > MOST_SPARE + 4 * speakers.len() * space.neighbours.len() {
+            self.woken = Vec::new();
+        }
+        if speakers.len() * space.neighbours.len() <= MOST_SEARCHED {
+            for &speaker in speakers {
+                // With no wrapping, no two offsets lead to one cell.
+                let others = if space.lattice.wrapped { usize::MAX } else { self.woken.len() };
+                for listener in space.listeners.around(speaker as usize, &mut self.distances).flatten() {
+                    if !self.woken[..others.min(self.woken.len())].contains(&(listener as u32)) {
+                        self.woken.push(listener as u32);
+                    }
+                }
+            }
             return &mut self.woken;
         }
+        self.seen.resize(self.seen.len().max(space.lattice.cells().div_ceil(64)), 0);
         for &speaker in speakers {
             for listener in space.listeners.around(speaker as usize, &mut self.distances).flatten() {
                 let (word, bit) = (&mut self.seen[listener / 64], 1 << (listener % 64));

@@ -181,7 +181,12 @@ impl Writer<'_> {
                 "trueCount time cellPos(0) cellPos(1) random randInt(3) uniform(-2,2) normal(1,2) randomSign",
             ),
             3 | 4 => self.dice.word("0 1 1 2 3 -2 0.5 1.000000001 1e308 ?"),
-            5..8 => format!(
+            5 => {
+                let term = |_| format!(" {} {}", self.dice.word("+ + -"), self.value(0));
+                let terms: String = (0..3).map(term).collect();
+                format!("({}{terms})", self.reference())
+            }
+            6..8 => format!(
                 "({} {} {})",
                 self.value(depth - 1),
                 self.dice.word("+ + - * /"),

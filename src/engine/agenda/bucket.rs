@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use prefetch_index::prefetch_index;
 use smallvec::SmallVec;
 
 use super::Entry;
@@ -85,6 +86,12 @@ impl Bucket {
         self.waiting == 0
     }
 
+    #[inline]
+    pub fn prefetch(&self) {
+        [0, 1].into_iter().for_each(|end| prefetch_index(std::slice::from_ref(&self.slots), end));
+        [0, 1].into_iter().for_each(|end| prefetch_index(std::slice::from_ref(self), end));
+    }
+
     /// Returns where the entry starts.
     #[inline]
     pub fn push(&mut self, ticket: Ticket, values: &[(usize, Value)]) -> u32 {
@@ -94,7 +101,7 @@ impl Bucket {
         }
         if self.slots.len() == self.slots.capacity() && self.slots.len() >= 1024 {
             // Doubling would waste too much of a large space's memory.
-            self.slots.reserve_exact(self.slots.len() / 4);
+            self.slots.reserve_exact(self.slots.len() / 8);
         }
         let mut cell = ticket.cell as u32 | if ticket.kind == DelayKind::Inertial { INERTIAL } else { 0 };
         for (port, value) in values {

@@ -77,7 +77,16 @@ impl Calendar {
         }
     }
 
+    #[inline]
+    pub fn next_two_on_wheel(&self) -> [Option<u32>; 2] {
+        let first = self.first_on_wheel;
+        let second =
+            first.filter(|_| self.on_wheel > 1).map(|first| self.next_on_wheel(first + Time::from_millis(1)));
+        [first, second].map(|time| Some(self.wheel[place(time?)]))
+    }
+
     /// The wheel must not be empty.
+    #[inline]
     fn next_on_wheel(&self, mut time: Time) -> Time {
         loop {
             let later = self.in_use[place(time) / 64] >> (place(time) % 64);

@@ -38,8 +38,21 @@ pub struct Agenda {
 }
 
 impl Agenda {
-    pub fn new(keeps_queues: bool) -> Self {
-        Self { queues: keeps_queues.then(Queues::default), ..Self::default() }
+    pub fn new(cells: usize, keeps_queues: bool) -> Self {
+        Self { queues: keeps_queues.then(|| Queues::new(cells)), ..Self::default() }
+    }
+
+    /// The cells with the soonest entries. Starts to fetch the bucket after theirs, for the next call.
+    #[inline]
+    pub fn upcoming(&self) -> impl Iterator<Item = usize> {
+        let [first, second] = self.calendar.next_two_on_wheel();
+        second.into_iter().for_each(|bucket| self.bucket(bucket).prefetch());
+        first.map_or(&[][..], |bucket| self.bucket(bucket).slots()).iter().map(|slot| slot.cell())
+    }
+
+    #[inline]
+    pub fn prefetch_queue(&self, cell: usize) {
+        self.queues.iter().for_each(|queues| queues.prefetch(cell));
     }
 
     #[inline]

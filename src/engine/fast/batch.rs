@@ -107,25 +107,24 @@ impl Walk<'_> {
     fn over<T: Copy>(&mut self, chunk: &[u32], published: &[T], computed: &[T], number: impl Fn(T) -> f64) {
         let (space, border) = (self.space, self.space.border_value.number());
         for cell in chunk.iter().map(|cell| *cell as usize) {
-            let distances = space.reads.tabled(cell);
-            // `OUTSIDE` leads far past either end.
-            let read = |neighbour: usize| {
-                published
-                    .get(cell.wrapping_add_signed(distances[neighbour] as isize))
-                    .map_or(border, |held| number(*held))
+            let (own, number) = (number(published[cell]), &number);
+            let look_around = || {
+                let distances = space.reads.tabled(cell);
+                // `OUTSIDE` leads far past either end.
+                move |neighbour: usize| {
+                    published
+                        .get(cell.wrapping_add_signed(distances[neighbour] as isize))
+                        .map_or(border, |held| number(*held))
+                }
             };
-            let Some((leaf, result)) = self.branches.run(&read) else {
+            let Some((leaf, result)) = self.branches.run(own, look_around) else {
                 self.left.push(cell as u32);
                 continue;
             };
             if let Some(count) = self.firings.get_mut(leaf.rule.0 as usize) {
                 *count += 1;
             }
-            let before = number(if compares_with_computed(space, leaf.kind) {
-                computed[cell]
-            } else {
-                published[cell]
-            });
+            let before = if compares_with_computed(space, leaf.kind) { number(computed[cell]) } else { own };
             if result != before && differs(result, before, self.quantum, self.tolerance) {
                 self.changes.push((
                     cell,

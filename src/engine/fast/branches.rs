@@ -57,12 +57,27 @@ struct Test {
     next: [Target; 2],
 }
 
+impl Test {
+    #[inline(always)]
+    fn after(&self, answer: f64) -> Target {
+        let [no, yes] = self.next;
+        if (self.question.low <= answer) & (answer <= self.question.high) { yes } else { no }
+    }
+}
+
+#[derive(Clone, Debug)]
+enum Formula {
+    Constant(f64),
+    Own,
+    Other(Expr),
+}
+
 #[derive(Clone, Debug)]
 pub struct Leaf {
     pub rule: RuleId,
     pub kind: DelayKind,
     pub delay: Time,
-    pub result: Expr,
+    result: Formula,
 }
 
 #[derive(Clone, Debug)]
@@ -71,6 +86,8 @@ pub struct Branches {
     /// Any target past these means that no rule is true.
     leaves: Vec<Leaf>,
     start: Target,
+    /// Which neighbour is the cell itself, if any is.
+    own: Option<usize>,
     tolerance: f64,
 }
 
@@ -78,8 +95,9 @@ impl Branches {
     /// `delays` are those of the section's rules, as far as the first `{ t }`.
     pub fn compile(space: &Space, section: SectionId, delays: &[Time], tolerance: f64) -> Option<Self> {
         let rules: Vec<_> = space.rules.chain(section).zip(delays).collect();
-        let mut branches =
-            Self { tests: vec![], leaves: vec![], start: Target::MAX - rules.len() as Target, tolerance };
+        let own = space.neighbours.iter().position(|offset| offset.is_origin());
+        let start = Target::MAX - rules.len() as Target;
+        let mut branches = Self { tests: vec![], leaves: vec![], start, own, tolerance };
         for ((id, rule), delay) in rules.into_iter().rev() {
             let is_plain = |kind: &ExprKind| {
                 matches!(kind, ExprKind::Constant(_) | ExprKind::Neighbour { .. } | ExprKind::Arithmetic(..))
@@ -88,8 +106,13 @@ impl Branches {
                 .results
                 .last()
                 .filter(|(_, result)| !Node::Expr(result).contains(|kind| !is_plain(kind)))?;
+            let result = match result.kind {
+                ExprKind::Constant(number) => Formula::Constant(number),
+                ExprKind::Neighbour { neighbour, .. } if own == Some(neighbour) => Formula::Own,
+                _ => Formula::Other(result.clone()),
+            };
             let leaf = Target::MAX - branches.leaves.len() as Target;
-            branches.leaves.push(Leaf { rule: id, kind: rule.kind, delay: *delay, result: result.clone() });
+            branches.leaves.push(Leaf { rule: id, kind: rule.kind, delay: *delay, result });
             branches.start = branches.jump(&rule.condition, Truth::True, [branches.start, leaf])?;
         }
         branches.skip_known_answers();
@@ -162,16 +185,32 @@ impl Branches {
         }
     }
 
-    /// The rule that fires, and its result, for a cell whose neighbours `read` gives.
+    /// The rule that fires, and its result, for a cell that holds `own`.
+    /// Many cells need no more than that; for the others, `look_around` gives a way to read their neighbours.
     #[inline(always)]
-    pub fn run(&self, read: &impl Fn(usize) -> f64) -> Option<(&Leaf, f64)> {
+    pub fn run<Read: Fn(usize) -> f64>(
+        &self,
+        own: f64,
+        look_around: impl Fn() -> Read,
+    ) -> Option<(&Leaf, f64)> {
+        let test = |target: Target| self.tests.get(target as usize);
         let mut target = self.start;
-        while let Some(Test { question, next }) = self.tests.get(target as usize) {
-            let x = read(question.neighbour);
-            target = next[usize::from((question.low <= x) & (x <= question.high))];
+        while let Some(test) = test(target).filter(|test| Some(test.question.neighbour) == self.own) {
+            target = test.after(own);
+        }
+        if test(target).is_some() {
+            let read = look_around();
+            while let Some(test) = test(target) {
+                target = test.after(read(test.question.neighbour));
+            }
         }
         let leaf = self.leaves.get((Target::MAX - target) as usize)?;
-        Some((leaf, self.value(&leaf.result, read)))
+        let result = match &leaf.result {
+            Formula::Constant(number) => *number,
+            Formula::Own => own,
+            Formula::Other(expr) => self.value(expr, &look_around()),
+        };
+        Some((leaf, result))
     }
 
     #[inline(always)]

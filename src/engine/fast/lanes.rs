@@ -1,6 +1,6 @@
 //! Runs a program on many cells at once. Each operation is a plain loop, which the compiler turns into vector code.
 
-use super::program::{Input, Number, NumberOp, Op, Program, TruthOp};
+use super::program::{Input, Number, NumberOp, Op, Program, Term, TruthOp};
 use super::vectorised;
 use crate::random::{Distribution, Key};
 use crate::rules::{Binary, Comparison, Connective, Operator, Predicate, Truth, Unary, arithmetic, compare};
@@ -17,6 +17,12 @@ pub const UNDECIDED: u16 = u16::MAX;
 pub trait Source {
     /// `out` may be longer than there are cells.
     fn load(&self, input: Input, out: &mut [f64]);
+
+    /// The input where it lies or, failing that, loaded into `spare`.
+    fn view<'a>(&'a self, input: Input, spare: &'a mut [f64]) -> &'a [f64] {
+        self.load(input, spare);
+        spare
+    }
 
     /// Fills in how many neighbours hold `value`, if the source knows without loading them.
     fn count(&self, _value: f64, _out: &mut [f64]) -> bool {
@@ -73,7 +79,7 @@ impl Lanes {
         at_least(&mut self.numbers, job.program.numbers * stride + 8);
         at_least(&mut self.outputs, job.program.outputs * stride);
         at_least(&mut self.delays, stride);
-        at_least(&mut self.spare, stride);
+        at_least(&mut self.spare, stride + 8);
         self.truths.resize(self.truths.len().max(job.program.truths * stride), 0);
         self.fired.resize(self.fired.len().max(stride), 0);
         let count = self.rules.len();
@@ -98,8 +104,7 @@ vectorised! {
     fn run<const FIXED: usize>(lanes: &mut Lanes, job: &Job) {
         let count = if FIXED > 0 { FIXED } else { lanes.rules.len() };
         let (wanted, rules, fired) = (&mut lanes.wanted[..count], &mut lanes.rules[..count], &mut lanes.fired[..count]);
-        let aligned = lanes.numbers.as_ptr().align_offset(64).min(8);
-        let mut machine = Machine { job, numbers: &mut lanes.numbers[aligned..], truths: &mut lanes.truths, spare: &mut lanes.spare, count };
+        let mut machine = Machine { job, numbers: aligned(&mut lanes.numbers), truths: &mut lanes.truths, spare: aligned(&mut lanes.spare), count };
         for step in &job.program.steps {
             // One call site for both runs of operations, since it is a great deal of code.
             for (ops, is_condition) in [(&step.condition_ops, true), (&step.result_ops, false)] {
@@ -133,6 +138,13 @@ vectorised! {
             }
         }
     }
+}
+
+/// From its first cache line on.
+#[inline(always)]
+fn aligned(buffer: &mut [f64]) -> &mut [f64] {
+    let start = buffer.as_ptr().align_offset(64).min(8);
+    &mut buffer[start..]
 }
 
 #[inline(always)]
@@ -220,6 +232,14 @@ fn combine<T: Copy>(out: &mut [T], a: Operand, b: Operand, f: impl Fn(f64, f64) 
     }
 }
 
+#[inline(always)]
+fn update(out: &mut [f64], with: Operand, f: impl Fn(f64, f64) -> f64) {
+    match with {
+        Operand::Lanes(values) => out.iter_mut().zip(values).for_each(|(out, value)| *out = f(*out, *value)),
+        Operand::Constant(value) => out.iter_mut().for_each(|out| *out = f(*out, value)),
+    }
+}
+
 /// Gives each listed variant a loop of its own, in which it is a constant, and the rest one between them.
 macro_rules! specialise {
     ($name:ident in [$($variant:path),+] $(or $rest:tt)? => $body:expr) => {
@@ -264,19 +284,19 @@ impl Machine<'_> {
                 if value.constant().is_some_and(|value| job.source.count(value, out)) => {}
             NumberOp::Count { value, port } => {
                 out.fill(0.0);
-                let held = &mut self.spare[..self.count];
                 let tally = |count: &mut f64, held: f64, value: f64| {
                     *count += if equal_within(held, value, tolerance) { 1.0 } else { 0.0 }
                 };
                 for neighbour in 0..job.program.neighbours {
-                    job.source.load(Input::Neighbour { neighbour, port }, held);
+                    let held =
+                        job.source.view(Input::Neighbour { neighbour, port }, &mut self.spare[..self.count]);
                     match numbers.operand(value) {
                         Operand::Constant(value) => {
-                            out.iter_mut().zip(&*held).for_each(|(count, held)| tally(count, *held, value))
+                            out.iter_mut().zip(held).for_each(|(count, held)| tally(count, *held, value))
                         }
                         Operand::Lanes(values) => out
                             .iter_mut()
-                            .zip(&*held)
+                            .zip(held)
                             .zip(values)
                             .for_each(|((count, held), value)| tally(count, *held, *value)),
                     }
@@ -291,6 +311,24 @@ impl Machine<'_> {
             NumberOp::Arithmetic(operator, a, b) => {
                 specialise!(operator in [Operator::Add, Operator::Subtract, Operator::Multiply, Operator::Divide] =>
                     combine(out, numbers.operand(a), numbers.operand(b), |a, b| arithmetic(operator, a, b, tolerance)));
+            }
+            NumberOp::Chain(chain) => {
+                let chain = &job.program.chains[chain as usize];
+                let steps = chain.rest.iter().map(|(operator, term)| (Some(*operator), *term));
+                for (operator, term) in [(None, chain.first)].into_iter().chain(steps) {
+                    let operand = match term {
+                        Term::Number(number) => numbers.operand(number),
+                        Term::Input(input) => {
+                            Operand::Lanes(job.source.view(input, &mut self.spare[..self.count]))
+                        }
+                    };
+                    let Some(operator) = operator else {
+                        update(out, operand, |_, first| first);
+                        continue;
+                    };
+                    specialise!(operator in [Operator::Add, Operator::Subtract, Operator::Multiply, Operator::Divide] =>
+                        update(out, operand, |a, b| arithmetic(operator, a, b, tolerance)));
+                }
             }
             NumberOp::Unary(function, a) => {
                 specialise!(function in [Unary::Trunc, Unary::TruncUpper, Unary::Round, Unary::Fractional, Unary::Abs, Unary::Sqrt] or _ =>

@@ -17,6 +17,8 @@ pub const BUDGET: usize = 1 << 17;
 /// Keeps one thread's registers within about 20 MiB.
 const MOST_NUMBERS: u32 = 4096;
 const MOST_TRUTHS: u32 = 8192;
+/// The fewest neighbours that make a [`Chain`].
+const SHORTEST_CHAIN: usize = if cfg!(test) { 2 } else { 4 };
 
 /// A number for each lane.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -48,6 +50,21 @@ pub enum Input {
     Cell,
 }
 
+/// What a chain takes in next.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Term {
+    Number(Number),
+    /// Read where it lies, with no register.
+    Input(Input),
+}
+
+/// A long run of arithmetic such as the sum of a neighbourhood, done in one register so that it stays in cache.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Chain {
+    pub first: Term,
+    pub rest: Vec<(Operator, Term)>,
+}
+
 /// Fills a number register.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum NumberOp {
@@ -66,6 +83,8 @@ pub enum NumberOp {
     },
     Negate(u32),
     Arithmetic(Operator, Number, Number),
+    /// An index into the program's chains.
+    Chain(u32),
     Unary(Unary, u32),
     Binary(Binary, Number, Number),
     /// The registers of the cell's index and of the two parameters.
@@ -114,6 +133,7 @@ pub struct Step {
 #[derive(Clone, Debug, Default)]
 pub struct Program {
     pub ops: Vec<Op>,
+    pub chains: Vec<Chain>,
     pub steps: Vec<Step>,
     /// Whether the steps cover every rule, rather than those before one that has no fast form.
     pub is_whole: bool,
@@ -134,6 +154,22 @@ impl Program {
         guess.filter(|step| step.rule == rule).or_else(|| self.steps.iter().find(|step| step.rule == rule))
     }
 
+    /// Its operations on numbers, with a load for each input of a chain.
+    pub fn number_ops(&self) -> impl Iterator<Item = NumberOp> {
+        let terms = self
+            .chains
+            .iter()
+            .flat_map(|chain| chain.rest.iter().map(|(_, term)| term).chain([&chain.first]));
+        let loads =
+            terms.filter_map(
+                |term| if let Term::Input(input) = term { Some(NumberOp::Load(*input)) } else { None },
+            );
+        self.ops
+            .iter()
+            .filter_map(|op| if let Op::Number(_, op) = op { Some(*op) } else { None })
+            .chain(loads)
+    }
+
     pub fn compile(space: &Space, section: SectionId, tolerance: f64, budget: &mut usize) -> Self {
         let outputs = space.ports.len() + space.variables.len();
         let program = Self { outputs, neighbours: space.neighbours.len(), tolerance, ..Self::default() };
@@ -143,6 +179,7 @@ impl Program {
             budget,
             numbers: Registers::default(),
             truths: Registers::default(),
+            chains: FxHashMap::default(),
             assigned: vec![],
         };
         for (id, rule) in space.rules.chain(section) {
@@ -155,6 +192,11 @@ impl Program {
         }
         Self { is_whole: true, ..compiler.program }
     }
+}
+
+fn is_chain(first: &Expr, rest: &[(Operator, Expr)]) -> bool {
+    let terms = rest.iter().map(|(_, term)| term).chain([first]);
+    terms.filter(|term| matches!(term.kind, ExprKind::Neighbour { .. })).count() >= SHORTEST_CHAIN
 }
 
 /// Which operation each register holds.
@@ -190,6 +232,7 @@ struct Compiler<'a> {
     budget: &'a mut usize,
     numbers: Registers<NumberOp>,
     truths: Registers<TruthOp>,
+    chains: FxHashMap<Chain, u32>,
     /// The variables that the present rule has assigned so far.
     assigned: Vec<(usize, Number)>,
 }
@@ -289,6 +332,7 @@ impl Compiler<'_> {
                 Number::Register(inner) => NumberOp::Negate(inner),
                 constant => return Some(Number::of(-constant.constant()?)),
             },
+            ExprKind::Arithmetic(first, rest) if is_chain(first, rest) => self.chain(first, rest)?,
             ExprKind::Arithmetic(first, rest) => {
                 let first = self.number(first)?;
                 return rest.iter().try_fold(first, |left, (operator, right)| {
@@ -329,6 +373,25 @@ impl Compiler<'_> {
             other => return self.reading(other),
         };
         self.emit_number(op).map(Number::Register)
+    }
+
+    fn chain(&mut self, first: &Expr, rest: &[(Operator, Expr)]) -> Option<NumberOp> {
+        let mut term = |expr: &Expr| match expr.kind {
+            ExprKind::Neighbour { neighbour, port } => {
+                Some(Term::Input(Input::Neighbour { neighbour, port }))
+            }
+            _ => self.number(expr).map(Term::Number),
+        };
+        let first = term(first)?;
+        let rest =
+            rest.iter().map(|(operator, expr)| Some((*operator, term(expr)?))).collect::<Option<_>>()?;
+        let chains = &mut self.program.chains;
+        let chain = self.chains.entry(Chain { first, rest }).or_insert_with_key(|chain| {
+            *self.budget = self.budget.saturating_sub(chain.rest.len());
+            chains.push(chain.clone());
+            chains.len() as u32 - 1
+        });
+        Some(NumberOp::Chain(*chain))
     }
 
     fn reading(&mut self, kind: &ExprKind) -> Option<Number> {

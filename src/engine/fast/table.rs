@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::Compiled;
 use super::lanes::{Job, LANES, Lanes, Source};
-use super::program::{Input, NumberOp, Op, Program};
+use super::program::{Input, NumberOp, Program};
 use crate::model::Space;
 use crate::random::Key;
 use crate::rules::RuleId;
@@ -129,14 +129,11 @@ impl Table {
         /// Each costs a vector pass, and this many cost as much as looking every key up.
         const MOST: usize = 24;
         let keys = 0..=u16::try_from(self.entries.len() - 1).ok()?;
-        (0..self.outcomes.len()).find_map(|usual| {
-            let others: Vec<u16> = keys
-                .clone()
-                .filter(|key| usize::from(self.entries[usize::from(*key)]) != usual)
-                .take(MOST + 1)
-                .collect();
-            (others.len() <= MOST).then_some((usual as u8, others))
-        })
+        let mut uses = [0_usize; 256];
+        self.entries.iter().for_each(|entry| uses[usize::from(*entry)] += 1);
+        let usual = (0..=u8::MAX).max_by_key(|entry| uses[usize::from(*entry)])?;
+        let others: Vec<u16> = keys.filter(|key| self.entries[usize::from(*key)] != usual).collect();
+        (others.len() <= MOST).then_some((usual, others))
     }
 
     fn weights(&self, neighbours: usize) -> Vec<u32> {
@@ -165,13 +162,11 @@ fn code_of(values: &mut Vec<f64>, value: f64) -> Option<u8> {
 /// What the rules read; `None` if that is anything that a key cannot hold.
 fn features(compiled: &Compiled) -> Option<Vec<Feature>> {
     let mut features = Vec::new();
-    for op in compiled.programs().flat_map(|(_, program)| &program.ops) {
+    for op in compiled.programs().flat_map(|(_, program)| program.number_ops()) {
         let feature = match op {
-            Op::Number(_, NumberOp::Load(Input::Neighbour { neighbour, .. })) => {
-                Feature::Neighbour(*neighbour)
-            }
-            Op::Number(_, NumberOp::Count { value, .. }) => Feature::Count(value.constant()?.to_bits()),
-            Op::Number(_, NumberOp::Load(_) | NumberOp::Time) => return None,
+            NumberOp::Load(Input::Neighbour { neighbour, .. }) => Feature::Neighbour(neighbour),
+            NumberOp::Count { value, .. } => Feature::Count(value.constant()?.to_bits()),
+            NumberOp::Load(_) | NumberOp::Time => return None,
             _ => continue,
         };
         if !features.contains(&feature) {

@@ -1,8 +1,13 @@
 //! Shares a round's work among threads.
 
+use std::collections::VecDeque;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, LazyLock, Mutex, PoisonError};
+use std::time::{Duration, Instant};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
+
+const LONGEST_SPIN: Duration = Duration::from_micros(100);
 
 pub fn available(wanted: Option<usize>) -> usize {
     static CORES: LazyLock<usize> =
@@ -10,15 +15,38 @@ pub fn available(wanted: Option<usize>) -> usize {
     wanted.unwrap_or(*CORES).max(1)
 }
 
-/// Runs `work` on each share, the first on this thread, which would otherwise only wait.
-pub fn for_each<T: Send>(shares: Vec<T>, work: impl Fn(T) + Sync) {
-    let pool = (shares.len() > 1).then(|| pool(shares.len() - 1)).flatten();
-    let Some(pool) = pool else { return shares.into_iter().for_each(work) };
-    let (mut shares, work) = (shares.into_iter(), &work);
-    let own = shares.next();
+/// Runs `work` on each job, on a thread for each of `memories`, the first of them this one.
+///
+/// Each thread starts on the same stretch of the jobs every round, which its cache holds, and then helps the others.
+pub fn for_each<M: Send, J: Send>(memories: &mut [M], jobs: Vec<J>, work: impl Fn(&mut M, J) + Sync) {
+    let threads = memories.len();
+    let Some((own, others)) = memories.split_first_mut() else { return };
+    let Some(pool) = (threads > 1).then(|| pool(threads - 1)).flatten() else {
+        return jobs.into_iter().for_each(|job| work(own, job));
+    };
+    let (share, mut jobs) = (jobs.len().div_ceil(threads), jobs.into_iter());
+    let shares: Vec<Mutex<VecDeque<J>>> =
+        (0..threads).map(|_| Mutex::new(jobs.by_ref().take(share).collect())).collect();
+    let take = |thread: usize, end: fn(&mut VecDeque<J>) -> Option<J>| {
+        end(&mut shares[thread].lock().unwrap_or_else(PoisonError::into_inner))
+    };
+    let working = AtomicUsize::new(threads);
+    let serve = |thread: usize, memory: &mut M| {
+        let steal = || (0..threads).find_map(|other| take(other, VecDeque::pop_back));
+        while let Some(job) = take(thread, VecDeque::pop_front).or_else(steal) {
+            work(memory, job);
+        }
+        working.fetch_sub(1, Ordering::Relaxed);
+    };
     pool.in_place_scope(|scope| {
-        shares.for_each(|share| scope.spawn(move |_| work(share)));
-        own.into_iter().for_each(work);
+        let serve = &serve;
+        (1..).zip(others).for_each(|(thread, memory)| scope.spawn(move |_| serve(thread, memory)));
+        serve(0, own);
+        // The others are on their last jobs, and would be done long before this thread woke from a sleep.
+        let started = Instant::now();
+        while working.load(Ordering::Relaxed) > 0 && started.elapsed() < LONGEST_SPIN {
+            std::hint::spin_loop();
+        }
     });
 }
 

@@ -307,6 +307,15 @@ struct Shifted<'a> {
 }
 
 impl Source for Shifted<'_> {
+    fn view<'a>(&'a self, input: Input, spare: &'a mut [f64]) -> &'a [f64] {
+        let Input::Neighbour { neighbour, .. } = input else {
+            self.load(input, spare);
+            return spare;
+        };
+        let Tile { cells, plan, .. } = self.tile;
+        plan.reads[neighbour].view(self.published, cells.start, self.border, &mut spare[..cells.len()])
+    }
+
     fn load(&self, input: Input, out: &mut [f64]) {
         let out = &mut out[..self.tile.cells.len()];
         match input {

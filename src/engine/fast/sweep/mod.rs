@@ -19,6 +19,7 @@ const CHANGES_PER_TILE: usize = 2;
 const FEWEST_CHANGES: usize = 12;
 /// Below this, waking a thread takes longer than the work.
 const TILES_PER_THREAD: usize = if cfg!(test) { 1 } else { 96 };
+const TILES_PER_JOB: usize = if cfg!(test) { 1 } else { 12 };
 
 impl Fast {
     /// Evaluates the round by sweeping, if that is possible and pays. Adds to `left` the cells that found no rule.
@@ -91,6 +92,7 @@ impl Fast {
                 .zip(memory.firings.drain(..).skip(1))
                 .for_each(|(total, count)| *total += count);
         }
+        waiting.crests.sort_by_key(|crest| crest.tile);
         (cells.waves.scheduled, cells.waves.due) = (at, at.time + beat);
         true
     }
@@ -144,7 +146,7 @@ fn woken_tiles(tiles: &Tiles, spoke: &Wave) -> Vec<(u32, bool)> {
     woken
 }
 
-/// Gives each thread a run of the tiles, and the cells under them.
+/// Cuts the tiles, with the cells under them, into jobs for the threads.
 fn share<K: Kernel>(
     round: &Round,
     kernel: &K,
@@ -154,16 +156,16 @@ fn share<K: Kernel>(
     memories: &mut [Memory],
 ) {
     let (mut marks, mut first) = (&mut waiting.marks[..], 0);
-    let mut shares = Vec::new();
-    for (tiles, memory) in woken.chunks(woken.len().div_ceil(memories.len()).max(1)).zip(memories) {
+    let mut jobs = Vec::new();
+    for tiles in woken.chunks(if memories.len() > 1 { TILES_PER_JOB } else { usize::MAX }) {
         let end = round.tiles.cells(tiles[tiles.len() - 1].0).end;
         let (own_values, own_marks);
         (own_values, computed) = computed.split_at_mut(end - first);
         (own_marks, marks) = marks.split_at_mut(end - first);
-        shares.push((tiles, first, own_values, own_marks, memory));
+        jobs.push((tiles, first, own_values, own_marks));
         first = end;
     }
-    threads::for_each(shares, |(tiles, first, computed, marks, memory)| {
+    threads::for_each(memories, jobs, |memory, (tiles, first, computed, marks)| {
         for &(tile, all_spoke) in tiles {
             let cells = round.tiles.cells(tile);
             let own = cells.start - first..cells.end - first;
