@@ -171,7 +171,7 @@ impl Source {
         };
         Some((
             CellId { space, index: self.from.cell? },
-            model.spaces[space].port_carried_by(self.from.port).is_some(),
+            model.spaces[space].carried[self.from.port].is_some(),
         ))
     }
 }

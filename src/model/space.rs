@@ -23,6 +23,13 @@ pub struct State {
     pub name: Option<String>,
 }
 
+impl State {
+    /// Its name as it is shown: a name in a clause cannot hold a space.
+    pub fn label(&self) -> Option<String> {
+        self.name.as_ref().map(|name| name.replace('_', " "))
+    }
+}
+
 /// An inclusive box of cells, cut to the space, with rules of its own.
 #[derive(Clone, Debug)]
 pub struct Zone {
@@ -85,13 +92,8 @@ impl Space {
         self.zone_map.get(cell).copied().or(self.local).unwrap_or(SectionId(0))
     }
 
-    #[inline]
-    pub fn port_carried_by(&self, output: usize) -> Option<usize> {
-        self.carried[output]
-    }
-
-    pub fn state_name(&self, value: &Value) -> Option<&str> {
-        self.states.iter().find(|state| state.value == *value)?.name.as_deref()
+    pub fn state_name(&self, value: &Value) -> Option<String> {
+        self.states.iter().find(|state| state.value == *value)?.label()
     }
 
     pub fn scope(&self) -> Scope<'_> {

@@ -52,8 +52,8 @@ impl Survey {
         for &state in states.iter().filter_map(|state| state.value.items().get(item)) {
             self.declared = self.states.len() + 1;
             self.note(state);
+            self.declared = self.states.len();
         }
-        self.declared = self.states.len();
     }
 
     fn expect(&mut self, result: &Expr, item: usize) {

@@ -1,9 +1,14 @@
 use super::colour::{CLEAR, Rgba, opaque};
 use super::*;
 use crate::formats::palette::Band;
-use crate::model::Tiling;
+use crate::model::{Lattice, Tiling};
 use crate::testing::model;
 use crate::value::Value;
+
+fn thumbnail(lattice: &Lattice, column: &Column, palette: &Palette, size: [usize; 2]) -> Picture {
+    let sheet = Sheet::one(lattice, &Slice::first(lattice));
+    draw(&sheet, column.into(), palette, Camera::fitting(&sheet, size.map(|side| side as f64)), size)
+}
 
 fn lattice(size: &[usize], tiling: Tiling) -> Lattice {
     Lattice { size: size.to_vec(), tiling, wrapped: false }
@@ -115,6 +120,14 @@ fn rules_foretell_whether_values_are_states_or_a_scale() {
     let Legend::States([(0.0, a), (1.0, b), (20.0, c)]) = states.legend() else { panic!("not three states") };
     assert!(a != b && b != c && a != c);
     assert!(matches!(palette("{ 1 + (0,0) / 2 }").legend(), Legend::Ramp(_)));
+}
+
+#[test]
+fn declaring_no_states_leaves_a_scale_a_scale() {
+    let mut survey = Survey::default();
+    survey.note(1.0 / 3.0);
+    survey.declare(&[], 0);
+    assert_eq!(survey.states(), None);
 }
 
 #[test]

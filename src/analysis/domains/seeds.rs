@@ -101,7 +101,7 @@ impl Seeds {
             }
             (ComponentKind::Space(index), Some(cell), Side::Output) => {
                 let space = &model.spaces[index];
-                let carried = space.port_carried_by(source.port).map(Holder::Port);
+                let carried = space.carried[source.port].map(Holder::Port);
                 let region = self.domains.regions[index].of(space, cell);
                 slots.extend(
                     carried

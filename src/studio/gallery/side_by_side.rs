@@ -167,7 +167,7 @@ fn pictures(studio: &Studio, ui: &mut Ui, stage: &Stage, pair: &Pair, out: &mut 
         if let Some(cell) = shown.hovered {
             let [left, right] = pair.columns().map(|column| {
                 let value = column.get(cell);
-                stage.state_name(&value).map_or_else(|| value.to_string(), String::from)
+                stage.state_name(&value).unwrap_or_else(|| value.to_string())
             });
             shown.response.clone().on_hover_text_at_pointer(format!(
                 "{}: {left} against {right}",

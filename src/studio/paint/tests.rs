@@ -139,7 +139,7 @@ fn later_in_a_run_a_stroke_injects_an_event_that_preempts() {
     driver.press(NONE, Key::Space);
     driver.apply(Command::PaintWith(7.0.into()));
     driver.stroke(&[&[0, 0]]);
-    assert_eq!((&*driver.cells(), &*driver.text()), ("74", model));
+    assert_eq!((&*driver.cells(), driver.text()), ("74", model));
     assert_eq!(driver.studio().run.snapshot().unwrap().simulation.totals().preemptions, 1);
     driver.act("Undo injecting events");
     assert_eq!(driver.cells(), "14");

@@ -32,9 +32,9 @@ fn entries(stage: &Stage, palette: &Palette) -> Vec<Entry> {
         let title = format!(
             "{} {}",
             fitted(value, 9).unwrap_or_default(),
-            stage.state_name(&value.into()).unwrap_or("")
+            stage.state_name(&value.into()).unwrap_or_default()
         );
-        Entry { title: title.trim_end().replace('_', " "), value, values: Hidden::exactly(value) }
+        Entry { title: title.trim_end().into(), value, values: Hidden::exactly(value) }
     };
     let band = |&Band { low, high, .. }: &Band| match low == high {
         true => state(low),

@@ -133,16 +133,19 @@ impl<'a> Stage<'a> {
     }
 
     /// States belong to the cell's own value.
-    pub fn state_name(&self, value: &Value) -> Option<&str> {
+    pub fn state_name(&self, value: &Value) -> Option<String> {
         let is_own = matches!(self.channel, Channel::Port(port) if self.ports[port].is_empty());
-        self.states.iter().find(|state| is_own && state.value == *value)?.name.as_deref()
+        self.states.iter().find(|state| is_own && state.value == *value)?.label()
     }
 
     /// `(2,3) = 1 alive`
     pub fn describe(&self, cell: usize) -> String {
         let value = self.column.get(cell);
-        let text =
-            format!("{} = {value} {}", self.lattice.coordinates(cell), self.state_name(&value).unwrap_or(""));
+        let text = format!(
+            "{} = {value} {}",
+            self.lattice.coordinates(cell),
+            self.state_name(&value).unwrap_or_default()
+        );
         text.trim_end().into()
     }
 

@@ -18,7 +18,8 @@ const MOST_UNFOLDED: usize = 4;
 
 const MOST_PREEMPTED: usize = 6;
 
-pub fn show(
+/// The rule that fired or failed, and what came of it.
+pub fn decisive(
     studio: &Studio,
     snapshot: &Snapshot,
     cell: CellId,
@@ -28,18 +29,12 @@ pub fn show(
 ) {
     let (model, colours) = (&**snapshot.model(), theme::colours(ui));
     let space = &model.spaces[cell.space];
-    let decisive = explained_rule(studio).map(|(_, rule)| rule);
-    let tolerance = snapshot.simulation.options().tolerance;
-    let work_out = |rule: &Rule, ui: &mut Ui| {
-        explain(ui, &model.sources, &mut Evaluator::new(&account.situation, tolerance), &rule.condition);
-    };
-
     Frame::new().fill(colours.raised.gamma_multiply(0.6)).corner_radius(5).inner_margin(6).show(ui, |ui| {
         ui.set_width(ui.available_width());
-        if let Some(id) = decisive {
+        if let Some((_, id)) = explained_rule(studio) {
             let verb = if account.rule == Some(id) { "fired" } else { "failed" };
             title(model, space, id, format!("{} {verb}", capitalised(&space.rules.describe(id))), ui, out);
-            work_out(space.rules.rule(id), ui);
+            work_out(snapshot, account, space.rules.rule(id), ui);
         } else if account.section.is_some() {
             ui.strong("No rule is true");
         }
@@ -47,7 +42,19 @@ pub fn show(
             ui.label(text);
         }
     });
+}
 
+/// The rules before the decisive one.
+pub fn tried(
+    studio: &Studio,
+    snapshot: &Snapshot,
+    cell: CellId,
+    account: &Account,
+    ui: &mut Ui,
+    out: &mut Commands,
+) {
+    let (model, decisive) = (&**snapshot.model(), explained_rule(studio).map(|(_, rule)| rule));
+    let space = &model.spaces[cell.space];
     let chain = account.section.into_iter().flat_map(|section| space.rules.chain(section));
     let tried: Vec<_> = chain.take_while(|(id, _)| Some(*id) != decisive).collect();
     if !tried.is_empty() {
@@ -57,16 +64,24 @@ pub fn show(
         let name = capitalised(&space.rules.describe(id));
         let mut body = |ui: &mut Ui, heading| {
             title(model, space, id, heading, ui, out);
-            work_out(rule, ui);
+            work_out(snapshot, account, rule, ui);
         };
         if tried.len() <= MOST_UNFOLDED {
             body(ui, name);
         } else {
-            let truth = Evaluator::new(&account.situation, tolerance).truth(&rule.condition);
+            let truth = evaluator(snapshot, account).truth(&rule.condition);
             let header = CollapsingHeader::new(format!("{name}: {}", truth.name())).id_salt(id);
             header.show_unindented(ui, |ui| body(ui, "Show in the editor".into()));
         }
     }
+}
+
+fn evaluator<'a>(snapshot: &Snapshot, account: &'a Account) -> Evaluator<'a> {
+    Evaluator::new(&account.situation, snapshot.simulation.options().tolerance)
+}
+
+fn work_out(snapshot: &Snapshot, account: &Account, rule: &Rule, ui: &mut Ui) {
+    explain(ui, &snapshot.model().sources, &mut evaluator(snapshot, account), &rule.condition);
 }
 
 fn capitalised(text: &str) -> String {

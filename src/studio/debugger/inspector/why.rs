@@ -42,17 +42,21 @@ pub fn show(studio: &Studio, snapshot: &Snapshot, cell: CellId, ui: &mut Ui, out
         egui::vec2(ui.available_width(), 190.0),
     );
     let beside = diagram.width() + 140.0 < ui.available_width();
-    let mut both = |ui: &mut Ui| {
-        ui.vertical(|ui| Neighbourhood { studio, model, cell, account }.show(&diagram, ui, out));
-        ui.vertical(|ui| list_causes(model, cell, account, ui, out));
-    };
+    let neighbourhood = Neighbourhood { studio, model, cell, account };
     if beside {
-        ui.horizontal_top(&mut both)
+        ui.horizontal_top(|ui| {
+            ui.vertical(|ui| neighbourhood.show(&diagram, ui, out));
+            ui.vertical(|ui| list_causes(model, cell, account, ui, out));
+        });
+        ui.add_space(2.0);
+        rules::decisive(studio, snapshot, cell, account, ui, out);
     } else {
-        ui.vertical(&mut both)
-    };
-    ui.add_space(2.0);
-    rules::show(studio, snapshot, cell, account, ui, out);
+        // A large diagram would push the rule out of sight.
+        rules::decisive(studio, snapshot, cell, account, ui, out);
+        ui.vertical(|ui| neighbourhood.show(&diagram, ui, out));
+        ui.vertical(|ui| list_causes(model, cell, account, ui, out));
+    }
+    rules::tried(studio, snapshot, cell, account, ui, out);
 }
 
 fn headline(model: &Model, why: &Why, focus: Focus) -> String {
