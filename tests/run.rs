@@ -100,7 +100,9 @@ fn files_give_the_same_result_however_they_were_saved() {
 #[test]
 fn wrong_usage_and_failure_have_their_own_statuses_and_spoil_no_file() {
     let folder = folder();
-    let cases: [(&[&str], i32, &str); 7] = [
+    let cases: [(&[&str], i32, &str); 9] = [
+        (&["rnu", "m.ma"], 2, "did you mean `run`"),
+        (&["-mm.ma"], 2, "celldevs run -mm.ma"),
         (&["run"], 2, "MODEL"),
         (&["run", "m.ma", "-t100"], 2, "hh:mm:ss:mmm"),
         (&["run", "m.ma", "-q0,5"], 2, "decimal point"),

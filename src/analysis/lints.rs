@@ -50,6 +50,12 @@ fn unused_sections(model: &Model, tree: &Tree) -> Vec<Diagnostic> {
 
 fn unused_neighbours(space: &Space, span: Span) -> Option<Diagnostic> {
     const MOST_NAMED: usize = 12;
+    // A new model has only its closing rule, and is not yet worth this advice.
+    if let [only] = &space.rules.rules[..]
+        && only.results.iter().all(|(_, result)| matches!(result.kind, ExprKind::Neighbour { neighbour, .. } if space.neighbours[neighbour].is_origin()))
+    {
+        return None;
+    }
     // A cell is its own neighbour so that it wakes itself, whether or not it reads itself.
     let mut is_used: Vec<bool> = space.neighbours.iter().map(|offset| offset.is_origin()).collect();
     for rule in &space.rules.rules {

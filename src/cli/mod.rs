@@ -8,12 +8,13 @@ mod run;
 mod simulate;
 mod terminal;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::atomic::AtomicKinds;
+use crate::source::did_you_mean;
 use crate::syntax::on_a_deep_stack;
 
 const EXAMPLES: &str = "\
@@ -74,11 +75,10 @@ enum Failure {
 
 /// The whole `celldevs` program, on this process's arguments. Its commands know the atomic models in `kinds`.
 pub fn main(kinds: AtomicKinds) -> ExitCode {
-    let arguments = Arguments::parse();
-    let result = match arguments.command {
-        Some(command) => on_a_deep_stack(|| command.run(&kinds)),
-        None => studio(arguments.file, kinds).map_err(Failure::Message),
-    };
+    let result = check_first_word().and_then(|()| match Arguments::parse() {
+        Arguments { command: Some(command), .. } => on_a_deep_stack(|| command.run(&kinds)),
+        Arguments { file, .. } => studio(file, kinds).map_err(Failure::Message),
+    });
     if let Err(Failure::Message(message) | Failure::Usage(message)) = &result {
         terminal::say(&format!("error: {message}"));
     }
@@ -86,6 +86,22 @@ pub fn main(kinds: AtomicKinds) -> ExitCode {
         Ok(()) => ExitCode::SUCCESS,
         Err(Failure::Usage(_)) => ExitCode::from(2),
         Err(_) => ExitCode::FAILURE,
+    }
+}
+
+/// clap would take a misspelt command for a file, and CD++'s flags for nothing at all.
+fn check_first_word() -> Result<(), Failure> {
+    let word = std::env::args_os().nth(1).unwrap_or_default();
+    let word = &*word.to_string_lossy();
+    let program = Arguments::command();
+    match did_you_mean(word, program.get_subcommands().map(clap::Command::get_name)) {
+        Some(near) if near != word && !Path::new(word).exists() => {
+            Err(Failure::Usage(format!("there is no command or file `{word}`; did you mean `{near}`?")))
+        }
+        _ if word.starts_with("-m") => {
+            Err(Failure::Usage(format!("CD++'s flags go after `run`: celldevs run {word} …")))
+        }
+        _ => Ok(()),
     }
 }
 

@@ -37,7 +37,7 @@ pub struct Action {
     pub enabled: bool,
     pub checked: Option<bool>,
     yields_to_text: bool,
-    is_read_by_pane: bool,
+    is_key_idle: bool,
 }
 
 impl Action {
@@ -53,7 +53,7 @@ impl Action {
             enabled: true,
             checked: None,
             yields_to_text: false,
-            is_read_by_pane: false,
+            is_key_idle: false,
         }
     }
 
@@ -66,7 +66,12 @@ impl Action {
 
     /// Shows a shortcut that the pane with the keyboard acts on by itself.
     pub fn key_read_by_pane(self, modifiers: Modifiers, key: Key) -> Self {
-        Self { is_read_by_pane: true, ..self.key(modifiers, key) }
+        self.key_while(false, modifiers, key)
+    }
+
+    /// A shortcut that is always shown, but acts only while `is_live`.
+    pub fn key_while(self, is_live: bool, modifiers: Modifiers, key: Key) -> Self {
+        Self { is_key_idle: !is_live, ..self.key(modifiers, key) }
     }
 
     pub fn enabled(self, enabled: bool) -> Self {
@@ -136,7 +141,7 @@ pub fn shortcut(table: &[Action], modifiers: Modifiers, key: Key, is_typing: boo
     let is_sign = key.symbol_or_name().starts_with(|c: char| c.is_ascii_punctuation());
     let loosely = || find(if key == Key::Equals { Key::Plus } else { key }, Modifiers::matches_logically);
     let action = find(key, Modifiers::matches_exact).or_else(|| loosely().filter(|_| is_sign))?;
-    let is_blocked = action.is_read_by_pane || (action.yields_to_text && is_typing);
+    let is_blocked = action.is_key_idle || (action.yields_to_text && is_typing);
     (action.enabled && !is_blocked).then(|| action.command.clone())
 }
 

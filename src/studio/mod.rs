@@ -15,6 +15,7 @@ mod files;
 mod gallery;
 mod help;
 mod icons;
+mod launch;
 mod layout;
 mod menus;
 mod messages;
@@ -33,8 +34,6 @@ mod widgets;
 mod window;
 mod worker;
 
-use std::path::PathBuf;
-
 use actions::{Action, Menu};
 use app::Studio;
 use command::{Command, Commands};
@@ -42,33 +41,7 @@ use command::{Command, Commands};
 pub use debugger::timeline_frame_drawer;
 #[cfg(feature = "bench")]
 pub use editor::bench::run as typing_benchmark;
+pub use launch::run;
 use layout::{Pane, Screen};
 
 const NAME: &str = "Cell-DEVS Studio";
-
-/// Opens the window, on `file` or else on the gallery, and returns when it is closed.
-pub fn run(file: Option<PathBuf>, kinds: crate::atomic::AtomicKinds) -> Result<(), String> {
-    let viewport = egui::ViewportBuilder::default()
-        .with_app_id("celldevs")
-        .with_icon(
-            eframe::icon_data::from_png_bytes(include_bytes!("../../assets/icon.png")).unwrap_or_default(),
-        )
-        .with_inner_size([1280.0, 720.0])
-        .with_min_inner_size([640.0, 400.0]);
-    let options = eframe::NativeOptions { viewport, ..Default::default() };
-    let start =
-        |cc: &eframe::CreationContext| Studio::new(&cc.egui_ctx, file, kinds, files::Desktop::of_user());
-    eframe::run_native(NAME, options, Box::new(|cc| Ok(Box::new(start(cc))))).map_err(|cause| {
-        let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
-        let has_display =
-            cfg!(any(windows, target_os = "macos")) || is_set("DISPLAY") || is_set("WAYLAND_DISPLAY");
-        let cause = if has_display {
-            cause.to_string()
-        } else {
-            "there is no display (neither DISPLAY nor WAYLAND_DISPLAY is set)".into()
-        };
-        format!(
-            "cannot open a window: {cause}\nThe commands run, check, draw and import need none; see --help."
-        )
-    })
-}

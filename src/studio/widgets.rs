@@ -1,7 +1,7 @@
 //! Small pieces that many panes share.
 
-use egui::text::{CCursor, CCursorRange};
-use egui::{Button, Context, Frame, Id, Modal, Response, RichText, Ui};
+use egui::text::{CCursor, CCursorRange, LayoutJob, TextFormat};
+use egui::{Button, Color32, Context, FontId, Frame, Id, Modal, Response, RichText, TextStyle, Ui};
 
 use super::theme;
 
@@ -54,4 +54,21 @@ pub fn select_in(field: &Response, characters: std::ops::Range<usize>) {
     )));
     state.store(&field.ctx, field.id);
     field.request_focus();
+}
+
+/// A message as a sentence, with what it quotes in backticks set as code.
+pub fn prose(ui: &Ui, message: &str, colour: Color32) -> LayoutJob {
+    let (mut job, body) = (LayoutJob::default(), TextStyle::Body.resolve(ui.style()));
+    let sentence: String =
+        message.chars().take(1).flat_map(char::to_uppercase).chain(message.chars().skip(1)).collect();
+    for (place, part) in sentence.split('`').enumerate() {
+        let font = if place % 2 == 0 { body.clone() } else { FontId::monospace(body.size - 1.0) };
+        // A space of the text font looks too narrow beside code.
+        job.append(
+            part,
+            if job.text.ends_with(' ') || part.starts_with(' ') { 2.0 } else { 0.0 },
+            TextFormat { valign: egui::Align::Center, ..TextFormat::simple(font, colour) },
+        );
+    }
+    job
 }

@@ -93,11 +93,13 @@ impl<T> Drop for Worker<T> {
 
 /// Turns a panic in `job` into a message.
 pub fn guarded<T>(job: impl FnOnce() -> T) -> Outcome<T> {
-    catch_unwind(AssertUnwindSafe(job)).map_err(|panic| {
-        let text =
-            panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
-        format!("a fault in the studio itself ({})", text.unwrap_or("no details"))
-    })
+    catch_unwind(AssertUnwindSafe(job))
+        .map_err(|panic| format!("a fault in the studio itself ({})", panic_text(&*panic)))
+}
+
+pub fn panic_text(panic: &(dyn std::any::Any + Send)) -> &str {
+    let text = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+    text.unwrap_or("no details")
 }
 
 #[cfg(test)]

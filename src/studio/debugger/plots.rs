@@ -228,6 +228,7 @@ pub fn pane(studio: &Studio, ui: &mut Ui, out: &mut Commands) {
     };
     let end = snapshot.horizon.time.max(snapshot.clock).millis() as f64;
     let labels = f64::from(ui.available_width() / 90.0).max(2.0);
+    let levels = f64::from((ui.available_height() - 20.0) / 26.0).clamp(2.0, 10.0);
     let plot = Plot::new(("plot", studio.document.id(), state.kind.get() as u8, state.field.get()))
         .legend(Legend::default().position(Corner::RightTop).follow_insertion_order(true))
         .include_x(0.0)
@@ -240,6 +241,7 @@ pub fn pane(studio: &Studio, ui: &mut Ui, out: &mut Commands) {
             let marks = (from.max(0.0) / step_size).ceil() as u64..=(to / step_size) as u64;
             marks.map(|mark| GridMark { value: mark as f64 * step_size, step_size }).collect()
         })
+        .y_grid_spacer(move |GridInput { bounds, .. }| round_marks(bounds, levels))
         .x_axis_formatter(|GridMark { value, .. }, shown| {
             let scale = Scale::reaching(*shown.end());
             let unit = if scale == Scale::Clock { "" } else { scale.unit() };
@@ -292,6 +294,18 @@ pub fn pane(studio: &Studio, ui: &mut Ui, out: &mut Commands) {
             Time::from_millis(pointer.x.clamp(0.0, end).round() as u64),
         )));
     }
+}
+
+/// At most `most` steps of 1, 2 or 5 times a power of ten. Powers of ten alone leave a low plot with no scale.
+fn round_marks((from, to): (f64, f64), most: f64) -> Vec<GridMark> {
+    let least = (to - from) / most;
+    let unit = 10_f64.powf(least.log10().floor());
+    let Some(step_size) = [1.0, 2.0, 5.0, 10.0].map(|n| n * unit).into_iter().find(|step| *step >= least)
+    else {
+        return vec![];
+    };
+    let marks = (0..=most as u32).map(|mark| ((from / step_size).ceil() + f64::from(mark)) * step_size);
+    marks.filter(|value| *value <= to).map(|value| GridMark { value, step_size }).collect()
 }
 
 /// A state's own colour, unless it would vanish against the plot.

@@ -244,14 +244,14 @@ fn a_wrong_cell_leads_to_its_rule_and_its_cause_in_three_clicks() {
     assert_eq!(driver.selected_name(), "forest(2,2)");
     assert!(driver.shows("Turned 2 at 00:00:00:300") && driver.shows("Rule 1 of [fire] fired"));
 
-    driver.click("itself published 1");
+    driver.click("itself published\u{a0}1");
     assert!(driver.shows("Rule 2 of [fire] fired") && driver.shows("(0,-1) >= 2  (0,-1) is 2: true"));
     assert!(driver.shows("(0,0) = 1  (0,0) is 0: false"));
     let (sources, span) = highlighted_rule(driver.studio()).unwrap();
     assert!(sources.text(span).contains("(0,-1) >= 2"));
     driver.snapshot("inspector", [300.0, 430.0], inspector_pane);
 
-    driver.click("forest(2,1) published 2");
+    driver.click("forest(2,1) published\u{a0}2");
     assert_eq!((driver.selected_name(), driver.place()), ("forest(2,1)".into(), (100, 0)));
     assert!(driver.shows("The start of the run"));
     driver.click("Back");

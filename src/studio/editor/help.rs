@@ -10,7 +10,7 @@ use super::{current, diagram};
 use crate::model::{Key, Space};
 use crate::rules::Builtin;
 use crate::source::{Diagnostic, Sources, Span};
-use crate::studio::{Studio, icons, theme};
+use crate::studio::{Studio, icons, theme, widgets};
 use crate::syntax::{MacroDefinition, Section, same_name};
 
 #[derive(Default)]
@@ -150,9 +150,9 @@ pub fn show(ui: &mut Ui, findings: &[&Diagnostic], help: Option<&Help>) {
         ui.horizontal_top(|ui| {
             icons::show(ui, colours.severity(finding.severity), icons::severity(finding.severity));
             ui.vertical(|ui| {
-                ui.label(&finding.message);
+                ui.label(widgets::prose(ui, &finding.message, colours.text));
                 for hint in &finding.hints {
-                    ui.weak(hint);
+                    ui.label(widgets::prose(ui, hint, colours.weak));
                 }
                 if let Some(fix) = finding.fixes.first() {
                     let keys = crate::studio::actions::keys_text(

@@ -82,6 +82,8 @@ impl Selection {
 pub enum Command {
     /// Scrolls to a place and puts the caret there.
     Reveal(Arc<Sources>, Span),
+    /// Scrolls to a place in the file on show, and leaves the caret alone.
+    ScrollTo(Arc<Sources>, Span),
     Show(BufferId),
     Select(Selection),
     Move {
@@ -128,10 +130,15 @@ fn jump(studio: &mut Studio, selection: Selection) {
     studio.editor.sight.set(Some(Sight::Middle(selection.range().start)));
 }
 
-fn reveal(studio: &mut Studio, sources: &Sources, span: Span) {
+/// Where a span starts now, though the text may have changed since it was read.
+fn locate(studio: &Studio, sources: &Sources, span: Span) -> Option<(BufferId, usize)> {
     let file = sources.file(span.file);
-    let Some(buffer) = studio.document.find(&file.path) else { return };
-    let start = studio.document[buffer].drift_since(&file.text).follow(span.range()).start;
+    let buffer = studio.document.find(&file.path)?;
+    Some((buffer, studio.document[buffer].drift_since(&file.text).follow(span.range()).start))
+}
+
+fn reveal(studio: &mut Studio, sources: &Sources, span: Span) {
+    let Some((buffer, start)) = locate(studio, sources, span) else { return };
     studio.editor.shown = buffer;
     jump(studio, Selection::at(start));
     studio.apply(layout::Command::Reveal(Pane::Editor));
@@ -141,6 +148,10 @@ pub fn apply(studio: &mut Studio, command: Command) {
     let is_ours = studio.layout.focused() == Pane::Editor;
     match command {
         Command::Reveal(sources, span) => reveal(studio, &sources, span),
+        Command::ScrollTo(sources, span) => {
+            let place = locate(studio, &sources, span).filter(|(buffer, _)| *buffer == studio.editor.shown);
+            place.into_iter().for_each(|(_, start)| studio.editor.sight.set(Some(Sight::Middle(start))));
+        }
         Command::Show(buffer) => {
             (studio.editor.shown, studio.editor.completion, studio.editor.typed_to) = (buffer, None, None);
             studio.apply(layout::Command::Reveal(Pane::Editor));

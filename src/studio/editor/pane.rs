@@ -55,7 +55,7 @@ fn status_line(studio: &Studio, ui: &mut Ui, findings: &[Finding]) {
             findings.iter().find(|(range, _)| (range.start..=range.end).contains(&caret))
         {
             icons::show(ui, theme::colours(ui).severity(finding.severity), icons::severity(finding.severity));
-            ui.add(small(finding.message.clone()));
+            ui.add(small(finding.message.replace('`', "")));
         } else if let Some(help) = help::at(studio, caret).or_else(|| help::at(studio, caret.checked_sub(1)?))
         {
             ui.add(small(format!("{}   {}", help.title, help.text)));

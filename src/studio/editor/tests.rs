@@ -89,7 +89,7 @@ fn a_finding_is_marked_without_moving_the_caret_and_its_fix_is_one_step() {
     let (range, _) = marks::findings(driver.studio())[0].clone();
     assert_eq!(&driver.text()[range], "bordr");
     hover(&mut driver, 7, 2);
-    assert!(driver.shows("did you mean `border`"));
+    assert!(driver.shows("Did you mean border"));
     assert_eq!(shown(&driver), before);
     driver.press(CTRL, Key::Period);
     assert_eq!(driver.text(), LIFE);

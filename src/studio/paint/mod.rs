@@ -229,16 +229,25 @@ pub fn actions(studio: &Studio, table: &mut Vec<Action>) {
         );
     }
     let has_cell = has_space && stage.is_some_and(|stage| stage.selected.is_some());
+    // A letter meant for another pane must not change the cells.
+    let in_viewer = studio.layout.focused() == Pane::Viewer;
     let what = if has_selection { "selection" } else { "slice" };
     table.extend([
         action(20, "Paint with the next value", Command::NextValue.into()).key(plain, Key::C),
         action(20, "Paint the selected cell", Command::PaintSelectedCell.into())
-            .key(plain, Key::A)
+            .key_while(in_viewer, plain, Key::A)
             .enabled(has_cell),
-        action(30, &format!("Fill the {what}"), Edit::Fill.into()).key(shift, Key::G),
-        action(30, &format!("Fill the {what} at random"), Edit::FillAtRandom.into()).key(shift, Key::D),
-        action(30, &format!("Clear the {what}"), Edit::Clear.into())
-            .key(if has_selection { plain } else { shift }, Key::Delete),
+        action(30, &format!("Fill the {what}"), Edit::Fill.into()).key_while(in_viewer, shift, Key::G),
+        action(30, &format!("Fill the {what} at random"), Edit::FillAtRandom.into()).key_while(
+            in_viewer,
+            shift,
+            Key::D,
+        ),
+        action(30, &format!("Clear the {what}"), Edit::Clear.into()).key_while(
+            in_viewer,
+            if has_selection { plain } else { shift },
+            Key::Delete,
+        ),
         action(
             50,
             "Load a PNG as the state…",
@@ -246,7 +255,11 @@ pub fn actions(studio: &Studio, table: &mut Vec<Action>) {
         ),
     ]);
     for (title, motion, key) in tools::MOTIONS {
-        table.push(action(40, title, Edit::Move(motion).into()).key(plain, key).submenu("Transform"));
+        table.push(
+            action(40, title, Edit::Move(motion).into())
+                .key_while(in_viewer, plain, key)
+                .submenu("Transform"),
+        );
     }
     for (title, step, key) in [
         ("Move left", [-1.0, 0.0], Key::ArrowLeft),

@@ -152,12 +152,13 @@ pub fn options(studio: &Studio, ui: &mut Ui, stage: &Stage, out: &mut Commands) 
         }
         _ => {}
     }
+    ui.add_space(7.0);
     match (commit::obstacle(studio, stage), stage.run) {
         (Some(obstacle), _) => ui.colored_label(theme::colours(ui).warning, obstacle),
         (None, Some((snapshot, _))) if !snapshot.is_at_start() => {
             ui.colored_label(theme::colours(ui).accent, "injects events")
         }
-        _ => ui.weak("initial state"),
+        _ => ui.weak("edits the start"),
     };
     if options != studio.paint.options {
         out.push(Command::Set(options));

@@ -4,15 +4,15 @@ use std::collections::BTreeMap;
 
 use egui::text::{LayoutJob, TextFormat};
 use egui::{
-    Button, Color32, FontId, Frame, Label, Margin, Response, Role, ScrollArea, Sense, TextStyle, Ui,
-    WidgetInfo,
+    Button, Color32, FontId, Frame, Label, Margin, Response, Role, ScrollArea, Sense, Ui, WidgetInfo,
 };
 
 use super::{Checked, Command, overview, witness};
 use crate::analysis::Finding;
 use crate::source::{FileId, Sources, Span};
 use crate::studio::document::Change;
-use crate::studio::{Commands, Studio, editor, icons, theme, widgets};
+use crate::studio::widgets::{self, prose};
+use crate::studio::{Commands, Pane, Studio, editor, icons, layout, theme};
 
 /// How many warnings or notes of one kind are listed before the rest fold away.
 const MOST_OF_A_KIND: usize = 5;
@@ -96,10 +96,10 @@ fn row(studio: &Studio, checked: &Checked, finding: &Finding, place: usize, ui: 
             }
             if clickable(ui, job).clicked() {
                 out.push(Command::Open((!is_open || diagnostic.span.is_some()).then_some(place)));
-                diagnostic
-                    .span
-                    .into_iter()
-                    .for_each(|span| out.push(editor::Command::Reveal(sources.clone(), span)));
+                if let Some(span) = diagnostic.span {
+                    out.push(editor::Command::Reveal(sources.clone(), span));
+                    out.push(layout::Command::Focus(Pane::Editor));
+                }
             }
         });
         if is_open {
@@ -128,6 +128,7 @@ fn particulars(studio: &Studio, checked: &Checked, finding: &Finding, ui: &mut U
                         .clicked()
                     {
                         out.push(Change::new(fix.title.to_lowercase()).edits(sources, fix.edits.clone()));
+                        out.push(layout::Command::Focus(Pane::Editor));
                     }
                 }
                 if let Some((model, shown)) = shown.filter(|_| ui.small_button("Try in tester").clicked()) {
@@ -165,23 +166,6 @@ fn line(sources: &Sources, span: Span) -> String {
         file.map_or(String::new(), |name| format!("{}, ", name.to_string_lossy())),
         sources.position(span).line
     )
-}
-
-/// A message as a sentence, with what it quotes in backticks set as code.
-pub fn prose(ui: &Ui, message: &str, colour: Color32) -> LayoutJob {
-    let (mut job, body) = (LayoutJob::default(), TextStyle::Body.resolve(ui.style()));
-    let sentence: String =
-        message.chars().take(1).flat_map(char::to_uppercase).chain(message.chars().skip(1)).collect();
-    for (place, part) in sentence.split('`').enumerate() {
-        let font = if place % 2 == 0 { body.clone() } else { FontId::monospace(body.size - 1.0) };
-        // A space of the text font looks too narrow beside code.
-        job.append(
-            part,
-            if job.text.ends_with(' ') || part.starts_with(' ') { 2.0 } else { 0.0 },
-            TextFormat { valign: egui::Align::Center, ..TextFormat::simple(font, colour) },
-        );
-    }
-    job
 }
 
 /// Wrapped text that acts as a button.

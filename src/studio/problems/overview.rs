@@ -4,10 +4,11 @@ use std::time::Duration;
 
 use egui::{Label, RichText, Ui};
 
-use super::list::{clickable, prose};
+use super::list::clickable;
 use super::{Checked, witness};
 use crate::analysis::{SectionReport, Verdict};
 use crate::rules::Truth;
+use crate::studio::widgets::prose;
 use crate::studio::{Commands, Studio, editor, icons, situation, theme};
 
 /// A check that ends sooner than this is never announced, so that the pane does not flicker.

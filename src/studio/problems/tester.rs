@@ -5,12 +5,12 @@ use egui::{
     Button, ComboBox, FontId, Frame, Label, Margin, RichText, ScrollArea, Sense, Stroke, TextEdit, Ui, vec2,
 };
 
-use super::list::prose;
 use super::trial::{Field, Trial};
 use super::{Command, witness};
 use crate::analysis::{Holder, reference};
 use crate::rules::{Evaluator, Fault, Outcome, RuleId, SectionId, Truth};
 use crate::studio::situation::{self, Diagram};
+use crate::studio::widgets::prose;
 use crate::studio::{Commands, Studio, editor, theme, viewer, widgets};
 use crate::value::{Coordinates, DEFAULT_TOLERANCE, Value};
 

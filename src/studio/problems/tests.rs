@@ -48,6 +48,16 @@ fn a_gap_is_drawn_and_closed_with_a_click_that_can_be_undone() {
 }
 
 #[test]
+fn typing_goes_on_in_the_editor_after_a_fix_and_a_failed_rerun() {
+    let mut driver = open("", "rule : 1 100 { truCount = 9 }\n");
+    driver.click("Change to trueCount");
+    assert!(driver.shows("Stopped: no rule"));
+    let before = driver.text().to_string();
+    driver.type_text("% t");
+    assert_eq!(driver.text(), format!("% t{before}"));
+}
+
+#[test]
 fn findings_follow_the_typing_and_never_move_the_caret() {
     let mut driver = open("", &format!("{LIFE}{OTHERWISE}"));
     let loaded = driver.studio().document.loaded().unwrap().clone();

@@ -266,7 +266,7 @@ fn remarks(studio: &Studio, ui: &mut Ui, out: &mut Commands) {
     let remark = |ui: &mut Ui, colour: Color32, icon: fn(&Pen), text: &str| {
         let line = ui.horizontal(|ui| {
             icons::show(ui, colour, icon);
-            ui.add(Label::new(RichText::new(text).color(colour)).truncate().sense(Sense::click()))
+            ui.add(Label::new(widgets::prose(ui, text, colour)).truncate().sense(Sense::click()))
         });
         line.inner
     };
@@ -285,8 +285,11 @@ fn remarks(studio: &Studio, ui: &mut Ui, out: &mut Commands) {
         let line = remark(ui, colours.severity(first.severity), icons::severity(first.severity), &text);
         let line = line.on_hover_cursor(egui::CursorIcon::PointingHand).on_hover_ui(|ui| {
             for diagnostic in &diagnostics {
-                ui.label(&diagnostic.message);
-                diagnostic.hints.iter().for_each(|hint| drop(ui.weak(hint)));
+                ui.label(widgets::prose(ui, &diagnostic.message, colours.text));
+                diagnostic
+                    .hints
+                    .iter()
+                    .for_each(|hint| drop(ui.label(widgets::prose(ui, hint, colours.weak))));
             }
         });
         if let Some(span) = first.span.filter(|_| line.clicked()) {

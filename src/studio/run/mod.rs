@@ -279,9 +279,13 @@ fn explain(studio: &mut Studio, halt: Halt) {
             if let Some(cell) = failure.cell {
                 studio.apply(debugger::Command::Inspect(cell, debugger::Focus::LastEvaluation));
             }
-            // While someone types, the caret is theirs.
-            if let Some(span) = failure.diagnostic(model).span.filter(|_| by_user || !studio.is_typing()) {
-                studio.apply(editor::Command::Reveal(model.sources.clone(), span));
+            // A rerun follows an edit, and the caret is then the user's.
+            match failure.diagnostic(model).span {
+                Some(span) if by_user => studio.apply(editor::Command::Reveal(model.sources.clone(), span)),
+                Some(span) if !studio.is_typing() => {
+                    studio.apply(editor::Command::ScrollTo(model.sources.clone(), span))
+                }
+                _ => {}
             }
         }
         Halt::Breakpoint(hit) => studio.run.pause_note = debugger::stopped_at(studio, hit),

@@ -69,6 +69,11 @@ fn choices(studio: &Studio, stage: &Stage, table: &mut Vec<Action>) {
         !stage.settings.hides_values,
     );
 
+    let has_others = (2..=super::other_spaces::MOST_SPACES).contains(&space_names(studio).len());
+    let toggle = stage.change(|settings| settings.hides_other_spaces ^= true);
+    let others = Action::new(Menu::View, 20, super::toolbar::OTHER_SPACES, toggle);
+    table.push(others.checked(!stage.settings.hides_other_spaces).enabled(has_others));
+
     let axis = stage.slice.other_axes().find(|axis| stage.lattice.size[*axis] > 1);
     for (title, key, step) in [("Next slice", Key::CloseBracket, 1), ("Previous slice", Key::OpenBracket, -1)]
     {

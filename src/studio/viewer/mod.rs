@@ -7,6 +7,7 @@ mod export;
 mod labels;
 mod legend;
 mod log;
+mod other_spaces;
 mod overlays;
 mod palette_editor;
 mod pane;
@@ -47,6 +48,8 @@ pub struct State {
     seen: Seen,
     colours: colours::Colours,
     canvas: RefCell<Canvas>,
+    /// By space.
+    other_canvases: RefCell<Vec<Canvas>>,
     voxels: RefCell<voxels::VoxelView>,
     /// Whether the canvas should pan to the selected cell.
     reveals: Cell<bool>,

@@ -3,7 +3,7 @@
 use egui::{Align2, EventFilter, FontId, Frame, Key, Margin, Modifiers, Panel, Rect, Response, Ui, vec2};
 
 use super::canvas::{Scene, Shown};
-use super::{Command, Mode, Stage, labels, legend, log, overlays, toolbar};
+use super::{Command, Mode, Stage, labels, legend, log, other_spaces, overlays, toolbar};
 use crate::render::{Field, Palette};
 use crate::studio::{Commands, Pane, Studio, paint, run, theme, widgets};
 
@@ -33,7 +33,7 @@ pub fn pane(studio: &Studio, ui: &mut Ui, out: &mut Commands) {
             .show(ui, |ui| paint::tools(studio, ui, out));
     }
 
-    let rect = ui.available_rect_before_wrap();
+    let rect = other_spaces::show(studio, ui, ui.available_rect_before_wrap(), &stage, out);
     if rect.size().min_elem() < 24.0 {
         return;
     }

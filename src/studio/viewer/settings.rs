@@ -22,6 +22,7 @@ pub struct Settings {
     pub through: Vec<i32>,
     pub overlays: BTreeSet<Overlay>,
     pub hides_values: bool,
+    pub hides_other_spaces: bool,
     pub ignores_palette_file: bool,
     pub voxels: Voxels,
     /// By space, the states of a model that has no `states` clause because CD++ is to read it.

@@ -55,6 +55,18 @@ fn a_click_selects_a_cell_and_the_arrows_move_on_from_it() {
 }
 
 #[test]
+fn a_click_on_another_space_turns_to_it() {
+    let space = |name| format!("[{name}] dim : (3,3) neighbors : (0,0) localTransition : r\n");
+    let text = format!("[top] components : a b\n{}{}[r] rule : 0 1 {{ t }}", space("a"), space("b"));
+    let mut driver = Driver::with_model(&text);
+    driver.click("Cells of b");
+    assert_eq!((driver.stage().name, &*driver.selected_on_view()), ("b", "(1,1) = 0"));
+    assert!(driver.shows("Cells of a"));
+    driver.act("Show the other cell spaces too");
+    assert!(!driver.shows("Cells of a"));
+}
+
+#[test]
 fn the_wheel_zooms_about_the_pointer_and_f_fits_again() {
     let mut driver = Driver::with_model(LIFE);
     let fitted = [driver.cell(&[1, 1]), driver.cell(&[1, 2])];

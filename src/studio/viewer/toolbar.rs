@@ -5,10 +5,12 @@ use egui::{Align, ComboBox, Layout, PopupCloseBehavior, Rect, Slider, Ui};
 
 use super::settings::Cut;
 use super::stage::{axis_name, space_names};
-use super::{Command, Mode, Overlay, Stage};
+use super::{Command, Mode, Overlay, Stage, other_spaces};
 use crate::render::Palette;
 use crate::studio::icons::{self, Pen};
 use crate::studio::{Commands, Studio, widgets};
+
+pub const OTHER_SPACES: &str = "Show the other cell spaces too";
 
 /// Returns the index of the option that was just chosen.
 fn choice(ui: &mut Ui, label: &str, options: &[String], current: usize) -> Option<usize> {
@@ -70,6 +72,12 @@ fn subject(studio: &Studio, ui: &mut Ui, stage: &Stage, out: &mut Commands) {
         ui.strong(crate::source::shorten(stage.name));
     } else if let Some(space) = choice(ui, "Cell space", &spaces, stage.space) {
         out.push(stage.change(|settings| settings.space = Some(spaces[space].clone())));
+    }
+    if stage.run.is_some() && (2..=other_spaces::MOST_SPACES).contains(&spaces.len()) {
+        let is_on = !stage.settings.hides_other_spaces;
+        if icons::toggle(ui, OTHER_SPACES, is_on, spaces_icon).clicked() {
+            out.push(stage.change(|settings| settings.hides_other_spaces = is_on));
+        }
     }
     ui.weak(stage.lattice.size.iter().map(usize::to_string).collect::<Vec<_>>().join(" × "));
     let channels = stage.channels();
@@ -229,4 +237,10 @@ fn colours_icon(pen: &Pen) {
 fn swap_icon(pen: &Pen) {
     pen.line(&[[2.5, 5.5], [13.0, 5.5], [10.0, 2.5]]);
     pen.line(&[[13.5, 10.5], [3.0, 10.5], [6.0, 13.5]]);
+}
+
+fn spaces_icon(pen: &Pen) {
+    for left in [1.5, 9.0] {
+        pen.outline(&[[left, 4.0], [left + 5.5, 4.0], [left + 5.5, 12.0], [left, 12.0]]);
+    }
 }

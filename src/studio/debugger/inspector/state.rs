@@ -8,7 +8,7 @@ use crate::history::listing::kind_name;
 use crate::model::{CellId, Space};
 use crate::studio::debugger::{Command, timeline, words};
 use crate::studio::run::Snapshot;
-use crate::studio::{Commands, Studio, theme, viewer};
+use crate::studio::{Commands, Studio, theme, viewer, widgets};
 use crate::value::{Time, Value};
 
 const TITLES: [&str; 2] = ["Published", "Computed"];
@@ -19,10 +19,8 @@ pub fn show(studio: &Studio, snapshot: &Snapshot, cell: CellId, ui: &mut Ui, out
     if let Some(failure) = simulation.failure().filter(|failure| failure.cell == Some(cell)) {
         let colour = theme::colours(ui).error;
         Frame::new().stroke(Stroke::new(1.0, colour)).corner_radius(5).inner_margin(6).show(ui, |ui| {
-            ui.colored_label(
-                colour,
-                format!("The run stops here: {}.", failure.diagnostic(snapshot.model()).message),
-            );
+            let text = format!("The run stops here: {}.", failure.diagnostic(snapshot.model()).message);
+            ui.label(widgets::prose(ui, &text, colour));
         });
     }
     let values = |port| {

@@ -107,7 +107,7 @@ fn causes(model: &Model, cell: CellId, account: &Account) -> Vec<(String, Option
     let outputs = neighbours.into_iter().map(|(neighbour, other)| {
         let who = if other == cell { "itself".into() } else { model.cell_name(other) };
         let what = match &account.situation.neighbours[..] {
-            [only] => format!(" {}", words::brief(&only[neighbour])),
+            [only] => format!("\u{a0}{}", words::brief(&only[neighbour])),
             _ => String::new(),
         };
         (format!("{who} published{what}"), Some(Command::Visit(other, account.at, Focus::Value)))
