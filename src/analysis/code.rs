@@ -2,6 +2,7 @@
 
 use super::questions::ClashKind;
 
+pub const BRACKETED_NUMBER: &str = "bracketed-number";
 pub const INCOMPLETE: &str = "incomplete";
 pub const AMBIGUOUS: &str = "ambiguous";
 pub const NONDETERMINISTIC: &str = "nondeterministic";
@@ -15,7 +16,8 @@ pub const UNUSED_NEIGHBOUR: &str = "unused-neighbour";
 pub const UNEXAMINED: &str = "unexamined";
 
 /// The worst first. What the loader reports comes before them all, since it may be their cause.
-pub const ALL: [&str; 11] = [
+pub const ALL: [&str; 12] = [
+    BRACKETED_NUMBER,
     INCOMPLETE,
     BAD_DELAY,
     AMBIGUOUS,

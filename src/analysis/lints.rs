@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::{code, words};
 use crate::model::{Model, Space};
 use crate::rules::{Evaluator, Expr, ExprKind, Node};
-use crate::source::{Diagnostic, Severity, Span, did_you_mean};
+use crate::source::{Diagnostic, Edit, Severity, Sources, Span, did_you_mean};
 use crate::syntax::Tree;
 use crate::value::{Cells, DEFAULT_TOLERANCE, Value};
 
@@ -18,6 +18,7 @@ pub fn lints(model: &Model, tree: &Tree) -> Vec<Diagnostic> {
                 .map_or(space.span, |clause| clause.key.span)
         };
         found.extend(unused_neighbours(space, clause("neighbors")));
+        found.extend(numbers_like_neighbours(space, &model.sources));
         found.extend(initial_outside_states(space, clause("states")));
         found.extend(space.rules.rules.iter().filter_map(|rule| constant_delay(space, rule.delay.as_ref()?)));
     }
@@ -25,18 +26,20 @@ pub fn lints(model: &Model, tree: &Tree) -> Vec<Diagnostic> {
 }
 
 fn unused_sections(model: &Model, tree: &Tree) -> Vec<Diagnostic> {
-    let rules = model.spaces.iter().flat_map(|space| &space.rules.sections).map(|section| &section.name);
-    let used: BTreeSet<String> = rules
-        .chain(model.network.components.iter().map(|component| &component.name))
-        .map(|name| name.to_lowercase())
-        .collect();
-    let unused = tree.sections.iter().filter(|section| !used.contains(&section.name.to_lowercase()));
+    let rules = model.spaces.iter().flat_map(|space| &space.rules.sections);
+    let run: BTreeSet<String> = rules.map(|section| section.name.to_lowercase()).collect();
+    let components = model.network.components.iter().map(|component| component.name.to_lowercase());
+    let used: BTreeSet<String> = components.chain(run.iter().cloned()).collect();
+    let unused = tree.sections.iter().filter(|section| {
+        !(if section.has_rules() { &run } else { &used }).contains(&section.name.to_lowercase())
+    });
     let finding = unused.map(|section| {
-        let warning = Diagnostic::warning(
-            code::UNUSED_SECTION,
-            section.span(),
-            format!("nothing uses [{}]", section.name),
-        );
+        let (span, what) = match section.rules.first() {
+            Some(rule) if used.contains(&section.name.to_lowercase()) => (rule.span, "the rules of "),
+            _ => (section.span(), ""),
+        };
+        let warning =
+            Diagnostic::warning(code::UNUSED_SECTION, span, format!("nothing uses {what}[{}]", section.name));
         match did_you_mean(&section.name, used.iter().map(String::as_str)) {
             _ if section.has_rules() => warning.hint(
                 "its rules run only if `localTransition`, `zone`, `portInTransition` or `else` names it",
@@ -82,6 +85,26 @@ fn unused_neighbours(space: &Space, span: Span) -> Option<Diagnostic> {
         format!("no rule reads the neighbour{} {}", if count == 1 { "" } else { "s" }, words::list(&unused));
     let hint = "a neighbour still wakes the cell each time it publishes; if that is not needed, the model runs faster without it";
     (count > 0).then(|| Diagnostic::note(code::UNUSED_NEIGHBOUR, span, message).hint(hint))
+}
+
+/// In one dimension `(-1)` is a number, which someone who is used to `(0,-1)` does not expect.
+fn numbers_like_neighbours(space: &Space, sources: &Sources) -> Vec<Diagnostic> {
+    let mut found = Vec::new();
+    for rule in space.rules.rules.iter().filter(|_| space.lattice.dimensions() == 1) {
+        rule.walk(&mut |node| {
+            if let Node::Expr(&Expr { kind: ExprKind::Constant(number), span }) = node
+                && sources.text(span).starts_with('(')
+                && space.neighbours.iter().any(|offset| f64::from(offset[0]) == number)
+            {
+                let text = format!("cell({number})");
+                let message = format!("this is the number {number}, and not a neighbour");
+                let warning = Diagnostic::warning(code::BRACKETED_NUMBER, span, message);
+                let warning = warning.hint(format!("in one dimension a rule reads a neighbour as `{text}`"));
+                found.push(warning.fix(format!("Change to {text}"), vec![Edit { span, text }]));
+            }
+        });
+    }
+    found
 }
 
 fn initial_outside_states(space: &Space, span: Span) -> Option<Diagnostic> {

@@ -1,8 +1,9 @@
 //! Answers as findings that a student can act on.
 
-use super::domains::Holder;
+use super::domains::{Holder, MOST_RANGES};
 use super::questions::{ClashKind, Examiner, Unreachable};
 use super::review::Clashes;
+use super::witness::Fact;
 use super::words::{excerpt, list, rule_numbers};
 use super::{Finding, Witness, code, fixes};
 use crate::model::Space;
@@ -24,6 +25,17 @@ impl Writer<'_, '_, '_> {
             warning = warning.hint(format!(
                 "for cell {at}, {} lies beyond the border, where every value is {}",
                 fact.name, fact.value
+            ));
+        }
+        let is_estimated = |fact: &&Fact| {
+            let holder =
+                fact.neighbour.filter(|_| !fact.is_beyond_border).map(|(port, _)| Holder::Port(port));
+            holder
+                .is_some_and(|holder| domains.anywhere(witness.space, holder).members(MOST_RANGES).is_none())
+        };
+        if let Some(Fact { name, value, .. }) = telling().find(is_estimated) {
+            warning = warning.hint(format!(
+                "{name} has too many values to list, so it was checked over a range, and a run may never reach {value}"
             ));
         }
         warning.related.extend(
@@ -108,8 +120,13 @@ impl Writer<'_, '_, '_> {
                 Severity::Note,
                 format!("rule {own} can be true together with {named}, and they agree"),
                 vec![format!(
-                    "{}, rules {winner} and {loser} both give {wins}, so their order does not matter",
-                    witness.occasion()
+                    "{}, rules {winner} and {loser} both give {wins}, so {}",
+                    witness.occasion(),
+                    if first.pair.iter().any(|place| examiner.rule(*place).has_effects) {
+                        "their order decides only what is sent"
+                    } else {
+                        "their order does not matter"
+                    }
                 )],
             ),
         };

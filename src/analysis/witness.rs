@@ -142,10 +142,9 @@ impl Inquiry<'_> {
                 Source::Neighbour { .. } | Source::Stray(_) => None,
             });
         }
-        let sizes = unknowns
-            .bag_sizes
-            .iter()
-            .map(|(port, leaf)| (format!("bagSize({})", space.cell_inputs[*port]), *leaf));
+        let size_of_bag = |port: &usize| format!("bagSize({})", space.cell_inputs[*port]);
+        others.extend(unknowns.empty_bags.iter().map(|port| (size_of_bag(port), 0.0.into())));
+        let sizes = unknowns.bag_sizes.iter().map(|(port, leaf)| (size_of_bag(port), *leaf));
         let named = sizes.chain(unknowns.time.map(|leaf| ("time".into(), leaf)));
         others.extend(
             named

@@ -37,6 +37,9 @@ impl<'a> Settings<'a> {
         };
         let hint = match crate::value::parse_number(word.text) {
             Err(comma) if word.text.contains(',') => comma,
+            Err(_) if "0.5".parse::<T>().is_ok() => {
+                "it takes a plain number, and a time is in seconds".into()
+            }
             _ => cause.to_string(),
         };
         let message = format!("`{}` is not a value for `{key}`", shorten(word.text));

@@ -76,6 +76,10 @@ impl Write for OutputFile {
 }
 
 pub fn cannot_write(path: &Path, error: &io::Error) -> Failure {
+    // The reader, such as `head`, has what it wanted.
+    if error.kind() == io::ErrorKind::BrokenPipe {
+        return Failure::Reported;
+    }
     let cause = if error.kind() == io::ErrorKind::NotFound {
         "its folder does not exist".into()
     } else {

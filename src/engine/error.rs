@@ -1,8 +1,8 @@
 //! What stops a run, and how it is told to the user.
 
-use crate::model::{CellId, Model, Space};
+use crate::model::{CellId, Model, Network, Space};
 use crate::rules::{Fault, RuleId, SectionId, Situation};
-use crate::source::{Diagnostic, FileId, Span};
+use crate::source::Diagnostic;
 use crate::value::Moment;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -28,10 +28,11 @@ pub enum RunErrorKind {
         second: RuleId,
         situation: Situation,
     },
-    /// With a rule that has just scheduled a zero delay, if one has.
+    /// With a rule that has just scheduled a zero delay and an atomic model that is due again, if there are any.
     EndlessInstant {
         rounds: u32,
         rule: Option<RuleId>,
+        atomic: Option<usize>,
     },
 }
 
@@ -66,9 +67,11 @@ impl RunError {
         let space = self.cell.map(|cell| &model.spaces[cell.space]);
         let cell = self.cell.map(|cell| model.cell_name(cell)).unwrap_or_default();
         let rule_span = space.zip(self.rule()).map(|(space, rule)| space.rules.rule(rule).span);
-        let span = rule_span.unwrap_or(
-            model.network.components.first().map_or(Span::new(FileId::MODEL, 0..0), |root| root.span),
-        );
+        let component = match *self.kind {
+            RunErrorKind::EndlessInstant { atomic: Some(atomic), .. } => model.atomics[atomic].component,
+            _ => Network::ROOT,
+        };
+        let span = rule_span.unwrap_or(model.network.components[component].span);
         let diagnostic = match (&*self.kind, space) {
             (RunErrorKind::NoRule { section, .. }, Some(space)) => {
                 let section = space.rules.section(*section);

@@ -236,10 +236,11 @@ impl Simulation {
         });
         let rule =
             culprit.and_then(|cell| self.queue(cell).into_iter().rfind(|entry| entry.due == at.time)?.rule);
+        let atomic = (0..self.model.atomics.len()).find(|atomic| self.atomics.due(*atomic) == Some(at.time));
         RunError::new(
             self.now.unwrap_or(at),
             culprit,
-            RunErrorKind::EndlessInstant { rounds: self.options.max_rounds, rule },
+            RunErrorKind::EndlessInstant { rounds: self.options.max_rounds, rule, atomic },
         )
     }
 }

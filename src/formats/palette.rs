@@ -115,7 +115,7 @@ fn range(fields: &[&str]) -> Result<[f64; 2], String> {
 }
 
 fn colour(fields: &[&str]) -> Result<Rgb, String> {
-    let parts: Option<Vec<u8>> = fields.iter().map(|field| field.trim().parse().ok()).collect();
+    let parts: Option<Vec<u8>> = fields.iter().map(|field| field.trim().parse::<u8>().ok()).collect();
     parts
         .and_then(|parts| parts.try_into().ok())
         .ok_or_else(|| "a colour needs three whole numbers from 0 to 255".into())

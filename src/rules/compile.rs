@@ -213,6 +213,16 @@ impl<'a> Compiler<'a> {
         {
             return self.not_a_value(span);
         }
+        if Builtin::named(name.item).is_none()
+            && let Some(offset) = offset_in(arguments)
+                .filter(|offset| offset.len() > 1 && self.scope.neighbours.contains(offset))
+        {
+            let error =
+                Diagnostic::error("unknown-name", name.span, format!("there is no function `{}`", name.item));
+            let text = offset.to_string();
+            let error = error.hint(format!("a rule reads this neighbour as `{text}`"));
+            return self.fail(error.fix(format!("Change to {text}"), vec![Edit { span, text }]));
+        }
         let builtin = self.builtin(name)?;
         let arguments = self.arguments(builtin, arguments, span)?;
         Some(match (builtin.meaning, &arguments[..]) {
@@ -269,6 +279,7 @@ impl<'a> Compiler<'a> {
                 "floor" => Some("trunc".into()),
                 "ceil" => Some("truncUpper".into()),
                 "mod" => Some("remainder".into()),
+                "rand" => Some("random".into()),
                 "pow" => Some("power".into()),
                 _ => None,
             };
@@ -289,13 +300,8 @@ impl<'a> Compiler<'a> {
         arguments: &'e [ast::Expr],
         span: Span,
     ) -> Option<std::borrow::Cow<'e, [ast::Expr]>> {
-        let whole = |argument: &ast::Expr| match argument.kind {
-            Ast::Number(number) if number.fract() == 0.0 => Some(number as i32),
-            _ => None,
-        };
-        let offset = arguments.iter().map(whole).collect::<Option<Coordinates>>();
-        if let Some(offset) =
-            offset.filter(|o| builtin.arity() == 1 && o.len() > 1 && o.len() == self.scope.dimensions)
+        if let Some(offset) = offset_in(arguments)
+            .filter(|o| builtin.arity() == 1 && o.len() > 1 && o.len() == self.scope.dimensions)
         {
             return Some(vec![ast::Expr { kind: Ast::Reference(offset, None), span }].into());
         }
@@ -350,8 +356,12 @@ impl<'a> Compiler<'a> {
         Some(found)
     }
 
+    /// CD++ also knows a port by the name under which it arrives at a neighbour.
     fn find_port(&self, name: &str) -> Option<usize> {
-        position(self.scope.ports, name).or_else(|| name.eq_ignore_ascii_case("out").then_some(0))
+        let name = name.to_lowercase();
+        position(self.scope.ports, &name)
+            .or_else(|| matches!(&*name, "out" | "neighborchange").then_some(0))
+            .or_else(|| position(self.scope.ports, name.strip_prefix("in_")?).filter(|port| *port > 0))
     }
 
     fn port(&mut self, name: &str, span: Span) -> Option<usize> {
@@ -384,6 +394,15 @@ impl<'a> Compiler<'a> {
         report_to(self.diagnostics, error);
         None
     }
+}
+
+/// The arguments as an offset, if they are all whole numbers.
+fn offset_in(arguments: &[ast::Expr]) -> Option<Coordinates> {
+    let whole = |argument: &ast::Expr| match argument.kind {
+        Ast::Number(number) if number.fract() == 0.0 => Some(number as i32),
+        _ => None,
+    };
+    arguments.iter().map(whole).collect()
 }
 
 fn position(names: &[String], name: &str) -> Option<usize> {

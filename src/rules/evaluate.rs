@@ -285,7 +285,7 @@ impl<'a> Evaluator<'a> {
             ExprKind::Item(pair) => {
                 let tuple = self.value(&pair[0]);
                 index(self.number(&pair[1]))
-                    .and_then(|place| tuple.items().get(place))
+                    .and_then(|place| tuple.items().get(place).filter(|_| tuple.is_tuple()))
                     .map_or(Value::Undefined, |item| (*item).into())
             }
             ExprKind::Draw(id, distribution, arguments) => {

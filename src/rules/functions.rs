@@ -174,7 +174,7 @@ impl Predicate {
     #[inline(always)]
     pub fn holds(self, x: f64) -> bool {
         match self {
-            Self::Even => is_whole(x / 2.0),
+            Self::Even => is_whole(x) & is_whole(x / 2.0),
             Self::Odd => is_whole(x) & !is_whole(x / 2.0),
             Self::IsInt => is_whole(x),
             Self::IsPrime => primes::is_prime(x),

@@ -102,7 +102,7 @@ fn tuples_combine_item_by_item_and_count_by_their_first() {
         ("(0,1) * 2 - [1,1]", "[1,13]"),
         ("(0,1)!1", "7"),
         ("(0,1)!2", "?"),
-        ("(0,0)!0", "2.5000"),
+        ("(0,0)!0", "?"),
         ("trueCount", "1"),
     ]);
     assert_values(&[
@@ -136,6 +136,13 @@ fn mistakes_are_named_with_a_way_out() {
         problems("{ $aeg } 0 { t }"),
         ["there is no variable `aeg` | did you mean `age`? | `stateVariables` has `age`"]
     );
+    for (rule, hint) in [
+        ("{ life(0,1) } 0 { t }", "a rule reads this neighbour as `(0,1)`"),
+        ("1 0 { trueCount % 2 = 1 }", "`%` starts a comment"),
+        ("1 0 { (0,0) = 0,5 }", "a decimal point"),
+    ] {
+        assert!(problems(rule)[0].contains(hint), "{:?}", problems(rule));
+    }
     assert!(problems("1 0 { (0,0) }")[0].starts_with("this is a value, but a condition is needed"));
     assert!(problems("{ (0,0) = 1 } 0 { t }")[0].starts_with("this is a condition, but a value is needed"));
     assert!(problems("{ min(1) } 0 { t }")[0].starts_with("`min` takes two arguments, but has 1"));

@@ -76,6 +76,11 @@ impl<'a> Word<'a> {
         self.slice(start..start + self.text.trim().len())
     }
 
+    /// Without the comma that parts it from the next word of a list.
+    pub fn unlisted(&self) -> Self {
+        self.slice(0..self.text.trim_end_matches(',').len())
+    }
+
     /// Splits at white space outside brackets, so `in@room(2, 3)` and `[0, 1]` are one word each.
     pub fn words(self) -> impl Iterator<Item = Self> {
         let mut rest = self;

@@ -284,7 +284,12 @@ impl Expander<'_> {
                 let known = self.definitions.iter().map(|definition| definition.name.as_str()).take(most);
                 let error =
                     Diagnostic::error("unknown-name", name_span, format!("there is no macro `{name}`"));
-                report_to(self.diagnostics, error.suggest(name_span, name, known));
+                let mut error = error.suggest(name_span, name, known);
+                if self.sources.files().len() == 1 && self.definitions.is_empty() {
+                    error =
+                        error.hint("a file of macros is named with `#include(file.inc)`, in round brackets");
+                }
+                report_to(self.diagnostics, error);
             }
             self.out.push(MISSING_MACRO, used);
             return Ok(());

@@ -119,10 +119,14 @@ fn key(text: &str, floor: usize, colon: usize) -> Option<(Range<usize>, Mark)> {
     let word = &before[lead.len()..];
     let after = &text[colon + 1..];
     let is_drive = word.len() == 1 && after.starts_with(['\\', '/']);
+    // To CD++ a word such as `//rule` is one more unknown key, and people use that as a comment.
+    let bare = lead.trim_end_matches(['/', '*', '$', ';', '\'']);
+    let starts_line = text[..floor + bare.len()].trim_end_matches([' ', '\t']).ends_with('\n');
+    let lead = if starts_line { bare } else { lead };
     let is_key =
         word.starts_with(char::is_alphabetic) && !lead.ends_with(['~', '$']) && !after.starts_with('=');
     let start = floor + lead.len();
-    (is_key && !is_drive).then(|| (start..colon + 1, Mark::Key(start..start + word.len())))
+    (is_key && !is_drive).then(|| (start..colon + 1, Mark::Key(start..floor + before.len())))
 }
 
 fn header(text: &str, open: usize) -> Option<(Range<usize>, Mark)> {

@@ -127,10 +127,14 @@ pub fn parse_number(text: &str) -> Result<f64, String> {
         Ok(number) if !number.is_nan() => Ok(number),
         _ if text == "?" => Ok(f64::NAN),
         _ if text.is_empty() => Err("a value is missing".into()),
-        _ if text.replacen(',', ".", 1).parse::<f64>().is_ok() => Err(format!(
-            "`{}` has a comma: write a decimal point, and no separator between thousands",
-            shorten(text)
-        )),
+        _ if text.trim_end_matches(',').contains(',')
+            && text.replacen(',', ".", 1).parse::<f64>().is_ok() =>
+        {
+            Err(format!(
+                "`{}` has a comma: write a decimal point, and no separator between thousands",
+                shorten(text)
+            ))
+        }
         _ => Err(format!("`{}` is not a number, `?` or a tuple such as [1,2]", shorten(text))),
     }
 }
@@ -151,6 +155,8 @@ mod tests {
     #[test]
     fn a_decimal_comma_is_named() {
         assert!("1,5".parse::<Value>().unwrap_err().contains("decimal point"));
-        assert!("nan".parse::<Value>().is_err());
+        for text in ["nan", "1,"] {
+            assert!(text.parse::<Value>().unwrap_err().contains("is not a number"));
+        }
     }
 }

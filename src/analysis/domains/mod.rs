@@ -10,7 +10,7 @@ mod tighten;
 
 use std::collections::BTreeMap;
 
-pub use bound::bound;
+pub use bound::{MOST_RANGES, bound};
 pub use domain::{Domain, value_of};
 pub use seeds::{Seeds, linked_inputs, widest_tuple};
 pub use tighten::tighten;

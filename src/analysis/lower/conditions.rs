@@ -1,7 +1,7 @@
 //! Conditions, as the claims that they are true and that they are false.
 
 use super::{Lowering, Parts};
-use crate::analysis::logic::{Claim, Operation, Term, furthest};
+use crate::analysis::logic::{Claim, Operation, Set, Term, furthest};
 use crate::rules::{Comparison, Cond, CondKind, Connective, Predicate, Truth, Unary};
 use crate::value::equal_within;
 
@@ -170,13 +170,10 @@ impl Lowering<'_> {
             Predicate::IsUndefined => self.is_undefined(value),
             Predicate::IsInt => self.is_whole(number),
             Predicate::Even | Predicate::Odd => {
-                let half = self.terms.by(Operation::DIVIDE, number, 2.0);
-                let is_even = self.is_whole(half);
-                if predicate == Predicate::Even {
-                    return is_even;
-                }
-                let is_whole = self.is_whole(number);
-                self.terms.all([is_whole, !is_even])
+                // As the remainder, so that it is known to agree with rules that spell that out.
+                let rest = self.terms.by(Operation::REMAINDER, number, 2.0);
+                let rests: &[f64] = if predicate == Predicate::Even { &[0.0] } else { &[-1.0, 1.0] };
+                self.terms.within(rest, Set::of(rests.iter().copied()))
             }
             Predicate::IsPrime => {
                 let primality = self.terms.by(Operation::Primality, number, 0.0);

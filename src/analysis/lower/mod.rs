@@ -50,6 +50,8 @@ pub struct Unknowns {
     pub fixed_axes: BTreeSet<usize>,
     pub time: Option<LeafId>,
     pub bag_sizes: BTreeMap<usize, LeafId>,
+    /// The ports whose bags the rules ask about, in a round with no message.
+    pub empty_bags: BTreeSet<usize>,
     pub draws: BTreeMap<DrawId, (Span, Term)>,
     /// By port and by what is counted: the count, and whether each neighbour adds to it.
     counts: BTreeMap<(usize, Term, bool), (Term, Vec<Claim>)>,

@@ -68,7 +68,9 @@ impl Lowering<'_> {
             }
             ExprKind::Item(pair) => {
                 let (tuple, place) = (self.value(&pair[0]), self.number(&pair[1]));
-                self.pick(place, self.width, |_, place| tuple[place])
+                let (item, is_tuple) =
+                    (self.pick(place, self.width, |_, place| tuple[place]), self.is_tuple(&tuple));
+                self.terms.when(is_tuple, item)
             }
             ExprKind::Unary(function, argument) => {
                 let argument = self.number(argument);
@@ -215,6 +217,7 @@ impl Lowering<'_> {
 
     fn bag_size(&mut self, port: InputPort) -> Term {
         let (Some(port), Some(first)) = (self.input(port), self.setting.message) else {
+            self.unknowns.empty_bags.extend(self.input(port));
             return self.terms.constant(0.0);
         };
         // Where there are confluent rules, they take every round with more than one message.

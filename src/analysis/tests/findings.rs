@@ -144,6 +144,21 @@ fn delays_neighbours_and_sections() {
         report("", &format!("{OTHERWISE}\n[spare]\n{OTHERWISE}")).messages(),
         ["nothing uses [spare]"]
     );
+    assert_eq!(report(OTHERWISE, OTHERWISE).messages(), ["nothing uses the rules of [c]"]);
+    let line = report(
+        "dim : (6)\ninitialValue : 0\nneighbors : (-1) (0)",
+        "rule : { (-1) + cell(0) * (2) } 1 { t }",
+    );
+    assert_eq!(line.messages(), ["this is the number -1, and not a neighbour"]);
     let unused = report("neighbors : (0,0) (0,1) (1,1)", "rule : { (0,1) } 1 { t }");
     assert_eq!(unused.findings[0].diagnostic.message, "no rule reads the neighbour (1,1)");
+}
+
+#[test]
+fn a_gap_names_an_empty_bag_and_admits_an_estimated_range() {
+    let clauses = "in : x\nlink : x x@c(0,0)\nconfluentTransition : p";
+    let bag = report(clauses, &format!("{OTHERWISE}\n[p]\nrule : 1 1 {{ bagSize(x) >= 1 }}"));
+    assert_eq!(bag.messages(), ["no rule of [p] is true when bagSize(x) = 0"]);
+    let counter = report("", "rule : { (0,0) + 2 } 1 { (0,0) != 5001.5 and (0,0) != 5001 }");
+    assert!(counter.findings[0].diagnostic.hints[0].contains("a run may never reach 5001"));
 }

@@ -174,6 +174,12 @@ fn digits_packed_into_one_value() {
 }
 
 #[test]
+fn parity_agrees_with_the_remainder() {
+    let rules = "rule : 0 1 { remainder(trunc(time / 100), 2) = 0 }\nrule : 1 1 { odd(trunc(time / 100)) }";
+    assert_eq!(report("", rules).verdicts("rules"), "yes yes");
+}
+
+#[test]
 fn the_border_is_seen_only_where_it_is() {
     let open = "border : nowrapped";
     assert_eq!(verdicts(open, &["(0,1) != ? or (0,-1) != ?"]), "yes yes");

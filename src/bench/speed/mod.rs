@@ -132,6 +132,7 @@ fn memory(bench: &Bench) {
         ("Heat, 256x256x256", heat::model(256), "2s", 1 << 24),
         ("Fire, 2048x2048", fire::states_model(), "1h", 2048 * 2048),
         ("A random delay waiting in every cell, 2048x2048", restless.into(), "200ms", 2048 * 2048),
+        ("The same with inertial delays", format!("[c] delay : inertial {restless}"), "200ms", 2048 * 2048),
     ];
     for (name, text, until, cells) in workloads {
         let bytes = (peak(&text, until).unwrap_or(program) - program) / f64::from(cells);

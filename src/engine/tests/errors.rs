@@ -57,6 +57,16 @@ fn an_endless_instant_is_stopped_in_parallel_and_serial_runs() {
 }
 
 #[test]
+fn an_atomic_model_that_stops_time_is_pointed_at() {
+    let model =
+        crate::testing::model("[top] components : g@Generator\n[g] distribution : constant value : 0.0005");
+    let mut run =
+        crate::engine::Simulation::new(model.clone(), Options { max_rounds: 9, ..Options::default() });
+    let error = run.step_instant(&mut crate::engine::Unobserved).unwrap_err();
+    assert_eq!(error.diagnostic(&model).span, Some(model.network.components[1].span));
+}
+
+#[test]
 fn check_rules_notes_agreement_once_and_stops_at_a_difference() {
     let with = |rules: &str| {
         messages(

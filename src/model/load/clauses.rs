@@ -83,7 +83,7 @@ impl<'a> Loader<'a> {
         const MOST: usize = 4000;
         let mut names: Vec<String> = Vec::new();
         for word in words(section, key) {
-            let name = word.text.trim_end_matches(',');
+            let name = word.unlisted().text;
             if names.len() == MOST {
                 self.error("limit", word.span(), format!("`{key}` passes the limit of {MOST} names"));
                 break;
@@ -120,10 +120,27 @@ impl<'a> Loader<'a> {
         })
     }
 
+    /// A key with no colon reads as more of the clause above it.
+    fn check_colons(&mut self, clause: &Clause) {
+        let value = clause.value();
+        for (at, _) in value.text.match_indices('\n') {
+            let line = value.split_at(at).1;
+            let word = line.slice(0..line.text.find(|c: char| !c.is_alphabetic()).unwrap_or(0));
+            // A line of one word may be a name.
+            let has_value = line.text[word.text.len()..].starts_with([' ', '\t', '=']);
+            if has_value && Key::named(word.text).is_some_and(|key| key.place == Place::Space) {
+                let message =
+                    format!("`{}` has no `:`, so it is read as part of `{}`", word.text, clause.key.item);
+                self.warn("missing-colon", word.span(), message);
+            }
+        }
+    }
+
     /// Warns of each key that means nothing in a section of this kind and is not among `own`.
     pub(super) fn check_keys(&mut self, section: &Section, place: Place, own: &[String]) {
         let is_known = |key: &&Key| key.fits(place) && key.place != Place::Atomic;
         let known = || KEYS.iter().filter(is_known).map(|key| key.name).chain(own.iter().map(String::as_str));
+        section.clauses.iter().for_each(|clause| self.check_colons(clause));
         for key in section.clauses.iter().map(|clause| &clause.key) {
             if !has_room(&self.diagnostics) || known().any(|name| same_name(name, &key.item)) {
                 continue;
@@ -135,6 +152,10 @@ impl<'a> Loader<'a> {
                     key.span,
                     format!("`{name}` means nothing in [{}], and is ignored", section.name),
                 ),
+                None if !key.item.starts_with(char::is_alphabetic) => {
+                    let message = format!("there is no key `{name}`, so this clause is ignored");
+                    Diagnostic::warning("unknown-key", key.span, message).hint("a comment starts with `%`")
+                }
                 None => Diagnostic::warning(
                     "unknown-key",
                     key.span,

@@ -62,6 +62,13 @@ impl Loader<'_> {
     fn size(&mut self, section: &Section) -> Option<(Vec<usize>, Span)> {
         let (sides, span) = if section.first("dim").is_some() {
             let word = section.single("dim", &mut self.diagnostics)?;
+            if let Some(clause) = section.first("width").or(section.first("height")) {
+                self.warn(
+                    "extra-value",
+                    clause.span,
+                    "`dim` gives the size, so `width` and `height` are ignored",
+                );
+            }
             let Some(inner) = word.text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')')) else {
                 return self.refuse(
                     "bad-value",
@@ -154,6 +161,11 @@ impl Loader<'_> {
             return self.report(error.suggest(lead.span(), name, ["moore", "vonNeumann"]));
         }
         let offset = self.coordinates(bracket, lattice.dimensions())?;
+        if name == ".." || (reach.is_some() && !name.eq_ignore_ascii_case(&section.name)) {
+            let message = format!("`{name}` is ignored here, so this is the one neighbour {offset}");
+            let warning = Diagnostic::warning("bad-value", lead.through(bracket).span(), message);
+            self.add(warning.hint("list each offset, or write `moore(1)` or `vonNeumann(1)`"));
+        }
         if offset.iter().any(|step| step.unsigned_abs() > LONGEST_OFFSET) {
             return self.refuse(
                 "limit",

@@ -36,7 +36,7 @@ impl Loader<'_> {
         let count = space.variables.len();
         let given: Vec<Value> = words(section, "stateValues")
             .take(count + 1)
-            .map(|word| self.parse(word).unwrap_or_default())
+            .map(|word| self.parse(word.unlisted()).unwrap_or_default())
             .collect();
         if let Some(clause) = section.first("stateValues").filter(|_| given.len() != count) {
             let (more, effect) = if given.len() > count {
@@ -73,7 +73,7 @@ impl Loader<'_> {
             for word in clause.words().take(if holds_whole_rows { count } else { width + 1 }) {
                 match &mut row {
                     Some((start, filled)) if *filled < width => {
-                        if let (Some(start), Some(value)) = (start, self.parse(word)) {
+                        if let (Some(start), Some(value)) = (start, self.parse(word.unlisted())) {
                             column.set(*start + *filled, &value);
                         }
                         *filled += 1;

@@ -95,7 +95,7 @@ impl Loader<'_> {
         }
         let mut seen = std::collections::BTreeSet::new();
         let state = |item: Word| {
-            let item = item.slice(0..item.text.trim_end_matches(',').len());
+            let item = item.unlisted();
             let (word, name) = item
                 .split_once("=")
                 .map_or((item, None), |(value, name)| (value, Some(name.text.to_string())));

@@ -92,6 +92,10 @@ fn states_may_be_named_and_spaced() {
 #[test]
 fn slips_in_clauses_are_warned_of() {
     assert_says(&format!("{SPACE} bordr : wrapped"), "warning: there is no key `bordr`");
+    assert_says(&format!("{SPACE} width : 9"), "warning: `dim` gives the size");
+    assert_says(&format!("{SPACE} neighbors : (0,0)..(1,1)"), "warning: `..` is ignored here");
+    assert_says(&format!("{SPACE} neighbors : moore(1,1)"), "warning: `moore` is ignored here");
+    assert_says(&format!("{SPACE} in : a\nborder wrapped"), "warning: `border` has no `:`");
     assert_says(&format!("{SPACE} border : wraped"), "warning: `wraped` is not `wrapped`");
     assert_says(
         &format!("{SPACE} initialValue : 1 initialValue : 2"),
@@ -163,6 +167,15 @@ fn what_cdpp_lets_pass_is_read_as_it_reads_it() {
         initial("initialRowValue : 0 1x2", &[]),
         ["1 ? 2 0 0 0", "warning: `x` is not a digit, so it is read as ?"]
     );
+    assert_eq!(
+        initial("//initialValue : 5\ninitialRow : 0 1, 2, 3", &[]),
+        ["1 2 3 0 0 0", "warning: there is no key `//initialValue`, so this clause is ignored"]
+    );
+    assert_says(
+        &format!("{SPACE} [r] rule : 1 1 {{ t }}\n$cell : 1 <= $a"),
+        "warning: there is no key `$cell`",
+    );
+    model(&format!("{SPACE} neighborPorts : p [r] rule : 1 1 {{ (0,0)~neighborChange = (0,0)~in_p }}"));
     let commented = initial("initialCellsValue : v", &[("v", "(0,0) = 4 // door")]);
     assert_eq!(commented, ["4 0 0 0 0 0", "warning: this line has 3 values, but a cell takes 1"]);
     let rules = model(&format!("{SPACE} [r] rule : 1 1 {{ t }}\n -2 2 {{ (0,0) = 1\nrule : or\nrule : t }}"));

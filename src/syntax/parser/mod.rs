@@ -340,7 +340,16 @@ impl<'a> Parser<'a> {
             _ => format!("expected {what}, but found `{}`", shorten(self.text(self.at))),
         };
         let hint = match (self.text(self.at.saturating_sub(1)), self.text(self.at)) {
+            _ if self.is_cut_by_comment() => {
+                Some("`%` starts a comment; what is left of a division is `remainder(a, b)`")
+            }
             _ if self.peek() == TokenKind::End => None,
+            (_, "mod") => Some("write `remainder(a, b)`"),
+            (before, ",")
+                if [before, self.text(self.at + 1)].iter().all(|text| text.parse::<u64>().is_ok()) =>
+            {
+                Some("a number has a decimal point, not a comma")
+            }
             ("=", "=") => Some("equality is written with one `=`"),
             ("<", ">") => Some("`!=` means \"is not equal to\""),
             ("=", "<" | ">") => Some("write `<=` or `>=`"),
@@ -353,6 +362,16 @@ impl<'a> Parser<'a> {
         };
         let error = Diagnostic::error("syntax", self.span_of(self.at, self.at), message);
         hint.into_iter().fold(error, Diagnostic::hint)
+    }
+
+    /// Whether a `%` after the last token hides a closing brace.
+    fn is_cut_by_comment(&self) -> bool {
+        let last = self.at.saturating_sub(1);
+        let span = self.span_of(last, last);
+        let after = self.sources.file(span.file).text[span.range().end..].trim_start_matches([' ', '\t']);
+        self.text(last) != "}"
+            && after.starts_with('%')
+            && after.lines().take(1).any(|line| line.contains('}'))
     }
 
     fn fail<T>(&mut self, error: Diagnostic) -> Parsed<T> {
