@@ -19,6 +19,8 @@ mod launch;
 mod layout;
 mod menus;
 mod messages;
+#[cfg(test)]
+mod monkey;
 mod paint;
 mod problems;
 mod raster;

@@ -31,7 +31,9 @@ pub fn show(studio: &Studio, snapshot: &Snapshot, cell: CellId, ui: &mut Ui, out
             out.push(Command::Return);
         }
     });
-    let Some(why) = answer(studio) else { return drop(ui.weak("Replaying…")) };
+    // The last answer stays up for a moment, so that stepping does not flicker.
+    let is_stale = state.why.is_busy() && studio.window.is_kept_waiting(ui.ctx());
+    let Some(why) = answer(studio).filter(|_| !is_stale) else { return drop(ui.weak("Replaying…")) };
     ui.label(headline(model, why, state.focus));
     let Some((_, account)) = explained(studio) else { return };
 

@@ -5,7 +5,8 @@ use std::fs;
 use egui::{Key, ThemePreference, ViewportEvent, ViewportId};
 
 use super::{CTRL, FED};
-use crate::studio::files::Command;
+use crate::studio::files::sidecar::Sidecar;
+use crate::studio::files::{Command, versioned};
 use crate::studio::layout::Arrangement;
 use crate::studio::testing::{Driver, LIFE};
 
@@ -113,6 +114,18 @@ fn the_draft_of_a_studio_that_is_still_running_is_left_alone() {
     crate::studio::files::recovery::start(second.studio_mut(), running.path(".recovery"));
     second.settle();
     assert!(!second.shows("Recover") && running.names_in(".recovery").len() == 2);
+}
+
+/// serde passes over a field that it does not know, so a renamed one would be lost with no error.
+#[test]
+fn every_field_of_version_1_is_read_and_written_again() {
+    let fixture = fixture!("every-field-1.studio.ron");
+    let written = versioned::print(&versioned::parse::<Sidecar>(fixture).unwrap()).unwrap();
+    let is_gap = |c: char| c.is_whitespace() || "()[]{},".contains(c);
+    let mut rest = written.split(is_gap);
+    for word in fixture.split(is_gap).filter(|word| !word.is_empty()) {
+        assert!(rest.any(|written| written == word), "`{word}` is lost");
+    }
 }
 
 #[test]
