@@ -19,7 +19,7 @@ use crate::source::{Disk, render_all};
 use crate::value::Time;
 
 /// Each side runs in turn with the other, this often or for this long, and its best time counts.
-const MOST_TRIES: usize = 7;
+const MOST_TRIES: usize = 25;
 const ENOUGH: Duration = Duration::from_secs(12);
 
 struct Bench<'a> {

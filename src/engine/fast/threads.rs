@@ -7,7 +7,10 @@ use std::time::{Duration, Instant};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-const LONGEST_SPIN: Duration = Duration::from_micros(100);
+const LONGEST_SPIN: Duration = Duration::from_micros(150);
+
+/// Counts the rounds that have been shared, so that a waiting thread sees the next one begin.
+static ROUNDS: AtomicUsize = AtomicUsize::new(0);
 
 pub fn available(wanted: Option<usize>) -> usize {
     static CORES: LazyLock<usize> =
@@ -39,15 +42,24 @@ pub fn for_each<M: Send, J: Send>(memories: &mut [M], jobs: Vec<J>, work: impl F
         working.fetch_sub(1, Ordering::Relaxed);
     };
     pool.in_place_scope(|scope| {
-        let serve = &serve;
-        (1..).zip(others).for_each(|(thread, memory)| scope.spawn(move |_| serve(thread, memory)));
-        serve(0, own);
-        // The others are on their last jobs, and would be done long before this thread woke from a sleep.
-        let started = Instant::now();
-        while working.load(Ordering::Relaxed) > 0 && started.elapsed() < LONGEST_SPIN {
-            std::hint::spin_loop();
+        let (serve, round) = (&serve, ROUNDS.fetch_add(1, Ordering::Relaxed) + 1);
+        for (thread, memory) in (1..).zip(others) {
+            scope.spawn(move |_| {
+                serve(thread, memory);
+                rayon::spawn(move || spin_while(|| ROUNDS.load(Ordering::Relaxed) == round));
+            });
         }
+        serve(0, own);
+        spin_while(|| working.load(Ordering::Relaxed) > 0);
     });
+}
+
+/// The others' last jobs, and the gap before the next round, are over long before a thread wakes from a sleep.
+fn spin_while(is_waiting: impl Fn() -> bool) {
+    let started = Instant::now();
+    while is_waiting() && started.elapsed() < LONGEST_SPIN {
+        std::hint::spin_loop();
+    }
 }
 
 /// A pool of at least `helpers` threads; `None` if the system will not give them.
