@@ -1,4 +1,5 @@
-% Lesson 6. Parcels wait in a queue for a belt that carries one at a time.
+% Lesson 6. Parcels wait in a queue for a
+% belt that carries one at a time.
 
 [top]
 components : orders@Generator shelf@Queue belt meter@Transducer

@@ -1,4 +1,5 @@
-% Lesson 4. Two duellists fire at the same moment.
+% Lesson 4. Two duellists fire at the same
+% moment.
 
 [fight]
 rule : 1 1000 { (0,0) = 0 and (0,3) = 0 }
@@ -32,7 +33,8 @@ link : out@duel(1,4) noise
 type : cell
 dim : (1,1)
 neighbors : (0,0)
-states : 0=silence 1=one_shot 2=two_shots
+states : 5=silence 6=one_shot 7=two_shots
+initialValue : 5
 localTransition : remember
 in : noise
 link : noise in@witness(0,0)
@@ -41,12 +43,12 @@ confluentTransition : listen-to-both
 
 % Port rules see only the first of several messages.
 [listen]
-rule : 1 0 { portValue(in) = 1 }
+rule : 6 0 { portValue(in) = 1 }
 rule : { (0,0) } 0 { t }
 
 % These run in a collision, and can read the whole bag.
 [listen-to-both]
-rule : 2 0 { bagValue(in,0) = 1 and bagValue(in,1) = 1 }
+rule : 7 0 { bagValue(in,0) = 1 and bagValue(in,1) = 1 }
 rule : { (0,0) } 0 { t }
 
 [remember]

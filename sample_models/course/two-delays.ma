@@ -1,4 +1,5 @@
-% Lesson 2. The same pulses enter two wires.
+% Lesson 2. The same pulses enter two
+% wires.
 
 % Both wires copy the cell to the left.
 [upper]

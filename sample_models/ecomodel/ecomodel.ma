@@ -1,4 +1,5 @@
-% Ants, fire and rain: transport, inertial and silent results in one cell.
+% Ants, fire and rain: transport, inertial
+% and silent results in one cell.
 
 #include(ecomodel.inc)
 

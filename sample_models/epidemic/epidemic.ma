@@ -1,5 +1,7 @@
-% An epidemic. A port carries the virus that a person sheds,
-% and variables hold what only that person knows. A day is 100 ms.
+% An epidemic. A port carries the virus
+% that a person sheds, and variables hold
+% what only that person knows. A day is 100
+% ms.
 
 #include(epidemic.inc)
 

@@ -1,4 +1,5 @@
-% People leave a building by walking down a potential.
+% People leave a building by walking down a
+% potential.
 
 #include(evacuation.inc)
 

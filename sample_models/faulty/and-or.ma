@@ -1,4 +1,5 @@
-% Rain, with a fault on purpose: the wind never blows it sideways.
+% Rain, with a fault on purpose: the wind
+% never blows it sideways.
 
 [fall]
 % Rain from above, or blown in from the left, fills air.

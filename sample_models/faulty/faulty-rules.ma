@@ -1,4 +1,5 @@
-% Lesson 5. This fire has three faults, on purpose.
+% Lesson 5. This fire has three faults, on
+% purpose.
 
 [burn]
 % Trees beside a fire catch.

@@ -1,4 +1,6 @@
-% Life, with a fault on purpose: two rules say different things about the same cells.
+% Life, with a fault on purpose: two rules
+% say different things about the same
+% cells.
 
 [conway]
 % Overcrowding

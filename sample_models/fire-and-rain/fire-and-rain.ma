@@ -1,4 +1,5 @@
-% A fire with inertial delays, and rain that preempts it.
+% A fire with inertial delays, and rain
+% that preempts it.
 
 #include(fire-and-rain.inc)
 

@@ -1,5 +1,6 @@
-% A forest fire in a west wind. The delay says how long
-% the fire takes to cross one cell in each direction.
+% A forest fire in a west wind. The delay
+% says how long the fire takes to cross one
+% cell in each direction.
 
 [top]
 components : forest

@@ -1,4 +1,5 @@
-% Birds that steer by their neighbours end up in one flock.
+% Birds that steer by their neighbours end
+% up in one flock.
 
 #include(flock.inc)
 

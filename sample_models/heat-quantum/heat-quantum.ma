@@ -1,4 +1,5 @@
-% The heated room again, with a quantum: small changes are not published.
+% The heated room again, with a quantum:
+% small changes are not published.
 
 [top]
 components : room heater@Generator cooler@Generator

@@ -1,4 +1,5 @@
-% Heat spreads through a room, in degrees Celsius. The third axis is height.
+% Heat spreads through a room, in degrees
+% Celsius. The third axis is height.
 
 [top]
 components : room heater@Generator cooler@Generator

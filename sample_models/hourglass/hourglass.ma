@@ -1,4 +1,5 @@
-% Two cell spaces, the bulbs of an hourglass, with a Queue for its neck.
+% Two cell spaces, the bulbs of an
+% hourglass, with a Queue for its neck.
 
 #include(hourglass.inc)
 

@@ -1,5 +1,6 @@
-% The HPP gas escapes through a hole. The value counts a cell's
-% particles, and each port says whether one flies that way.
+% The HPP gas escapes through a hole. The
+% value counts a cell's particles, and each
+% port says whether one flies that way.
 
 #include(lattice-gas.inc)
 

@@ -1,4 +1,5 @@
-% Life on a ring: a cell lives if exactly two of three are alive.
+% Life on a ring: a cell lives if exactly
+% two of three are alive.
 
 [top]
 components : ring

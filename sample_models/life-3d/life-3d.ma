@@ -1,4 +1,5 @@
-% Carter Bays's Life 5766, in a space that wraps on all three axes.
+% Carter Bays's Life 5766, in a space that
+% wraps on all three axes.
 
 [top]
 components : life

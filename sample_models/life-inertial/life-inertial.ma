@@ -1,5 +1,6 @@
-% Life with inertial delays. A generation takes a second, and
-% inputs that arrive in mid-generation preempt what was due.
+% Life with inertial delays. A generation
+% takes a second, and inputs that arrive in
+% mid-generation preempt what was due.
 
 [top]
 components : life

@@ -21,7 +21,7 @@ localTransition : hunt
 
 % A step that has begun is finished before anything else, and
 % capture comes before escape, so here order matters.
-% allow(nondeterministic)
+% allow(nondeterministic, overlap)
 [hunt]
 % An animal that has moved on leaves its cell; prey leave scent.
 rule : { ~out := if((0,0) = 5, 4, 0); ~heading := 0; } 0

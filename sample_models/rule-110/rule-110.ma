@@ -14,8 +14,9 @@ initialValue : 0
 initialCellsValue : rule-110.val
 localTransition : rule-110
 
-% Left, self, right   111 110 101 100 011 010 001 000
-% Next value           0   1   1   0   1   1   1   0
+% Left, self and right, and what follows:
+% 111 110 101 100 011 010 001 000
+%  0   1   1   0   1   1   1   0
 [rule-110]
 % Switched on from the right
 rule : 1 100 { cell(0) = 0 and cell(1) = 1 }

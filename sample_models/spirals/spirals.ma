@@ -1,4 +1,5 @@
-% An excitable medium, such as heart muscle, on triangles.
+% An excitable medium, such as heart
+% muscle, on triangles.
 
 [top]
 components : tissue

@@ -1,4 +1,5 @@
-% One-way streets that run east and south, with lights at the crossings.
+% One-way streets that run east and south,
+% with lights at the crossings.
 
 [top]
 components : town
@@ -9,8 +10,10 @@ dim : (21,31)
 delay : inertial
 border : wrapped
 neighbors : (-1,-1) (-1,0) (0,-1) (0,0) (0,1) (1,0)
-states : 0=houses 1=road 2=eastbound 3=southbound
-         4=arriving_east 5=arriving_south 6=light_for_east 7=light_for_south
+states : 0=houses 1=road
+         2=eastbound 3=southbound
+         4=arriving_east 5=arriving_south
+         6=light_for_east 7=light_for_south
 localTransition : drive
 
 % A crossing has its light at (-1,-1).

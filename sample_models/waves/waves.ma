@@ -1,4 +1,5 @@
-% Ripples on a pond. Two sources swing in opposite directions.
+% Ripples on a pond. Two sources swing in
+% opposite directions.
 
 [top]
 components : pond

@@ -23,7 +23,7 @@ pub use picture::Picture;
 pub use raster::draw;
 pub use replay::Replay;
 pub use sheet::{Camera, Plane, Sheet, Slice};
-pub use survey::{Survey, first_written_port};
+pub use survey::{Survey, main_port};
 pub use text::TextGrid;
 pub use voxels::{Cutaway, Hidden, Orbit, Volume};
 

@@ -27,7 +27,7 @@ pub struct ReplayedSpace {
     /// The names of those that the log mentions; the cell's own value has none.
     pub ports: Vec<String>,
     /// The first port that publishes anything after time 0.
-    pub first_written_port: usize,
+    pub main_port: usize,
     /// By port.
     pub columns: Vec<Column>,
 }
@@ -78,7 +78,7 @@ impl Replay {
         }
         for (index, space) in spaces.iter_mut().enumerate() {
             let later = swaps[instants[0].1..].iter().filter(|swap| usize::from(swap.space) == index);
-            space.first_written_port = later.map(|swap| usize::from(swap.port)).min().unwrap_or(0);
+            space.main_port = later.map(|swap| usize::from(swap.port)).min().unwrap_or(0);
         }
         let mut replay = Self { spaces, swaps, instants, instant: 0 };
         (0..replay.instants[0].1).for_each(|swap| replay.swap(swap));
@@ -155,7 +155,7 @@ fn measure(file: FileId, text: &str) -> Result<Vec<ReplayedSpace>, Box<Diagnosti
                 is_in_model: false,
                 states: vec![],
                 ports: vec![],
-                first_written_port: 0,
+                main_port: 0,
                 columns: vec![],
             });
         }

@@ -147,7 +147,16 @@ impl Survey {
     }
 }
 
-/// The port to show first: where rules write only neighbour ports, a cell's own value never changes.
-pub fn first_written_port(space: &Space) -> usize {
-    space.rules.rules.iter().flat_map(|rule| &rule.results).filter_map(|(port, _)| *port).min().unwrap_or(0)
+/// The port to show first: the cell's own value if any rule writes it, or else the port that most rules write.
+pub fn main_port(space: &Space) -> usize {
+    let mut writers = vec![0; space.ports.len()];
+    space
+        .rules
+        .rules
+        .iter()
+        .flat_map(|rule| &rule.results)
+        .filter_map(|(port, _)| *port)
+        .for_each(|port| writers[port] += 1);
+    let busiest = (0..writers.len()).rev().max_by_key(|port| writers[*port]);
+    busiest.filter(|_| writers[0] == 0).unwrap_or(0)
 }

@@ -3,7 +3,7 @@
 use egui::{Event, Key, KeyboardShortcut, Modifiers};
 
 use super::app::AREAS;
-use super::{Command, Commands, Screen, Studio, document, layout};
+use super::{Command, Commands, Screen, Studio, document, layout, viewer};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Menu {
@@ -126,6 +126,10 @@ pub fn table(studio: &Studio) -> Vec<Action> {
     layout::actions(studio, &mut table);
     for area in AREAS {
         (area.actions)(studio, &mut table);
+    }
+    // The run is out of sight while a log is shown, and the log has keys of its own.
+    for action in table.iter_mut().filter(|action| matches!(action.menu, Menu::Run | Menu::Debug)) {
+        action.enabled &= !viewer::shows_log(studio);
     }
     table.sort_by_key(|action| (action.menu as u8, action.group));
     table

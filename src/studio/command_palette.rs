@@ -32,7 +32,9 @@ pub fn show(studio: &Studio, table: &[Action], out: &mut Commands) {
     let (ctx, id) = (&studio.ctx, Id::unique("command palette"));
     let area = Modal::default_area(id).anchor(Align2::CENTER_TOP, vec2(0.0, 48.0));
     let modal = Modal::new(id).area(area).show(ctx, |ui| {
+        let height = (ctx.content_rect().height() - 140.0).min(340.0);
         ui.set_width(460.0);
+        ui.set_max_height(height + 30.0);
         let pressed = |key| ctx.input_mut(|input| input.count_and_consume_key(Modifiers::NONE, key));
         let (up, down, enter) = (pressed(Key::ArrowUp), pressed(Key::ArrowDown), pressed(Key::Enter));
         let mut query = search.query.borrow_mut();
@@ -46,8 +48,6 @@ pub fn show(studio: &Studio, table: &[Action], out: &mut Commands) {
         search.chosen.set(chosen);
 
         let mut picked = found.get(chosen).copied().filter(|_| enter > 0);
-        let height = (ctx.content_rect().height() - 140.0).min(340.0);
-        ui.set_max_height(height + 30.0);
         ScrollArea::vertical().max_height(height).show(ui, |ui| {
             ui.spacing_mut().item_spacing.y = 1.0;
             for (index, action) in found.iter().enumerate() {

@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 
-use egui::{Context, Key, RichText, ScrollArea, TextEdit, Ui, Window, vec2};
+use egui::{Context, RichText, ScrollArea, TextEdit, Ui, Window, vec2};
 
 use super::editor::vocabulary::{DIRECTIVES, KEYWORDS};
 use super::{Commands, NAME, Studio, actions, theme, widgets, window};
@@ -111,7 +111,7 @@ pub fn show(studio: &Studio, ctx: &Context, out: &mut Commands) {
             Page::About => about(ui),
         });
     });
-    if !is_open || ctx.input(|input| input.key_pressed(Key::Escape)) {
+    if widgets::is_dismissed(ctx, is_open) {
         out.push(window::Command::ShowHelp(None));
     }
 }

@@ -88,8 +88,8 @@ fn entry(action: &Action, ui: &mut Ui, out: &mut Commands) {
 fn status(studio: &Studio, ui: &mut Ui, out: &mut Commands) {
     let (document, colours) = (&studio.document, theme::colours(ui));
     let (title, other) = match studio.layout.screen() {
-        Screen::Gallery => ("Back to the model", Screen::Workbench),
-        Screen::Workbench => ("Gallery", Screen::Gallery),
+        Screen::Gallery => (format!("Go to {}", crate::source::shorten(&document.name())), Screen::Workbench),
+        Screen::Workbench => ("Gallery".into(), Screen::Gallery),
     };
     if ui.button(RichText::new(title).color(colours.accent)).clicked() {
         out.push(layout::Command::Show(other));

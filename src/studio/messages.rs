@@ -53,7 +53,7 @@ pub fn show(studio: &Studio, out: &mut Commands) {
         return;
     }
     let area = Area::new(Id::unique("messages")).order(Order::Foreground);
-    area.anchor(Align2::RIGHT_BOTTOM, vec2(-14.0, -14.0)).show(&studio.ctx, |ui| {
+    area.anchor(Align2::RIGHT_BOTTOM, vec2(-14.0, -48.0)).show(&studio.ctx, |ui| {
         let (colours, now) = (theme::colours(ui), ui.input(|input| input.time));
         for message in &studio.messages.0 {
             let (colour, icon): (_, fn(&icons::Pen)) = if message.until.is_some() {

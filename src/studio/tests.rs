@@ -86,3 +86,29 @@ fn the_manual_lists_every_shortcut() {
     let missing: String = super::actions::table(driver.studio()).into_iter().filter_map(row).collect();
     assert!(missing.is_empty(), "docs/studio.md lacks:\n{missing}");
 }
+
+#[test]
+fn tab_starts_in_the_pane_in_use_and_never_edits_the_text() {
+    let mut driver = Driver::with_model(LIFE);
+    driver.press(CTRL, Key::Num3);
+    driver.press(NONE, Key::Tab);
+    driver.type_text("(2,3)");
+    driver.press(NONE, Key::Enter);
+    assert_eq!(driver.studio().run.selected().map(|cell| cell.index), Some(15));
+    for _ in 0..120 {
+        driver.harness.key_press(Key::Tab);
+        driver.harness.run_steps(2);
+    }
+    assert_eq!(driver.text(), LIFE);
+}
+
+#[test]
+fn tab_goes_from_the_text_to_find_to_its_replacement() {
+    let mut driver = Driver::with_model(LIFE);
+    driver.press(CTRL, Key::H);
+    driver.type_text("conway");
+    driver.press(NONE, Key::Tab);
+    driver.type_text("rules");
+    driver.click("Replace all");
+    assert_eq!(driver.text(), LIFE.replace("conway", "rules"));
+}

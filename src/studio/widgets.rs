@@ -72,3 +72,8 @@ pub fn prose(ui: &Ui, message: &str, colour: Color32) -> LayoutJob {
     }
     job
 }
+
+/// Whether a floating window should close, by its own button or by Escape.
+pub fn is_dismissed(ctx: &Context, is_open: bool) -> bool {
+    !is_open || ctx.input(|input| input.key_pressed(egui::Key::Escape))
+}

@@ -20,6 +20,8 @@ pub struct State {
     zoom_percent: u32,
     title: String,
     tabbing: bool,
+    /// Whether this frame's Tab is kept for the first control of the pane in use.
+    pub holds_tab: bool,
     busy_since: Option<f64>,
 }
 
@@ -32,6 +34,7 @@ impl Default for State {
             zoom_percent: 100,
             title: String::new(),
             tabbing: false,
+            holds_tab: false,
             busy_since: None,
         }
     }
@@ -141,6 +144,15 @@ pub fn poll(studio: &mut Studio) {
     let (tabbed, clicked) = ctx.input(|input| (input.key_pressed(Key::Tab), input.pointer.any_pressed()));
     window.tabbing =
         tabbed || (window.tabbing && !clicked && ctx.memory(|memory| memory.focused().is_some()));
+
+    let is_free = ctx.memory(|memory| memory.focused().is_none() && memory.top_modal_layer().is_none());
+    window.holds_tab = tabbed
+        && is_free
+        && !ctx.input(|input| input.modifiers.shift)
+        && studio.layout.shows(studio.layout.focused());
+    if window.holds_tab {
+        ctx.memory_mut(|memory| memory.move_focus(egui::FocusDirection::None));
+    }
 
     let title =
         format!("{}{} – {NAME}", if studio.document.is_dirty() { "• " } else { "" }, studio.document.name());

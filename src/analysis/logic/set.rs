@@ -245,7 +245,7 @@ impl fmt::Display for Set {
             match (range.low <= -Self::VAST, range.high >= Self::VAST) {
                 _ if range.count() <= 10.0 => range
                     .members()
-                    .map(|number| Value::from(number).to_string())
+                    .map(|number| if range.whole { Value::from(number) } else { short(number) }.to_string())
                     .collect::<Vec<_>>()
                     .join(", "),
                 (true, true) => kind.to_string(),
@@ -257,13 +257,21 @@ impl fmt::Display for Set {
                 (false, false) => format!("{kind} from {} to {}", short(range.low), short(range.high)),
             }
         };
+        let stretches = self
+            .ranges
+            .iter()
+            .filter(|range| range.count() > 10.0 && short(range.low) != short(range.high))
+            .count();
         let mut parts: Vec<String> = match self.hull() {
             Some(hull) if self.ranges.len() > LONGEST_LIST && self.count().is_finite() => {
                 vec![format!("{} numbers from {} to {}", self.count(), short(hull.low), short(hull.high))]
             }
-            _ if self.ranges.len() > LONGEST_LIST => self.coarsened(3).ranges.iter().map(describe).collect(),
+            _ if self.ranges.len() > LONGEST_LIST || stretches > 3 => {
+                self.coarsened(3).ranges.iter().map(describe).collect()
+            }
             _ => self.ranges.iter().map(describe).collect(),
         };
+        parts.dedup();
         match self.undefined {
             Chance::Never => {}
             Chance::OnOverflow => parts.push("? after an overflow".into()),

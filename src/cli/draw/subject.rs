@@ -10,7 +10,7 @@ use crate::cli::simulate::Run;
 use crate::cli::{Failure, terminal};
 use crate::engine::Unobserved;
 use crate::model::Lattice;
-use crate::render::{LogReel, Reel, Replay, Survey, first_written_port};
+use crate::render::{LogReel, Reel, Replay, Survey, main_port};
 use crate::source::{Disk, Sources, quoted_list};
 use crate::syntax::same_name;
 use crate::value::{Column, Time};
@@ -37,7 +37,7 @@ impl Subject {
         let model = terminal::load(arguments.model().unwrap_or(Path::new("")), kinds)?;
         let space = choose_space(arguments, model.spaces.iter().map(|space| &*space.name))?;
         let chosen = &model.spaces[space];
-        let port = choose_port(arguments, &chosen.ports)?.unwrap_or_else(|| first_written_port(chosen));
+        let port = choose_port(arguments, &chosen.ports)?.unwrap_or_else(|| main_port(chosen));
         let run = Box::new(arguments.flags.start(model.clone(), arguments.until)?);
         Ok(Self {
             lattice: chosen.lattice.clone(),
@@ -70,7 +70,7 @@ impl Subject {
                 chosen.name
             ));
         }
-        let port = choose_port(arguments, &chosen.ports)?.unwrap_or(chosen.first_written_port);
+        let port = choose_port(arguments, &chosen.ports)?.unwrap_or(chosen.main_port);
         Ok(Self {
             lattice: chosen.lattice.clone(),
             sources,

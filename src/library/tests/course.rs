@@ -43,10 +43,10 @@ fn only_a_serial_duel_has_a_victor() {
     for (select, serial) in [("(1,1) (1,4)", [3.0, 2.0]), ("(1,4) (1,1)", [2.0, 3.0])] {
         let mut duel = Play::edited("simultaneous", &[("(1,1) (1,4)", select)]);
         assert_eq!(fates(duel.variant(Variant::OtherOrder).at(2000)), serial);
-        assert_eq!((fates(duel.at(2000)), duel.numbers(1, 0)), ([2.0, 2.0], vec![2.0]));
+        assert_eq!((fates(duel.at(2000)), duel.numbers(1, 0)), ([2.0, 2.0], vec![7.0]));
     }
     let mut no_bag = Play::edited("simultaneous", &[("confluentTransition", "% confluentTransition")]);
-    assert_eq!(no_bag.at(5000).numbers(1, 0), [1.0]);
+    assert_eq!(no_bag.at(5000).numbers(1, 0), [6.0]);
 }
 
 #[test]

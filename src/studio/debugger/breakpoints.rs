@@ -196,7 +196,7 @@ pub fn dialog(studio: &Studio, ctx: &Context, out: &mut Commands) {
         });
         condition_form(studio, ui, out);
     });
-    if !is_open {
+    if widgets::is_dismissed(ctx, is_open) {
         out.push(Command::ShowBreakpoints(false));
     }
 }

@@ -258,6 +258,7 @@ pub fn stopped_at(studio: &mut Studio, hit: Hit) -> Option<String> {
     }
     let Some(cell) = hit.cell else { return Some(format!("Breakpoint: {trigger}.")) };
     let is_evaluation = matches!(trigger, Trigger::Rule { .. } | Trigger::Preemption);
+    studio.apply(crate::studio::layout::Command::RevealBehind(Pane::Inspector, Pane::Guide));
     studio.apply(Command::Inspect(cell, if is_evaluation { Focus::LastEvaluation } else { Focus::Value }));
     Some(match trigger {
         Trigger::Change(_) | Trigger::Condition { at: Some(_), .. } => format!("Breakpoint: {trigger}."),

@@ -10,6 +10,8 @@ use super::{Selection, current, jump, typing};
 use crate::studio::document::{Buffer, Change};
 use crate::studio::{Commands, Pane, Studio, icons, layout, widgets};
 
+const BUTTONS_WIDTH: f32 = 158.0;
+
 #[derive(Clone, Copy, PartialEq)]
 pub enum Mode {
     Find,
@@ -161,40 +163,67 @@ pub fn bar(studio: &Studio, ui: &mut Ui, out: &mut Commands) {
             out.push(super::Command::Find(command));
         }
     };
-    let (size, from_right) = (
-        egui::vec2(ui.available_width(), ui.spacing().interact_size.y),
-        Layout::right_to_left(Align::Center),
-    );
-    ui.allocate_ui_with_layout(size, from_right, |ui| {
+    send(escape && studio.layout.focused() == Pane::Editor, Command::Close);
+    let matches = find.matches(buffer);
+    ui.horizontal_top(|ui| {
         ui.spacing_mut().item_spacing.x = 3.0;
-        let closed = icons::button(ui, "Close the find bar", icons::close).clicked();
-        send(closed || (escape && studio.layout.focused() == Pane::Editor), Command::Close);
-        if mode == Mode::Line {
-            ui.weak(format!("of {}", buffer.line_count()));
-            let entered = field(ui, &find.line, "Line number", find.wants_focus.take()).has_focus() && enter;
-            if let Ok(number) = find.line.borrow().trim().parse() {
-                send(entered, Command::GoToLine(number));
+        // Both fields come before any button, so that Tab goes from one to the other.
+        ui.vertical(|ui| {
+            ui.set_width((ui.available_width() - BUTTONS_WIDTH).max(40.0));
+            if mode == Mode::Line {
+                let entered =
+                    field(ui, &find.line, "Line number", find.wants_focus.take()).has_focus() && enter;
+                return find
+                    .line
+                    .borrow()
+                    .trim()
+                    .parse()
+                    .into_iter()
+                    .for_each(|line| send(entered, Command::GoToLine(line)));
             }
-            return;
-        }
-        send(icons::button(ui, "Next match", icons::down).clicked(), Command::Step { forward: true });
-        send(icons::button(ui, "Previous match", icons::up).clicked(), Command::Step { forward: false });
-        let matches = find.matches(buffer);
-        ui.weak(match (matches.index_of(selection.range()), matches.starts.len()) {
-            (Some(index), count) => format!("{} of {count}", index + 1),
-            (None, count) => format!("{count} found"),
+            let query = field(ui, &find.query, "Text to find", find.wants_focus.take());
+            send(query.changed(), Command::Seek);
+            send(query.has_focus() && enter, Command::Step { forward: !shift });
+            if mode == Mode::Replace {
+                send(
+                    field(ui, &find.replacement, "Replacement", false).has_focus() && enter,
+                    Command::ReplaceOne,
+                );
+            }
         });
-        let query = field(ui, &find.query, "Text to find", find.wants_focus.take());
-        send(query.changed(), Command::Seek);
-        send(query.has_focus() && enter, Command::Step { forward: !shift });
+        ui.vertical(|ui| {
+            ui.horizontal(|ui| {
+                if mode != Mode::Line {
+                    send(
+                        icons::button(ui, "Previous match", icons::up).clicked(),
+                        Command::Step { forward: false },
+                    );
+                    send(
+                        icons::button(ui, "Next match", icons::down).clicked(),
+                        Command::Step { forward: true },
+                    );
+                }
+                ui.weak(match (mode, matches.index_of(selection.range()), matches.starts.len()) {
+                    (Mode::Line, ..) => format!("of {}", buffer.line_count()),
+                    (_, Some(index), count) => format!("{} of {count}", index + 1),
+                    (_, None, count) => format!("{count} found"),
+                });
+                ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+                    send(icons::button(ui, "Close the find bar", icons::close).clicked(), Command::Close);
+                });
+            });
+            if mode == Mode::Replace {
+                ui.horizontal(|ui| {
+                    for (title, command) in
+                        [("Replace", Command::ReplaceOne), ("Replace all", Command::ReplaceAll)]
+                    {
+                        send(
+                            ui.add_enabled(!matches.starts.is_empty(), Button::new(title)).clicked(),
+                            command,
+                        );
+                    }
+                });
+            }
+        });
     });
-    if mode == Mode::Replace {
-        ui.allocate_ui_with_layout(size, from_right, |ui| {
-            let has_matches = !find.matches(buffer).starts.is_empty();
-            send(ui.add_enabled(has_matches, Button::new("Replace all")).clicked(), Command::ReplaceAll);
-            let clicked = ui.add_enabled(has_matches, Button::new("Replace")).clicked();
-            let entered = field(ui, &find.replacement, "Replacement", false).has_focus() && enter;
-            send(clicked || entered, Command::ReplaceOne);
-        });
-    }
 }

@@ -82,7 +82,13 @@ pub fn show(studio: &Studio, ui: &mut Ui, area: Rect, findings: &[Finding], out:
     let height = (((area.height() - 4.0) / row_height) as usize).max(1);
     state.grid.set(((text.width() / advance) as usize, height));
 
-    let response = ui.interact(text, text_id(), Sense::click_and_drag()).on_hover_cursor(CursorIcon::Text);
+    // Tab passes over the text, where the next Tab would indent a line.
+    let sense = if studio.layout.focused() == Pane::Editor {
+        Sense::click_and_drag()
+    } else {
+        Sense::CLICK | Sense::DRAG
+    };
+    let response = ui.interact(text, text_id(), sense).on_hover_cursor(CursorIcon::Text);
     response.widget_info(|| WidgetInfo::labeled(Role::MultilineTextInput, true, "Model text"));
     let has_focus = keep_focus(studio, ui, &response);
 

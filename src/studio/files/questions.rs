@@ -94,7 +94,7 @@ pub fn show(studio: &Studio, ctx: &Context, out: &mut Commands) {
         ),
     };
     let dismissed = widgets::modal(ctx, title, 400.0, |ui| {
-        ui.label(text);
+        ui.label(text.replace('`', ""));
         if let Question::NewFile(name) = question {
             let field = ui.add(
                 TextEdit::singleline(&mut *name.borrow_mut())

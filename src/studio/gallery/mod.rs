@@ -68,6 +68,9 @@ pub fn actions(studio: &Studio, table: &mut Vec<Action>) {
             .key(Modifiers::NONE, Key::F5)
             .checked(is_presenting),
     ]);
+    let open =
+        |sample: &'static Sample| Action::new(Menu::File, 10, sample.page().title, Command::Open(sample));
+    table.extend(library::samples().map(|sample| open(sample).submenu("Open from the gallery")));
     let Some(snapshot) = studio.run.snapshot() else { return };
     let chosen = studio.gallery.saved.variant;
     let compare = |title, variant: Option<Variant>| {

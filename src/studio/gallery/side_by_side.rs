@@ -1,7 +1,8 @@
 //! The comparison's pane: two pictures on one clock, with the cells that differ marked.
 
 use egui::{
-    Align, Color32, ComboBox, DragValue, Frame, Layout, Panel, Rect, RichText, Shape, Ui, UiBuilder, Vec2,
+    Align, Color32, ComboBox, DragValue, Frame, Layout, Panel, Pos2, Rect, RichText, Shape, Stroke, Ui,
+    UiBuilder, Vec2, vec2,
 };
 use indicatif::HumanCount;
 
@@ -14,7 +15,7 @@ use crate::studio::{Commands, Studio, run, theme, widgets};
 
 const CAPTION_HEIGHT: f32 = 22.0;
 /// Beyond this many, outlines would hide the picture.
-const MOST_OUTLINES: usize = 100;
+const MOST_OUTLINES: usize = 24;
 /// Beyond this many, only the cells in sight are looked at.
 const MOST_DOTS: usize = 10_000;
 /// Stands out from every palette of the gallery, and is never the only sign: a mark is a shape too.
@@ -49,6 +50,7 @@ pub fn pane(studio: &Studio, ui: &mut Ui, out: &mut Commands) {
     };
     let bar = Panel::bottom("verdict").resizable(false).show_separator_line(false).frame(Frame::new());
     bar.show(ui, |ui| {
+        ui.horizontal_wrapped(|ui| viewer::key(studio, ui, &stage));
         verdict(ui, pair, studio.gallery.comparison.is_busy() && pair.clock != snapshot.clock, out)
     });
     pictures(studio, ui, &stage, pair, out);
@@ -102,7 +104,10 @@ fn verdict(ui: &mut Ui, pair: &Pair, is_behind: bool, out: &mut Commands) {
     ui.add_space(4.0);
     ui.horizontal(|ui| {
         let (_, key) = ui.allocate_space(Vec2::splat(11.0));
-        ui.painter().rect_stroke(key, 0, (2.0, MARK), egui::StrokeKind::Inside);
+        ui.painter().add(match is_outlined(pair) {
+            true => Shape::rect_stroke(key, 0, (2.0, MARK), egui::StrokeKind::Inside),
+            false => flag(key.right_top(), key.width()),
+        });
         line(ui, RichText::new(format!("{text}.")).strong());
         if is_behind {
             line(ui, RichText::new(format!("At {}", pair.clock)).weak());
@@ -127,7 +132,9 @@ fn verdict(ui: &mut Ui, pair: &Pair, is_behind: bool, out: &mut Commands) {
 }
 
 fn pictures(studio: &Studio, ui: &mut Ui, stage: &Stage, pair: &Pair, out: &mut Commands) {
+    // Even sides give two halves of the same size.
     let area = ui.available_rect_before_wrap();
+    let area = Rect::from_min_size(area.min.round(), (area.size() / 2.0).floor() * 2.0);
     let sheet = match stage.mode {
         Mode::AllSlices => stage.sheet(f64::from(area.aspect_ratio()) / 2.0),
         _ => Sheet::one(stage.lattice, &stage.slice),
@@ -182,21 +189,36 @@ fn pictures(studio: &Studio, ui: &mut Ui, stage: &Stage, pair: &Pair, out: &mut 
     }
 }
 
-/// Outlines a few cells. Many get a dot each, which for a quantum grows with the gap.
+fn is_outlined(pair: &Pair) -> bool {
+    pair.differing.len() <= MOST_OUTLINES && pair.quantum.is_none()
+}
+
+/// A triangle in the upper right corner of a cell.
+fn flag(corner: Pos2, side: f32) -> Shape {
+    Shape::convex_polygon(
+        vec![corner - vec2(side, 0.0), corner, corner + vec2(0.0, side)],
+        MARK,
+        Stroke::NONE,
+    )
+}
+
+/// Outlines a few cells. Many get a flag each, which for a quantum grows with the gap.
 fn mark(shown: &Shown, pair: &Pair) {
     let (cells, room) = (&pair.differing, shown.room());
-    if cells.len() <= MOST_OUTLINES && pair.quantum.is_none() {
+    if is_outlined(pair) {
         for outline in cells.iter().filter_map(|cell| shown.outline(*cell)) {
             shown.painter.add(Shape::closed_line(outline, ((room / 8.0).clamp(1.0, 3.0), MARK)));
         }
         return;
     }
     let [left, right] = pair.columns();
-    let dot = |cell, centre| {
+    let dot = |cell, centre: Pos2| {
         let gap =
             pair.quantum.map_or(1.0, |_| (left.number(cell) - right.number(cell)).abs() / pair.largest_gap);
-        let side = (room * 0.45 * gap.min(1.0) as f32).max(1.5);
-        shown.painter.rect_filled(Rect::from_center_size(centre, Vec2::splat(side)), 0, MARK);
+        // In a corner, clear of the cell's number.
+        let (corner, side) =
+            (centre + vec2(room, -room) * 0.5, (room * 0.5 * gap.min(1.0).sqrt() as f32).max(2.0));
+        shown.painter.add(flag(corner, side));
     };
     if cells.len() <= MOST_DOTS {
         cells

@@ -91,6 +91,13 @@ fn what_release_1_saved_still_opens() {
 }
 
 #[test]
+fn a_click_on_a_cell_turns_from_the_guide_to_the_inspector() {
+    let mut driver = with_sample("first-rule");
+    driver.click_at(driver.cell(&[1, 1]));
+    assert!(driver.shows("Why this value") && !driver.shows("Things to do"));
+}
+
+#[test]
 fn the_comparison_follows_the_clock_both_ways() {
     let mut driver = with_sample("two-delays");
     driver.act("Compare with: The other delay kind");

@@ -99,6 +99,12 @@ impl Layout {
         self.enlarged.as_ref().unwrap_or(if self.presenting { &self.presentation } else { &self.working })
     }
 
+    fn are_tabs_together(&self, a: Pane, b: Pane) -> bool {
+        let tiles = &self.tree().borrow().tiles;
+        let [a, b] = [a, b].map(|pane| tiles.parent_of(tiles.find_pane(&pane)?));
+        a == b
+    }
+
     /// Whether `pane` is on screen. Not for use while panes are drawn.
     pub fn shows(&self, pane: Pane) -> bool {
         let tree = self.tree().borrow();
@@ -111,6 +117,8 @@ impl Layout {
 pub enum Command {
     /// Brings a pane to the front of its tabs, and leaves the keyboard where it is.
     Reveal(Pane),
+    /// Reveals a pane only if it lies behind the second, which has had its turn.
+    RevealBehind(Pane, Pane),
     /// Reveals a pane and gives it the keyboard.
     Focus(Pane),
     /// Gives the keyboard back to the run.
@@ -131,6 +139,11 @@ pub fn apply(studio: &mut Studio, command: Command) {
             layout.enlarged.take_if(|tree| tree.get_mut().tiles.find_pane(&pane).is_none());
             layout.tree().borrow_mut().make_active(|_, tile| *tile == Tile::Pane(pane));
         }
+        Command::RevealBehind(pane, front) => {
+            if layout.shows(front) && layout.are_tabs_together(pane, front) {
+                studio.apply(Command::Reveal(pane));
+            }
+        }
         Command::Focus(pane) => {
             layout.focused.set(pane);
             studio.apply(Command::Reveal(pane));
@@ -148,7 +161,9 @@ pub fn apply(studio: &mut Studio, command: Command) {
         }
         Command::Show(screen) => layout.screen = screen,
         Command::Present(presenting) => {
+            let front = [Pane::Comparison, Pane::Viewer].into_iter().find(|pane| layout.shows(*pane));
             (layout.presenting, layout.enlarged) = (presenting, None);
+            front.into_iter().for_each(|pane| studio.apply(Command::Reveal(pane)));
             window::update_zoom(studio);
         }
         Command::Enlarge(pane) => {

@@ -8,7 +8,7 @@ use egui_tiles::{Behavior, ResizeState, SimplificationOptions, TabState, Tabs, T
 
 use super::{Command, Pane};
 use crate::studio::theme::{self, Colours};
-use crate::studio::{Commands, Studio, debugger, editor, gallery, icons, problems, run, viewer};
+use crate::studio::{Commands, Studio, debugger, editor, gallery, icons, problems, run, viewer, widgets};
 
 impl Pane {
     fn drawing(self) -> fn(&Studio, &mut Ui, &mut Commands) {
@@ -26,6 +26,10 @@ impl Pane {
             Self::Comparison => gallery::comparison_pane,
         }
     }
+
+    fn needs_the_run(self) -> bool {
+        matches!(self, Self::Inspector | Self::Timeline | Self::Plots | Self::Events | Self::Comparison)
+    }
 }
 
 fn enlarge_icon(pen: &icons::Pen) {
@@ -40,7 +44,8 @@ fn is_pressed(ui: &Ui, rect: egui::Rect) -> bool {
 pub fn workbench(studio: &Studio, ui: &mut Ui, out: &mut Commands) {
     let colours = theme::colours(ui);
     let strip = Frame::new().fill(colours.pane).inner_margin(Margin::symmetric(8, 5));
-    let bar = Panel::bottom("transport").frame(strip).show(ui, |ui| run::transport_bar(studio, ui, out));
+    let controls = if viewer::shows_log(studio) { viewer::log_bar } else { run::transport_bar };
+    let bar = Panel::bottom("transport").frame(strip).show(ui, |ui| controls(studio, ui, out));
     // After a click on Play, Space should step the run rather than type into the model.
     if is_pressed(ui, bar.response.rect) {
         studio.layout.leave(Pane::Editor);
@@ -72,7 +77,14 @@ impl Behavior<Pane> for Panes<'_> {
             ScrollArea::horizontal()
                 .show(ui, |ui| ui.horizontal(|ui| editor::tabs(self.studio, ui, self.out)));
         }
-        pane.drawing()(self.studio, ui, self.out);
+        if self.studio.window.holds_tab && self.studio.layout.focused() == *pane {
+            ui.memory_mut(|memory| memory.move_focus(egui::FocusDirection::Next));
+        }
+        if viewer::shows_log(self.studio) && pane.needs_the_run() {
+            widgets::empty(ui, "A log holds only published values. Close it to examine a run of the model.");
+        } else {
+            pane.drawing()(self.studio, ui, self.out);
+        }
         UiResponse::None
     }
 

@@ -89,7 +89,7 @@ fn row(studio: &Studio, checked: &Checked, finding: &Finding, place: usize, ui: 
             let mut job = prose(ui, &diagnostic.message, colours.text);
             if let Some(span) = diagnostic.span {
                 job.append(
-                    &line(sources, span).replace(' ', "\u{a0}"),
+                    &format!("{} · {}", line(sources, span), diagnostic.code).replace(' ', "\u{a0}"),
                     6.0,
                     TextFormat::simple(FontId::proportional(11.5), colours.weak),
                 );

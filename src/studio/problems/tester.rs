@@ -27,7 +27,8 @@ pub fn pane(studio: &Studio, ui: &mut Ui, out: &mut Commands) {
         );
     };
     Frame::new().inner_margin(Margin::symmetric(8, 4)).show(ui, |ui| {
-        let (width, height) = ((ui.available_width() * 0.36).clamp(110.0, 300.0), ui.available_height());
+        let share = if trial.space().lattice.dimensions() > 2 { 0.55 } else { 0.36 };
+        let (width, height) = ((ui.available_width() * share).clamp(110.0, 300.0), ui.available_height());
         ui.horizontal_top(|ui| {
             ui.vertical(|ui| {
                 ui.set_width(width);
@@ -95,8 +96,16 @@ fn inputs(studio: &Studio, trial: &Trial, height: f32, ui: &mut Ui, out: &mut Co
     let diagram = Diagram::new(
         space,
         &trial.situation.position,
-        vec2(ui.available_width() - 8.0, (height - 44.0).max(66.0)),
+        vec2(
+            ui.available_width() - 8.0,
+            (height - 44.0).max(if space.lattice.dimensions() > 2 { 100.0 } else { 66.0 }),
+        ),
     );
+    // Under many layers, the field of the chosen neighbour would be out of sight.
+    let chosen = trial.chosen();
+    let (above, below) =
+        if diagram.has_layers() { (chosen.as_slice(), &[][..]) } else { (&[][..], chosen.as_slice()) };
+    above.iter().for_each(|(field, label)| entry(trial, *field, label, ui, out));
     ui.scope(|ui| {
         diagram.show(ui, |ui, tile| {
             let (neighbour, value) = (tile.neighbour, &trial.situation.neighbours[port][tile.neighbour]);
@@ -110,7 +119,7 @@ fn inputs(studio: &Studio, trial: &Trial, height: f32, ui: &mut Ui, out: &mut Co
             let advice = if steps.len() > 1 {
                 "Click for the next value, right-click for the one before."
             } else {
-                "Click, then type its value below."
+                "Click, then type its value."
             };
             let response = response.on_hover_ui(|ui| {
                 _ = ui.label(format!("{}\n{advice}", witness::reading(space, port, &tile, value)))
@@ -126,7 +135,7 @@ fn inputs(studio: &Studio, trial: &Trial, height: f32, ui: &mut Ui, out: &mut Co
             }
         });
     });
-    for (field, label) in trial.chosen().iter().chain(&trial.fields).take(MOST_FIELDS) {
+    for (field, label) in below.iter().chain(&trial.fields).take(MOST_FIELDS) {
         entry(trial, *field, label, ui, out);
     }
     if let Some(stranger) = stranger(studio, trial) {

@@ -45,7 +45,7 @@ impl Trial {
         let space = &model.spaces[index];
         let (neighbour, port) = (
             space.neighbours.iter().position(Coordinates::is_origin).unwrap_or(0),
-            crate::render::first_written_port(space),
+            crate::render::main_port(space),
         );
         let mut trial =
             Self { fields: vec![], model, space: index, entry, situation, port, neighbour, typed: None };

@@ -94,7 +94,7 @@ pub fn dialog(studio: &Studio, ctx: &Context, out: &mut Commands) {
     if settings != studio.run.settings {
         out.push(Command::Configure(settings));
     }
-    if !is_open {
+    if widgets::is_dismissed(ctx, is_open) {
         out.push(Command::ShowSettings(false));
     }
 }

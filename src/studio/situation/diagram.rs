@@ -10,13 +10,15 @@ use egui::{
 use crate::model::Space;
 use crate::render::{Plane, ink_on};
 use crate::studio::theme;
+use crate::studio::viewer::fitted;
 use crate::value::{Coordinates, Value};
 
 /// The side of a cell, in points.
 const SIDES: std::ops::RangeInclusive<f32> = 5.0..=30.0;
+/// Layers go onto further rows rather than have smaller cells than this.
+const LEGIBLE_SIDE: f32 = 18.0;
 /// Room for the label of a layer, and between layers.
 const CAPTION: f32 = 13.0;
-const CAPTION_WIDTH: f32 = 30.0;
 const GAP: f32 = 6.0;
 
 struct Layer {
@@ -26,10 +28,18 @@ struct Layer {
 }
 
 impl Layer {
-    /// From its left edge to its right, in cells.
-    fn across(&self) -> egui::Rangef {
+    fn caption_width(&self) -> f32 {
+        self.caption.chars().count() as f32 * 4.3
+    }
+
+    /// In cells.
+    fn bounds(&self) -> Rect {
         let corners = self.tiles.iter().flat_map(|(_, corners)| corners);
-        corners.fold(Rect::NOTHING, |bounds, corner| bounds.union(Rect::from_pos(*corner))).x_range()
+        corners.fold(Rect::NOTHING, |bounds, corner| bounds.union(Rect::from_pos(*corner)))
+    }
+
+    fn across(&self) -> egui::Rangef {
+        self.bounds().x_range()
     }
 }
 
@@ -54,24 +64,60 @@ impl<'a> Diagram<'a> {
     /// Each layer fits in `room`, and further layers wrap onto new rows.
     pub fn new(space: &'a Space, position: &Coordinates, room: Vec2) -> Self {
         let mut layers = layers(space, position);
-        let bounds = |layers: &[Layer]| {
-            let corners = layers.iter().flat_map(|layer| &layer.tiles).flat_map(|(_, corners)| corners);
-            Rect::from_points(&corners.copied().collect::<Vec<_>>())
-        };
+        let bounds = |layers: &[Layer]| layers.iter().map(Layer::bounds).fold(Rect::NOTHING, Rect::union);
         if bounds(&layers).size().max_elem() * SIDES.start() > room.x && !space.neighbours.is_empty() {
             layers = vec![packed(space, (room.x / SIDES.end()).max(1.0) as usize)];
         }
-        let (bounds, first_row) = (bounds(&layers), &layers[..layers.len().min(3)]);
-        // A layer of one cell needs room for its caption only.
-        let (wide, narrow): (Vec<f32>, Vec<f32>) =
-            first_row.iter().map(|layer| layer.across().span()).partition(|cells| *cells > 1.1);
-        let left = room.x - GAP * first_row.len() as f32 - CAPTION_WIDTH * narrow.len() as f32;
-        let side = (left / wide.iter().sum::<f32>().max(0.1)).min(room.y / bounds.height());
+        let bounds = bounds(&layers);
+        let side_with = |across: usize| {
+            // A layer of one cell needs room for its caption only.
+            let (wide, narrow): (Vec<_>, Vec<_>) =
+                layers.iter().take(across).partition(|layer| layer.across().span() > 1.1);
+            let left = room.x
+                - GAP * (wide.len() + narrow.len()) as f32
+                - narrow.iter().map(|layer| layer.caption_width()).sum::<f32>();
+            left / wide.iter().map(|layer| layer.across().span()).sum::<f32>().max(0.1)
+        };
+        let widest = layers.iter().map(|layer| layer.across().span()).fold(1.0, f32::max);
+        let side = [3, 2]
+            .map(side_with)
+            .into_iter()
+            .find(|side| *side >= LEGIBLE_SIDE)
+            .unwrap_or(side_with(1).min(LEGIBLE_SIDE + 4.0));
+        let side = if layers.len() == 1 { side_with(1) } else { side.min((room.x - GAP) / widest) }
+            .min(room.y / bounds.height());
         Self { space, layers, bounds, side: side.clamp(*SIDES.start(), *SIDES.end()).floor(), room: room.x }
     }
 
+    pub fn has_layers(&self) -> bool {
+        self.layers.len() > 1
+    }
+
     fn width_of(&self, layer: &Layer) -> f32 {
-        (layer.across().span() * self.side).max(if self.layers.len() > 1 { CAPTION_WIDTH } else { 0.0 })
+        (layer.across().span() * self.side).max(if self.has_layers() { layer.caption_width() } else { 0.0 })
+    }
+
+    /// How far a layer reaches above or below the middle that all share, in cells.
+    fn reach_of(&self, layer: &Layer) -> f32 {
+        let (own, middle) = (layer.bounds(), self.bounds.center().y);
+        (middle - own.top()).max(own.bottom() - middle)
+    }
+
+    fn height_of(&self, layer: &Layer) -> f32 {
+        2.0 * self.reach_of(layer) * self.side + 2.0 + if self.has_layers() { CAPTION } else { 0.0 }
+    }
+
+    fn rows(&self) -> Vec<Vec<&Layer>> {
+        let (mut rows, mut left) = (Vec::<Vec<&Layer>>::new(), 0.0);
+        for layer in &self.layers {
+            if self.width_of(layer) > left {
+                rows.push(vec![]);
+                left = self.room;
+            }
+            left -= self.width_of(layer) + GAP;
+            rows.last_mut().into_iter().for_each(|row| row.push(layer));
+        }
+        rows
     }
 
     pub fn width(&self) -> f32 {
@@ -80,50 +126,39 @@ impl<'a> Diagram<'a> {
 
     /// Lays the neighbours out, and calls `draw` for each.
     pub fn show(&self, ui: &mut Ui, mut draw: impl FnMut(&mut Ui, Tile)) {
-        let (caption, weak) = (if self.layers.len() > 1 { CAPTION } else { 0.0 }, theme::colours(ui).weak);
         ui.set_max_width(self.width() + 1.0);
-        ui.horizontal_wrapped(|ui| {
-            ui.spacing_mut().item_spacing.x = GAP - 2.0;
-            for layer in &self.layers {
-                let (rect, _) = ui.allocate_exact_size(
-                    vec2(self.width_of(layer) + 2.0, self.bounds.height() * self.side + 2.0 + caption),
-                    Sense::hover(),
-                );
-                if caption > 0.0 {
-                    ui.painter().text(
-                        rect.center_bottom(),
-                        Align2::CENTER_BOTTOM,
-                        &layer.caption,
-                        FontId::proportional(10.5),
-                        weak,
-                    );
+        for row in self.rows() {
+            // A row is laid out at its full height from the start, or its first layers would sit too high.
+            let size = vec2(self.width(), row.iter().map(|layer| self.height_of(layer)).fold(0.0, f32::max));
+            ui.allocate_ui_with_layout(size, egui::Layout::left_to_right(egui::Align::Center), |ui| {
+                ui.spacing_mut().item_spacing.x = GAP - 2.0;
+                for layer in row {
+                    self.show_layer(ui, layer, &mut draw);
                 }
-                let top_middle = pos2(layer.across().center(), self.bounds.top());
-                let place =
-                    |corner: &Pos2| rect.center_top() + vec2(0.0, 1.0) + (*corner - top_middle) * self.side;
-                for (neighbour, corners) in &layer.tiles {
-                    let corners: Vec<Pos2> = corners.iter().map(place).collect();
-                    match *neighbour {
-                        Some(neighbour) => draw(
-                            ui,
-                            Tile {
-                                neighbour,
-                                offset: &self.space.neighbours[neighbour],
-                                corners,
-                                side: self.side,
-                            },
-                        ),
-                        None => {
-                            _ = ui.painter().circle_stroke(
-                                centre(&corners),
-                                self.side * 0.12,
-                                Stroke::new(1.5, weak),
-                            )
-                        }
-                    }
+            });
+        }
+    }
+
+    fn show_layer(&self, ui: &mut Ui, layer: &Layer, draw: &mut impl FnMut(&mut Ui, Tile)) {
+        let weak = theme::colours(ui).weak;
+        let (rect, _) =
+            ui.allocate_exact_size(vec2(self.width_of(layer) + 2.0, self.height_of(layer)), Sense::hover());
+
+        if self.has_layers() {
+            let font = FontId::proportional(10.5);
+            ui.painter().text(rect.center_bottom(), Align2::CENTER_BOTTOM, &layer.caption, font, weak);
+        }
+        let top_middle = pos2(layer.across().center(), self.bounds.center().y - self.reach_of(layer));
+        let place = |corner: &Pos2| rect.center_top() + vec2(0.0, 1.0) + (*corner - top_middle) * self.side;
+        for (neighbour, corners) in &layer.tiles {
+            let (corners, side): (Vec<Pos2>, _) = (corners.iter().map(place).collect(), self.side);
+            match *neighbour {
+                Some(neighbour) => {
+                    draw(ui, Tile { neighbour, offset: &self.space.neighbours[neighbour], corners, side })
                 }
+                None => _ = ui.painter().circle_stroke(centre(&corners), side * 0.12, Stroke::new(1.5, weak)),
             }
-        });
+        }
     }
 }
 
@@ -160,10 +195,11 @@ impl Tile<'_> {
         if self.offset.is_origin() {
             painter.add(Shape::closed_line(inset(0.66), Stroke::new(1.0, ink.gamma_multiply(0.55))));
         }
-        let text = super::brief(value);
-        let size = (self.target().width() * 1.65 / text.chars().count() as f32)
-            .min((self.side * 0.45).max(9.0))
-            .min(self.side * 0.7);
+        let line = self.target().width() * 1.65;
+        let (text, most) = (super::brief(value), (line / 7.0) as usize);
+        let shorter = || fitted(value.number(), most).filter(|_| !value.is_tuple());
+        let text = if text.chars().count() > most { shorter().unwrap_or(text) } else { text };
+        let size = (line / text.chars().count() as f32).min((self.side * 0.45).max(9.0)).min(self.side * 0.7);
         if size >= 7.0 {
             painter.text(centre, Align2::CENTER_CENTER, text, FontId::proportional(size.round()), ink);
         }

@@ -72,10 +72,8 @@ fn bands<'a>(studio: &'a Studio, subject: Subject, survey: &Survey) -> &'a [Band
 /// Whether these are the values that the viewer shows first.
 fn is_main(studio: &Studio, Subject { is_log, space, channel, item }: Subject) -> bool {
     let port = match &studio.viewer.log {
-        Some(log) if is_log => Some(log.replay.spaces[space].first_written_port),
-        _ => {
-            studio.run.snapshot().map(|snapshot| render::first_written_port(&snapshot.model().spaces[space]))
-        }
+        Some(log) if is_log => Some(log.replay.spaces[space].main_port),
+        _ => studio.run.snapshot().map(|snapshot| render::main_port(&snapshot.model().spaces[space])),
     };
     item == 0 && port.map(Channel::Port) == Some(channel)
 }

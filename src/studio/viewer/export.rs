@@ -285,7 +285,7 @@ fn ask(studio: &Studio, ctx: &Context, form: &mut Form, out: &mut Commands) -> b
             ] {
                 ui.label(label);
                 widgets::labelled(
-                    ui.add(TextEdit::singleline(text).hint_text(hint).desired_width(130.0)),
+                    ui.add_sized([130.0, 22.0], TextEdit::singleline(text).hint_text(hint)),
                     label,
                 );
                 ui.end_row();

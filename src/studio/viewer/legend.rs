@@ -60,6 +60,19 @@ fn entries(stage: &Stage, palette: &Palette) -> Vec<Entry> {
     entries
 }
 
+/// The key alone, where a click has nothing to paint.
+pub fn key(studio: &Studio, ui: &mut Ui, stage: &Stage) {
+    let palette = &stage.palette(studio);
+    let stage = Stage {
+        run: None,
+        mode: Mode::Slice,
+        states: stage.states.clone(),
+        slice: stage.slice.clone(),
+        ..*stage
+    };
+    show(studio, ui, &stage, palette, &mut Commands::default());
+}
+
 pub fn show(studio: &Studio, ui: &mut Ui, stage: &Stage, palette: &Palette, out: &mut Commands) {
     let (is_voxels, brush) = (stage.mode == Mode::Voxels, paint::brush(studio, stage));
     let mut hidden = stage.hidden(palette);

@@ -87,11 +87,6 @@ pub fn poll(studio: &mut Studio) {
         Some(Err(cause)) => studio.report_error(cause),
         None => {}
     }
-    // The run is out of sight, so its play button plays the log.
-    if studio.viewer.log.is_some() && studio.run.is_playing() {
-        studio.apply(run::Command::Pause);
-        studio.apply(Command::Toggle);
-    }
     let Some(Log { replay, next_at: next_at @ Some(_), .. }) = &mut studio.viewer.log else { return };
     let now = studio.ctx.input(|input| input.time);
     if next_at.is_some_and(|next_at| now >= next_at) {
@@ -117,8 +112,15 @@ pub fn actions(log: &Log, table: &mut Vec<Action>) {
     table.push(Action::new(Menu::File, 50, "Close", Command::Close).submenu("Log"));
 }
 
-pub fn bar(log: &Log, ui: &mut Ui, out: &mut Commands) {
+pub fn is_shown(studio: &Studio) -> bool {
+    studio.viewer.log.is_some()
+}
+
+/// Takes the place of the run's controls.
+pub fn bar(studio: &Studio, ui: &mut Ui, out: &mut Commands) {
+    let Some(log) = &studio.viewer.log else { return };
     ui.horizontal(|ui| {
+        ui.set_min_height(26.0);
         ui.colored_label(theme::colours(ui).accent, crate::source::shorten(&log.name));
         let play = egui::Button::new(if log.next_at.is_some() { "Pause" } else { "Play" })
             .min_size([52.0, 0.0].into());

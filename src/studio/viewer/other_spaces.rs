@@ -5,7 +5,7 @@ use egui::{Align2, Rect, TextStyle, Ui, vec2};
 use super::canvas::{Canvas, Scene};
 use super::{Stage, colours};
 use crate::model::CellId;
-use crate::render::{Sheet, Slice, first_written_port};
+use crate::render::{Sheet, Slice, main_port};
 use crate::studio::{Commands, Studio, run, theme};
 
 /// With more, each would be too small to work in.
@@ -34,7 +34,7 @@ pub fn show(studio: &Studio, ui: &mut Ui, area: Rect, stage: &Stage, out: &mut C
             font,
             colour,
         );
-        let port = first_written_port(space);
+        let port = main_port(space);
         if index == stage.space {
             own = rect;
         } else if let Some(palette) =
@@ -66,6 +66,8 @@ fn shares(area: Rect, sheets: &[Sheet]) -> impl Iterator<Item = Rect> {
         sheets.iter().map(cell).fold(f32::INFINITY, f32::min)
     };
     let across = (1..=sheets.len()).max_by(|a, b| smallest_cell(a).total_cmp(&smallest_cell(b))).unwrap_or(1);
+    // A model reads from the top down, which is worth somewhat smaller cells.
+    let across = if smallest_cell(&1) >= 0.6 * smallest_cell(&across) { 1 } else { across };
     let size = part(across);
     (0..sheets.len()).map(move |at| {
         Rect::from_min_size(area.min + size * vec2((at % across) as f32, (at / across) as f32), size)

@@ -86,7 +86,7 @@ pub fn window(studio: &Studio, ctx: &Context, out: &mut Commands) {
         out.push(stage.change(|settings| settings.ignores_palette_file = false));
     }
     state.is_dragging.set(state.is_dragging.get() && is_down);
-    if !is_open {
+    if widgets::is_dismissed(ctx, is_open) {
         out.push(Command::EditColours(false));
     }
 }

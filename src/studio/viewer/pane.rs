@@ -3,9 +3,9 @@
 use egui::{Align2, EventFilter, FontId, Frame, Key, Margin, Modifiers, Panel, Rect, Response, Ui, vec2};
 
 use super::canvas::{Scene, Shown};
-use super::{Command, Mode, Stage, labels, legend, log, other_spaces, overlays, toolbar};
+use super::{Command, Mode, Stage, labels, legend, other_spaces, overlays, toolbar};
 use crate::render::{Field, Palette};
-use crate::studio::{Commands, Pane, Studio, paint, run, theme, widgets};
+use crate::studio::{Commands, Pane, Studio, layout, paint, run, theme, widgets};
 
 pub fn pane(studio: &Studio, ui: &mut Ui, out: &mut Commands) {
     let Some(mut stage) = Stage::of(studio) else { return widgets::empty(ui, advice(studio)) };
@@ -14,12 +14,9 @@ pub fn pane(studio: &Studio, ui: &mut Ui, out: &mut Commands) {
     let bar = |panel: Panel, margin: Margin| {
         panel.resizable(false).show_separator_line(false).frame(Frame::new().inner_margin(margin))
     };
-    let (below, above) = (Margin { top: 2, ..Margin::ZERO }, Margin { bottom: 4, ..Margin::ZERO });
+    let below = Margin { top: 2, ..Margin::ZERO };
 
     let room = toolbar::show(studio, ui, &stage, &palette, out);
-    if let Some(log) = &studio.viewer.log {
-        bar(Panel::top("log"), above).show(ui, |ui| log::bar(log, ui, out));
-    }
     bar(Panel::bottom("legend"), below).show(ui, |ui| {
         // In one row, so that taking up a tool seldom moves the cells.
         ui.horizontal_wrapped(|ui| {
@@ -147,6 +144,9 @@ fn point(ui: &Ui, stage: &Stage, shown: &Shown, row_times: &[crate::value::Time]
     }
     if shown.response.clicked() {
         out.push(Command::Select(shown.hovered.map(|index| index % cells)));
+        if shown.hovered.is_some() {
+            out.push(layout::Command::RevealBehind(Pane::Inspector, Pane::Guide));
+        }
     }
     let time = shown.hovered.and_then(|index| row_times.get(index / cells));
     if let Some(time) = time.filter(|_| shown.response.double_clicked() && stage.run.is_some()) {

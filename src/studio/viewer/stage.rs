@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use super::settings::{Cut, Mode, Settings};
 use crate::history::Field as Channel;
 use crate::model::{Lattice, Space, State};
-use crate::render::{Cutaway, Diagram, Field, Hidden, Legend, Palette, Sheet, Slice, first_written_port};
+use crate::render::{Cutaway, Diagram, Field, Hidden, Legend, Palette, Sheet, Slice, main_port};
 use crate::studio::Studio;
 use crate::studio::run::Snapshot;
 use crate::syntax::same_name;
@@ -72,7 +72,7 @@ impl<'a> Stage<'a> {
             (ports, variables) = (&shown.ports[..], &[][..]);
             let port = match chosen(ports, variables) {
                 Some(Channel::Port(port)) => port,
-                _ => shown.first_written_port,
+                _ => shown.main_port,
             };
             (channel, column, selected) = (Channel::Port(port), &shown.columns[port], log.selected);
         } else {
@@ -81,7 +81,7 @@ impl<'a> Stage<'a> {
             (run, name, lattice, states) =
                 (Some((snapshot, shown)), &shown.name, &shown.lattice, &shown.states);
             (ports, variables) = (&shown.ports[..], &shown.variables[..]);
-            channel = chosen(ports, variables).unwrap_or_else(|| Channel::Port(first_written_port(shown)));
+            channel = chosen(ports, variables).unwrap_or_else(|| Channel::Port(main_port(shown)));
             column = channel.column(&snapshot.simulation, space);
             selected = studio.run.selected();
         }

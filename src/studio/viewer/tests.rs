@@ -183,6 +183,7 @@ fn the_log_of_a_model_that_cannot_run_is_replayed() {
     assert!(driver.cells().starts_with("050000 000000 011100"));
     driver.press(Modifiers::SHIFT, Key::Space);
     assert!(driver.cells().starts_with("000000"));
+    assert!(driver.shows("A log holds only published values"));
     driver.click("Close log");
     assert!(Stage::of(driver.studio()).is_none());
 }

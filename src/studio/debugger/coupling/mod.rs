@@ -23,7 +23,12 @@ use crate::value::{Moment, Value};
 
 const HEADING: f32 = 36.0;
 const PIN_PITCH: f32 = 17.0;
-const COLUMN_GAP: f32 = 72.0;
+/// The gap between columns and the least width of a component, with room to spare and without.
+const ROOMY: [f32; 2] = [72.0, 136.0];
+const TIGHT: [f32; 2] = [38.0, 112.0];
+const MARGIN: f32 = 50.0;
+/// How far a link runs straight before it bends.
+const PULL: f32 = 32.0;
 const ROW_GAP: f32 = 14.0;
 
 #[derive(Default)]
@@ -109,6 +114,7 @@ pub fn pane(studio: &Studio, ui: &mut Ui, out: &mut Commands) {
             "This cell space has no ports. Give it `in`, `out` and `link` clauses to couple it.",
         );
     }
+    ui.spacing_mut().scroll = egui::style::ScrollStyle::solid();
     ScrollArea::both()
         .id_salt(level)
         .auto_shrink(false)
@@ -154,7 +160,7 @@ impl Drawing<'_> {
     }
 
     /// Each node's box, with the first column at 0 and the columns centred on 0.
-    fn boxes(&self, graph: &Graph) -> Vec<Rect> {
+    fn boxes(&self, graph: &Graph, [gap, least]: [f32; 2]) -> Vec<Rect> {
         let size = |node: &Node| {
             let widest = |pins: &Vec<Pin>| {
                 pins.iter().map(|pin| self.pin_label(*pin).chars().count()).max().unwrap_or(0)
@@ -162,7 +168,7 @@ impl Drawing<'_> {
             // Not by the second heading, which changes as the run goes on.
             let letters = (node.pins.iter().map(widest).sum::<usize>() + 2)
                 .max(self.headings(node.part)[0].chars().count());
-            let least = if matches!(node.part, Part::Component(_)) { 136.0 } else { 84.0 };
+            let least = if matches!(node.part, Part::Component(_)) { least } else { 84.0 };
             vec2(
                 (letters as f32 * 7.0 + 20.0).max(least),
                 HEADING + node.pins[0].len().max(node.pins[1].len()) as f32 * PIN_PITCH + 4.0,
@@ -180,16 +186,19 @@ impl Drawing<'_> {
                 boxes[index] = Rect::from_min_size(pos2(left, top), vec2(width, boxes[index].height()));
                 top += boxes[index].height() + ROW_GAP;
             }
-            left += width + COLUMN_GAP;
+            left += width + gap;
         }
         boxes
     }
 
     fn show(&self, graph: &Graph, ui: &mut Ui, out: &mut Commands) {
-        let boxes = self.boxes(graph);
+        let fits = |boxes: &Vec<Rect>| boxes.iter().all(|rect| rect.right() + MARGIN <= ui.available_width());
+        let boxes = Some(self.boxes(graph, ROOMY)).filter(fits).unwrap_or_else(|| self.boxes(graph, TIGHT));
         let bounds = boxes.iter().copied().reduce(Rect::union).unwrap_or(Rect::ZERO);
-        let (area, _) = ui
-            .allocate_exact_size((bounds.size() + vec2(70.0, 34.0)).max(ui.available_size()), Sense::hover());
+        let (area, _) = ui.allocate_exact_size(
+            (bounds.size() + vec2(MARGIN, 34.0)).max(ui.available_size()),
+            Sense::hover(),
+        );
         let boxes: Vec<Rect> = boxes
             .iter()
             .map(|rect| rect.translate((area.center() - bounds.center() - vec2(0.0, 8.0)).round()))
@@ -318,10 +327,11 @@ fn paint_link(ui: &Ui, from: Pos2, to: Pos2, detour: Option<f32>, message: Optio
     let curve = |points| {
         painter.add(CubicBezierShape::from_points_stroke(points, false, Color32::TRANSPARENT, stroke))
     };
-    let (end, pull) = (to - vec2(10.0, 0.0), vec2(COLUMN_GAP * 0.45, 0.0));
+    let end = to - vec2(10.0, 0.0);
+    let pull = vec2(if detour.is_some() { PULL } else { PULL.min((end.x - from.x) * 0.55) }, 0.0);
     if let Some(y) = detour {
         let way = if to.x > from.x { 1.0 } else { -1.0 };
-        let reach = if way > 0.0 { COLUMN_GAP * 0.7 } else { 0.0 };
+        let reach = if way > 0.0 { PULL * 1.5 } else { 0.0 };
         let (down, up) = (pos2(from.x + reach, y), pos2(end.x - reach, y));
         curve([from, from + pull, down - pull * way, down]);
         painter.line_segment([down, up], stroke);

@@ -160,7 +160,7 @@ fn a_copy_is_saved_with_its_files_and_asks_before_replacing_any() {
     driver.choose("out/b.ma");
     assert!(driver.shows("b.ma exists already"));
     driver.click("Save");
-    assert!(driver.shows("different text in `start.val`"));
+    assert!(driver.shows("different text in start.val"));
     assert_eq!([driver.on_disk("out/start.val"), driver.on_disk("out/b.ma")], ["theirs", ""]);
     driver.click("Replace");
     assert_eq!([driver.on_disk("out/start.val"), driver.on_disk("out/b.ma")], ["(0,0) = 1", FED]);

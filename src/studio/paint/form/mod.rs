@@ -44,6 +44,10 @@ impl Form {
     pub fn show(&mut self, studio: &Studio, ctx: &Context, out: &mut Commands) -> bool {
         let (is_new, mut is_done) = (self.original.is_none(), false);
         let title = if is_new { "New model".into() } else { format!("Settings of {}", self.design.name) };
+        // Asked first, so that an Enter which ends the typing in a field does not count.
+        let is_entered = ctx
+            .memory(|memory| memory.focused().is_none() && memory.top_modal_layer().is_some())
+            && ctx.input(|input| input.key_pressed(egui::Key::Enter));
         let is_dismissed = widgets::modal(
             ctx,
             &title,
@@ -73,10 +77,11 @@ impl Form {
                             widgets::primary_button(ui, if is_new { "Create" } else { "Apply" })
                         })
                         .inner;
-                    if accept.clicked() {
+                    let is_accepted = accept.clicked() || (is_entered && fault.is_none());
+                    if is_accepted {
                         out.push(self.outcome(studio));
                     }
-                    is_done = ui.button("Cancel").clicked() || accept.clicked();
+                    is_done = ui.button("Cancel").clicked() || is_accepted;
                     let colours = theme::colours(ui);
                     let (colour, remark) = match (fault, &self.design.new_features()[..]) {
                         (Some(fault), _) => (colours.error, fault),
