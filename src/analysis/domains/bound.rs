@@ -16,6 +16,8 @@ pub const MOST_RANGES: usize = 256;
 const EXACT_GROWTHS: usize = 20;
 /// After this many growths it is widened to [`FAR_MARKS`] alone, which ends the search.
 const NEAR_GROWTHS: usize = 56;
+/// The steps that may go on growing lists of separate values.
+const LIST_STEPS: i64 = 1_000_000;
 /// Powers of two, because an average of such a bound does not round past it.
 const FAR_MARKS: [f64; 9] = [0.0, 1.0, 16.0, 128.0, 1024.0, 16384.0, 1_048_576.0, f64::MAX, f64::INFINITY];
 
@@ -30,7 +32,7 @@ pub fn bound(model: &Model, seeds: &Seeds, inquiries: &mut [Inquiry], budget: &B
         *domain = Domain::of_parts(domain.parts.clone());
     }
     let mut growths: BTreeMap<Slot, usize> = BTreeMap::new();
-    let mut has_widened = false;
+    let (mut has_widened, steps) = (false, budget.left());
     loop {
         let mut has_grown = false;
         for (slot, next) in step.from(&domains).slots {
@@ -43,7 +45,8 @@ pub fn bound(model: &Model, seeds: &Seeds, inquiries: &mut [Inquiry], budget: &B
             }
             has_grown = true;
             let growths = growths.entry(slot).or_default();
-            *growths += 1;
+            let is_cheap = steps - budget.left() < LIST_STEPS;
+            *growths += usize::from(!(is_cheap && lengthens_a_list(&domain.parts[0], &next.parts[0])));
             for (set, next) in domain.parts.iter_mut().zip(&next.parts) {
                 let grown = set.union(next);
                 // Exact steps between widenings let a guarded counter settle just past its guard.
@@ -75,6 +78,12 @@ pub fn bound(model: &Model, seeds: &Seeds, inquiries: &mut [Inquiry], budget: &B
         }
     }
     domains
+}
+
+/// Steps of 0.01 or of 10 make a list of values that no range describes, which is worth following further.
+fn lengthens_a_list(set: &Set, next: &Set) -> bool {
+    let length = set.ranges().len();
+    (EXACT_GROWTHS / 2..MOST_RANGES).contains(&length) && set.count() == length as f64 && !next.is_subset(set)
 }
 
 /// One application of all the rules.

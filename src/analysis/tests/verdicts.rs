@@ -174,6 +174,16 @@ fn digits_packed_into_one_value() {
 }
 
 #[test]
+fn a_counter_in_steps_meets_its_end_exactly() {
+    for (step, end) in [(0.5, 100), (0.01, 1), (10.0, 2000)] {
+        let rules = format!(
+            "rule : 0 1 {{ (0,0) = {end} }}\nrule : {{ (0,0) + {step} }} 1 {{ (0,0) < {end} and (0,0) != {end} }}"
+        );
+        assert_eq!(report("initialValue : 0", &rules).verdicts("rules"), "yes yes", "{step}");
+    }
+}
+
+#[test]
 fn parity_agrees_with_the_remainder() {
     let rules = "rule : 0 1 { remainder(trunc(time / 100), 2) = 0 }\nrule : 1 1 { odd(trunc(time / 100)) }";
     assert_eq!(report("", rules).verdicts("rules"), "yes yes");
