@@ -79,15 +79,23 @@ impl Inquiry<'_> {
             situation.bag.extend((0..size as usize).map(|place| (port, message(place))));
         }
         let is_local = self.setting.message.is_none() && space.confluent != Some(self.setting.entry);
-        situation.position = self.setting.sites[site].blocks.iter().find_map(|block| {
+        let blocks = &self.setting.sites[site].blocks;
+        let chosen = blocks.iter().filter_map(|block| {
             let mut cell = block.low.clone();
             for (&axis, leaf) in &unknowns.position {
                 cell[axis] = number(leaf) as i32;
                 let is_skipped = block.alternates && axis < 2 && (cell[axis] - block.low[axis]) % 2 != 0;
                 (!is_skipped && (block.low[axis]..=block.high[axis]).contains(&cell[axis])).then_some(())?;
             }
-            let runs_it = space.section_of(space.lattice.index(&cell)?) == self.setting.entry;
-            (runs_it || !is_local || unknowns.position.is_empty()).then_some(cell)
+            Some(cell)
+        });
+        // A coordinate that only a dead part of a condition reads is tied to no site, and any cell of it will do.
+        situation.position = chosen.chain(blocks.iter().map(|block| block.low.clone())).find(|cell| {
+            let runs_it = |index| space.section_of(index) == self.setting.entry;
+            space
+                .lattice
+                .index(cell)
+                .is_some_and(|index| runs_it(index) || !is_local || unknowns.position.is_empty())
         })?;
         Some(situation)
     }

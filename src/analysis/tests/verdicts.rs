@@ -184,6 +184,15 @@ fn a_counter_in_steps_meets_its_end_exactly() {
 }
 
 #[test]
+fn a_position_in_a_dead_part_hides_no_clash() {
+    let clauses = "dim : (2,4)\nborder : nowrapped\nborderValue : 1\nstates : 0 1 ?\ninitialValue : 0\nneighbors : (0,0) (0,1) (0,-1) (1,0)";
+    let rules = "rule : 2 1 { (isUndefined(2) and ? = (1,0)) and even(cellPos(1)) }
+                 rule : 0 1 { remainder((0,0), 2) <= (1,0) }
+                 rule : 1 1 { even(min(undefCount, 0)) and 0 < (0,0) }";
+    assert_eq!(report(clauses, rules).verdicts("rules"), "no no");
+}
+
+#[test]
 fn parity_agrees_with_the_remainder() {
     let rules = "rule : 0 1 { remainder(trunc(time / 100), 2) = 0 }\nrule : 1 1 { odd(trunc(time / 100)) }";
     assert_eq!(report("", rules).verdicts("rules"), "yes yes");

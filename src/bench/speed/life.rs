@@ -118,16 +118,13 @@ pub fn glider(bench: &Bench) {
     );
 }
 
+/// The baseline is the mean of ten runs: a short run alone would be likelier to find the machine at its quickest.
 pub fn scaling(bench: &Bench) {
     let [small, large] = [256, 2560].map(|rows| bench.model(&soup_model(rows, 1024)));
-    let ((time, _), (baseline, _)) = race(
-        || simulate(&large, one_thread(), generations(200)),
-        || simulate(&small, one_thread(), generations(200)),
-    );
-    report("Life, ten times the cells", time, "256x1024", baseline, 12.0);
-    let ((time, _), (baseline, _)) = race(
-        || simulate(&small, one_thread(), generations(2000)),
-        || simulate(&small, one_thread(), generations(200)),
-    );
-    report("Life, ten times the generations", time, "200 generations", baseline, 12.0);
+    let run = |model, count| drop(simulate(model, one_thread(), generations(count)));
+    for (name, model, count) in [("cells", &large, 200), ("generations", &small, 2000)] {
+        let ((time, ()), (ten_small, ())) =
+            race(|| run(model, count), || (0..10).for_each(|_| run(&small, 200)));
+        report(&format!("Life, ten times the {name}"), time, "256x1024 for 200", ten_small / 10, 12.0);
+    }
 }
