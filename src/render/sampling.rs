@@ -32,9 +32,33 @@ pub struct Sampler<'a> {
     field: Field<'a>,
     palette: &'a Palette,
     background: Rgba,
-    /// The cells' codes, with the colour and the tally of each code, if the column is coded.
-    coded: Option<(&'a [u8], [Rgba; 256], [Tally; 256])>,
+    coded: Option<Coded<'a>>,
+    keys: Vec<u8>,
     sums: Vec<Tally>,
+    /// Few states make few different blocks, so their colours are remembered by tally and size.
+    blends: [(Tally, Rgba); 1024],
+}
+
+struct Coded<'a> {
+    codes: &'a [u8],
+    shades: [Rgba; 256],
+    /// A key holds up to `digits` cells, each as its code plus one, so that one look-up tallies them all.
+    base: u8,
+    digits: usize,
+    tallies: [Tally; 256],
+}
+
+impl<'a> Coded<'a> {
+    fn new(codes: &'a [u8], values: &[f64], palette: &Palette, background: Rgba) -> Self {
+        let shades =
+            std::array::from_fn(|code| values.get(code).map_or(UNDEFINED, |value| palette.shade(*value)));
+        let (base, mut tallies) = (values.len().max(1) + 1, [0; 256]);
+        for key in 1..tallies.len() {
+            let last = (key % base).checked_sub(1).map_or(0, |code: usize| tally(shades[code], background));
+            tallies[key] = tallies[key / base] + last;
+        }
+        Self { codes, shades, base: base as u8, digits: 256_usize.ilog(base) as usize, tallies }
+    }
 }
 
 impl<'a> Sampler<'a> {
@@ -42,13 +66,19 @@ impl<'a> Sampler<'a> {
         let background = palette.shade(palette.background());
         let coded = match field.column.cells() {
             Cells::Coded { codes, values } if field.item == 0 => {
-                let shades =
-                    std::array::from_fn(|code| values.get(code).map_or(UNDEFINED, |v| palette.shade(*v)));
-                Some((&codes[..], shades, shades.map(|shade| tally(shade, background))))
+                Some(Coded::new(codes, values, palette, background))
             }
             _ => None,
         };
-        Self { field, palette, background, coded, sums: vec![] }
+        Self {
+            field,
+            palette,
+            background,
+            coded,
+            keys: vec![],
+            sums: vec![],
+            blends: [(0, background); 1024],
+        }
     }
 
     /// The colours of the cells at `start + offset`.
@@ -56,7 +86,9 @@ impl<'a> Sampler<'a> {
     pub fn cells(&self, start: usize, offsets: impl Iterator<Item = usize>, out: &mut Vec<Rgba>) {
         let cells = offsets.map(|offset| start + offset);
         match (&self.coded, self.field.column.cells()) {
-            (Some((codes, shades, _)), _) => out.extend(cells.map(|cell| shades[codes[cell] as usize])),
+            (Some(Coded { codes, shades, .. }), _) => {
+                out.extend(cells.map(|cell| shades[codes[cell] as usize]))
+            }
             (None, Cells::Reals(reals)) if self.field.item == 0 => {
                 out.extend(cells.map(|cell| self.palette.shade(reals[cell])))
             }
@@ -105,33 +137,39 @@ impl<'a> Sampler<'a> {
         columns: &[Range<usize>],
         out: &mut Vec<Rgba>,
     ) {
-        let Some((codes, _, tallies)) = &self.coded else { return };
+        let Some(Coded { codes, base, digits, tallies, .. }) = &self.coded else { return };
         self.sums.clear();
         self.sums.resize(span.len() + 1, 0);
-        let line = |row: usize| &codes[plane.index([row, span.start])..];
-        let (sums, tally) = (&mut self.sums[1..], |code: &u8| tallies[*code as usize]);
-        // Rows that lie in one piece are taken two at a time, which halves the passes over the sums.
-        let paired = if plane.strides[1] == 1 { rows.len() / 2 * 2 } else { 0 };
-        for row in rows.clone().take(paired).step_by(2) {
-            let pairs = line(row).iter().zip(line(row + 1));
-            sums.iter_mut().zip(pairs).for_each(|(sum, (upper, lower))| *sum += tally(upper) + tally(lower));
-        }
-        for codes in rows.clone().skip(paired).map(line) {
-            let add = |(sum, code): (&mut Tally, &u8)| *sum += tally(code);
-            match plane.strides[1] {
-                1 => sums.iter_mut().zip(codes).for_each(add),
-                stride => sums.iter_mut().zip(codes.iter().step_by(stride)).for_each(add),
+        for first in rows.clone().step_by(*digits) {
+            self.keys.clear();
+            self.keys.resize(span.len(), 0);
+            for row in first..rows.end.min(first + digits) {
+                let (line, base) = (&codes[plane.index([row, span.start])..], *base);
+                let add = |(key, code): (&mut u8, &u8)| {
+                    *key = key.wrapping_mul(base).wrapping_add(*code).wrapping_add(1)
+                };
+                match plane.strides[1] {
+                    1 => self.keys.iter_mut().zip(line).for_each(add),
+                    stride => self.keys.iter_mut().zip(line.iter().step_by(stride)).for_each(add),
+                }
+            }
+            // Running totals overflow from one part into the next, but their differences are exact.
+            let mut total: Tally = 0;
+            for (sum, key) in self.sums[1..].iter_mut().zip(&self.keys) {
+                total = total.wrapping_add(tallies[usize::from(*key)]);
+                *sum = sum.wrapping_add(total);
             }
         }
-        // Running totals overflow from one part into the next, but their differences are exact.
-        self.sums.iter_mut().fold(0, |total: Tally, sum| {
-            *sum = total.wrapping_add(*sum);
-            *sum
-        });
-        let weights = &WEIGHTS[..];
+        let (sums, blends, height) = (&self.sums[..], &mut self.blends, rows.len());
         out.extend(columns.iter().map(|block| {
-            let sum = self.sums[block.end - span.start].wrapping_sub(self.sums[block.start - span.start]);
-            blend(sum, &weights[(block.len() * rows.len()).min(weights.len() - 1)], self.background)
+            let sum = sums[block.end - span.start].wrapping_sub(sums[block.start - span.start]);
+            let cells = ((block.end - block.start) * height).min(MOST_ALONG.pow(2));
+            let key = sum | (cells as Tally) << 56;
+            let known = &mut blends[(key.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 54) as usize];
+            if known.0 != key {
+                *known = (key, blend(sum, &WEIGHTS[cells], self.background));
+            }
+            known.1
         }));
     }
 

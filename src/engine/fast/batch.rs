@@ -23,6 +23,24 @@ pub struct Memory {
     /// By cell of a chunk, its index among the table's outcomes.
     outcomes: Vec<u8>,
     changes: Vec<(usize, Timing, f64)>,
+    /// By section and then by a cell's code.
+    idle: Vec<Vec<Option<Idle>>>,
+}
+
+/// A cell that fires `rule` whatever its neighbours hold, to no effect while its computed value has this code.
+#[derive(Clone, Copy, Debug)]
+struct Idle {
+    rule: RuleId,
+    computed: u8,
+}
+
+impl Idle {
+    fn of(space: &Space, branches: &Branches, values: &[f64], own: f64) -> Option<Self> {
+        let (leaf, result) = branches.foregone(own)?;
+        let computed = values.iter().position(|value| *value == result)? as u8;
+        (compares_with_computed(space, leaf.kind) || result == own)
+            .then_some(Self { rule: leaf.rule, computed })
+    }
 }
 
 impl Fast {
@@ -46,7 +64,10 @@ impl Fast {
             let (memory, section) = (&mut *self.batch, usize::from(section.0));
             match (&self.compiled.branches[section], &self.table, &self.compiled.programs[section]) {
                 (Some(branches), ..) if is_few => {
-                    by_branches(turn, branches, cells, &mut memory.changes, left)
+                    if memory.idle.is_empty() {
+                        memory.idle = vec![vec![]; self.compiled.branches.len()];
+                    }
+                    by_branches(turn, branches, cells, &mut memory.idle[section], &mut memory.changes, left)
                 }
                 (_, Some(table), _) => cells
                     .chunks(LANES)
@@ -64,6 +85,7 @@ fn by_branches(
     turn: &mut Turn,
     branches: &Branches,
     chunk: &[u32],
+    idle: &mut Vec<Option<Idle>>,
     changes: &mut Vec<(usize, Timing, f64)>,
     left: &mut Vec<u32>,
 ) {
@@ -79,7 +101,20 @@ fn by_branches(
     };
     match (ports[0].published.cells(), ports[0].computed.cells()) {
         (value::Cells::Coded { codes, values }, value::Cells::Coded { codes: computed, .. }) => {
-            walk.over(chunk, codes, computed, |code| values[usize::from(code)]);
+            if idle.len() != values.len() {
+                *idle = values.iter().map(|own| Idle::of(turn.space, branches, values, *own)).collect();
+            }
+            let (mut busy, mut count) = ([0; FEW_CELLS], 0);
+            for &cell in chunk {
+                let idle = idle[usize::from(codes[cell as usize])]
+                    .filter(|idle| idle.computed == computed[cell as usize]);
+                if let Some(firings) = idle.and_then(|idle| walk.firings.get_mut(idle.rule.0 as usize)) {
+                    *firings += 1;
+                }
+                busy[count] = cell;
+                count += usize::from(idle.is_none());
+            }
+            walk.over(&busy[..count], codes, computed, |code| values[usize::from(code)]);
         }
         (value::Cells::Reals(published), value::Cells::Reals(computed)) => {
             walk.over(chunk, published, computed, |real| real)

@@ -185,6 +185,27 @@ impl Branches {
         }
     }
 
+    #[inline(always)]
+    fn after_own_tests(&self, own: f64) -> Target {
+        let mut target = self.start;
+        while let Some(test) =
+            self.tests.get(target as usize).filter(|test| Some(test.question.neighbour) == self.own)
+        {
+            target = test.after(own);
+        }
+        target
+    }
+
+    /// The rule that fires, and its result, if they follow from the cell's own value alone.
+    pub fn foregone(&self, own: f64) -> Option<(&Leaf, f64)> {
+        let leaf = self.leaves.get((Target::MAX - self.after_own_tests(own)) as usize)?;
+        match leaf.result {
+            Formula::Constant(number) => Some((leaf, number)),
+            Formula::Own => Some((leaf, own)),
+            Formula::Other(_) => None,
+        }
+    }
+
     /// The rule that fires, and its result, for a cell that holds `own`.
     /// Many cells need no more than that; for the others, `look_around` gives a way to read their neighbours.
     #[inline(always)]
@@ -194,10 +215,7 @@ impl Branches {
         look_around: impl Fn() -> Read,
     ) -> Option<(&Leaf, f64)> {
         let test = |target: Target| self.tests.get(target as usize);
-        let mut target = self.start;
-        while let Some(test) = test(target).filter(|test| Some(test.question.neighbour) == self.own) {
-            target = test.after(own);
-        }
+        let mut target = self.after_own_tests(own);
         if test(target).is_some() {
             let read = look_around();
             while let Some(test) = test(target) {
