@@ -184,7 +184,7 @@ impl Cells {
     pub fn publish(
         &mut self,
         space: usize,
-        mut bucket: Bucket,
+        bucket: Bucket,
         audience: &mut Audience,
         mut each: impl FnMut(usize, usize, &Value),
     ) -> u64 {
@@ -196,11 +196,9 @@ impl Cells {
                 audience.tell(Event::Due { cell: CellId { space, index }, entry: &bucket.entry(start) });
             }
         }
-        bucket.keep_winners();
         let mut changes = 0;
-        for slot in bucket.slots() {
-            let (cell, port, value) =
-                (CellId { space, index: slot.cell() }, slot.port(), &bucket.value(slot));
+        bucket.for_each_winner(|index, port, value| {
+            let cell = CellId { space, index };
             let is_change = self.ports[port].published.get(cell.index) != *value;
             changes += u64::from(is_change);
             self.track_lag(cell.index, |cells| cells.ports[port].published.set(cell.index, value));
@@ -211,7 +209,7 @@ impl Cells {
                 audience.tell(Event::Published { cell, port, value, is_change });
             }
             each(cell.index, port, value);
-        }
+        });
         changes
     }
 

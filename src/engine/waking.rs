@@ -28,8 +28,9 @@ impl Waking {
     pub fn listeners(&mut self, space: &Space, speakers: &[u32]) -> &mut Vec<u32> {
         self.woken.clear();
         // The first round's list of every cell is not kept for a run that has gone quiet since.
-        if self.woken.capacity() > MOST_SPARE + 4 * speakers.len() * space.neighbours.len() {
-            self.woken = Vec::new();
+        let most = MOST_SPARE + speakers.len() * space.neighbours.len();
+        if self.woken.capacity() > most + most / 4 {
+            self.woken = Vec::with_capacity(most);
         }
         if speakers.len() * space.neighbours.len() <= MOST_SEARCHED {
             for &speaker in speakers {

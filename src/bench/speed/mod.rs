@@ -126,13 +126,20 @@ fn memory(bench: &Bench) {
     let Some(program) = peak(&heat::model(8), "2000s") else {
         return println!("Memory: measured only where /proc gives it");
     };
-    let restless = "[c] dim : (2048,2048) neighbors : (0,0) localTransition : r [r] rule : { random } { 1 + randInt(99) } { t }";
+    let restless = |kind: &str, neighbours: &str, longest: u32| {
+        format!(
+            "[c] delay : {kind} dim : (2048,2048) neighbors : {neighbours} localTransition : r
+             [r] rule : {{ random }} {{ 1 + randInt({longest} - 1) }} {{ t }}"
+        )
+    };
     let workloads = [
         ("Life, 4096x4096", life::soup_model(4096, 4096), "2s", 4096 * 4096),
         ("Heat, 256x256x256", heat::model(256), "2s", 1 << 24),
         ("Fire, 2048x2048", fire::states_model(), "1h", 2048 * 2048),
-        ("A random delay waiting in every cell, 2048x2048", restless.into(), "200ms", 2048 * 2048),
-        ("The same with inertial delays", format!("[c] delay : inertial {restless}"), "200ms", 2048 * 2048),
+        ("A random delay waiting in every cell", restless("transport", "(0,0)", 100), "200ms", 2048 * 2048),
+        ("The same, inertial", restless("inertial", "(0,0)", 100), "200ms", 2048 * 2048),
+        ("The same, mostly preempted", restless("inertial", "vonNeumann(1)", 100), "150ms", 2048 * 2048),
+        ("Inertial, of 1 or 2 ms", restless("inertial", "(0,0)", 2), "10ms", 2048 * 2048),
     ];
     for (name, text, until, cells) in workloads {
         let bytes = (peak(&text, until).unwrap_or(program) - program) / f64::from(cells);

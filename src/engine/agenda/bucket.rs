@@ -6,6 +6,7 @@ use prefetch_index::prefetch_index;
 use smallvec::SmallVec;
 
 use super::Entry;
+use super::paged::Paged;
 use crate::rules::{DelayKind, RuleId};
 use crate::value::{Moment, Time, Value};
 
@@ -26,6 +27,8 @@ const TUPLE: u32 = 1 << 29;
 /// Set on each slot of an entry but its first.
 const CONTINUES: u32 = 1 << 28;
 const PORT_BITS: u32 = 12;
+/// Fewer removed slots than this are not worth closing up.
+const FEWEST_GONE: u32 = if cfg!(test) { 1 } else { 16 };
 
 impl Slot {
     #[inline]
@@ -46,6 +49,11 @@ impl Slot {
     #[inline]
     pub fn kind(&self) -> DelayKind {
         if self.has(INERTIAL) { DelayKind::Inertial } else { DelayKind::Transport }
+    }
+
+    #[inline]
+    fn value(&self, tuples: &[Value]) -> Value {
+        if self.has(TUPLE) { tuples[self.number as usize].clone() } else { self.number.into() }
     }
 
     #[inline]
@@ -71,19 +79,27 @@ struct Run {
     time: Time,
 }
 
-/// Slots in the order they were scheduled. One or two need no allocation, as is common at the front of a fire.
+/// Slots in the order they were scheduled.
 #[derive(Clone, Debug, Default)]
 pub struct Bucket {
     pub due: Time,
-    waiting: u32,
-    slots: SmallVec<[Slot; 2]>,
+    /// How many of the slots have been removed.
+    gone: u32,
+    slots: Paged<Slot>,
     runs: SmallVec<[Run; 2]>,
     tuples: Vec<Value>,
 }
 
 impl Bucket {
+    #[inline]
     pub fn is_empty(&self) -> bool {
-        self.waiting == 0
+        self.gone as usize == self.slots.len()
+    }
+
+    /// Whether enough has been removed to pay for [`close_up`](Self::close_up).
+    #[inline]
+    pub fn is_sparse(&self) -> bool {
+        self.gone >= FEWEST_GONE && self.gone as usize >= self.slots.len() / 4
     }
 
     #[inline]
@@ -99,10 +115,6 @@ impl Bucket {
         if self.runs.last().is_none_or(|run| (run.time, run.round) != (time, round)) {
             self.runs.push(Run { start, round, time });
         }
-        if self.slots.len() == self.slots.capacity() && self.slots.len() >= 1024 {
-            // Doubling would waste too much of a large space's memory.
-            self.slots.reserve_exact(self.slots.len() / 8);
-        }
         let mut cell = ticket.cell as u32 | if ticket.kind == DelayKind::Inertial { INERTIAL } else { 0 };
         for (port, value) in values {
             let mut slot = Slot {
@@ -117,7 +129,6 @@ impl Bucket {
             self.slots.push(slot);
             cell |= CONTINUES;
         }
-        self.waiting += 1;
         start
     }
 
@@ -126,17 +137,11 @@ impl Bucket {
         &self.slots[at as usize]
     }
 
-    #[inline]
-    pub fn value(&self, slot: &Slot) -> Value {
-        if slot.has(TUPLE) { self.tuples[slot.number as usize].clone() } else { slot.number.into() }
-    }
-
     /// The cell of each waiting entry, and where the entry starts.
     #[inline]
     pub fn starts(&self) -> impl Iterator<Item = (usize, u32)> {
-        self.slots
-            .iter()
-            .zip(0..)
+        (0..self.slots.len() as u32)
+            .map(|at| (self.slot(at), at))
             .filter(|(slot, _)| !slot.has(GONE | CONTINUES))
             .map(|(slot, start)| (slot.cell(), start))
     }
@@ -144,14 +149,17 @@ impl Bucket {
     #[inline]
     fn extent(&self, start: u32) -> Range<usize> {
         let next = start as usize + 1;
-        start as usize..next + self.slots[next..].iter().take_while(|slot| slot.has(CONTINUES)).count()
+        start as usize
+            ..next + (next..self.slots.len()).take_while(|at| self.slots[*at].has(CONTINUES)).count()
     }
 
     pub fn entry(&self, start: u32) -> Entry {
         let (first, run) =
             (self.slot(start), self.runs[self.runs.partition_point(|run| run.start <= start) - 1]);
-        let values =
-            self.slots[self.extent(start)].iter().map(|slot| (slot.port(), self.value(slot))).collect();
+        let values = self
+            .extent(start)
+            .map(|at| (self.slots[at].port(), self.slots[at].value(&self.tuples)))
+            .collect();
         Entry {
             scheduled: Moment { time: run.time, round: run.round },
             due: self.due,
@@ -163,39 +171,69 @@ impl Bucket {
 
     #[inline]
     pub fn remove(&mut self, start: u32) {
-        let extent = self.extent(start);
-        self.slots[extent].iter_mut().for_each(|slot| slot.cell |= GONE);
-        self.waiting -= 1;
+        for at in self.extent(start) {
+            self.slots[at].cell |= GONE;
+            self.gone += 1;
+        }
+    }
+
+    /// Drops the removed slots. `moved` gets the cell of each entry, where it started and where it now starts.
+    pub fn close_up(&mut self, mut moved: impl FnMut(usize, u32, u32)) {
+        let (runs, mut tuples) = (std::mem::take(&mut self.runs), std::mem::take(&mut self.tuples));
+        let ends = runs.iter().skip(1).map(|run| run.start).chain([self.slots.len() as u32]);
+        let mut kept = 0;
+        for (run, end) in runs.iter().zip(ends) {
+            let start = kept;
+            for at in run.start..end {
+                let mut slot = *self.slot(at);
+                if slot.has(GONE) {
+                    continue;
+                }
+                if slot.has(TUPLE) {
+                    self.tuples.push(std::mem::take(&mut tuples[slot.number as usize]));
+                    slot.number = (self.tuples.len() - 1) as f64;
+                }
+                if !slot.has(CONTINUES) && at != kept {
+                    moved(slot.cell(), at, kept);
+                }
+                self.slots[kept as usize] = slot;
+                kept += 1;
+            }
+            self.runs.extend((kept > start).then_some(Run { start, ..*run }));
+        }
+        self.slots.truncate(kept as usize);
+        self.gone = 0;
     }
 
     pub fn demote(&mut self, start: u32) {
         self.slots[start as usize].cell &= !INERTIAL;
     }
 
-    /// Leaves the slots that are to be published, by cell and port: of two for one port, the later scheduled.
-    /// The bucket no longer holds entries after this.
+    /// Gives `publish` each cell, port and value, in order: of two for one port, the later scheduled.
     #[inline]
-    pub fn keep_winners(&mut self) {
-        if self.slots.len() > 1 {
-            self.slots.retain(|slot| !slot.has(GONE));
-            self.slots.sort_by_key(|slot| (slot.cell(), slot.port()));
-            self.slots.dedup_by(|later, earlier| {
-                let is_rival = (later.cell(), later.port()) == (earlier.cell(), earlier.port());
-                if is_rival {
-                    *earlier = *later;
-                }
-                is_rival
-            });
-        }
+    pub fn for_each_winner(mut self, mut publish: impl FnMut(usize, usize, &Value)) {
+        let key = |slot: &Slot| (slot.cell() as u64) << PORT_BITS | slot.port() as u64;
+        let mut publish = |slot: Slot| publish(slot.cell(), slot.port(), &slot.value(&self.tuples));
+        let mut last = None;
+        self.slots.drain_sorted(key, |stretch| {
+            for slot in stretch.iter().filter(|slot| !slot.has(GONE)) {
+                last.replace(*slot)
+                    .filter(|earlier| key(earlier) != key(slot))
+                    .into_iter()
+                    .for_each(&mut publish);
+            }
+        });
+        last.into_iter().for_each(publish);
     }
 
+    /// The first few slots, removed ones included.
     #[inline]
-    pub fn slots(&self) -> &[Slot] {
-        &self.slots
+    pub fn first_slots(&self) -> &[Slot] {
+        self.slots.first_page()
     }
 
     /// The bytes that it holds outside itself.
     pub fn memory(&self) -> usize {
-        size_of_val(&self.slots[..]) + size_of_val(&self.runs[..]) + 3 * size_of_val(&self.tuples[..])
+        size_of::<Slot>() * self.slots.len() + size_of_val(&self.runs[..]) + 3 * size_of_val(&self.tuples[..])
     }
 }

@@ -2,7 +2,10 @@
 
 mod bucket;
 mod calendar;
+mod paged;
 mod queues;
+#[cfg(test)]
+mod tests;
 
 use smallvec::SmallVec;
 
@@ -33,6 +36,8 @@ pub struct Agenda {
     calendar: Calendar,
     /// Kept only where an entry could be preempted, or taken alone.
     queues: Option<Queues>,
+    /// A bucket that removals have thinned. It is closed up on the next scheduling, when no one holds a [`Place`].
+    sparse: Option<u32>,
     /// For a serial run: a time, and the cells that have been given an entry for it since they were last drained.
     listed: Option<(Time, Vec<usize>)>,
 }
@@ -47,7 +52,7 @@ impl Agenda {
     pub fn upcoming(&self) -> impl Iterator<Item = usize> {
         let [first, second] = self.calendar.next_two_on_wheel();
         second.into_iter().for_each(|bucket| self.bucket(bucket).prefetch());
-        first.map_or(&[][..], |bucket| self.bucket(bucket).slots()).iter().map(|slot| slot.cell())
+        first.map_or(&[][..], |bucket| self.bucket(bucket).first_slots()).iter().map(|slot| slot.cell())
     }
 
     #[inline]
@@ -60,8 +65,12 @@ impl Agenda {
         self.calendar.first()
     }
 
+    /// May move other entries, so no [`Place`] outlives this.
     #[inline]
     pub fn schedule(&mut self, due: Time, ticket: Ticket, values: &[(usize, Value)]) {
+        if let Some(sparse) = self.sparse.take() {
+            self.close_up(sparse);
+        }
         let bucket = self.calendar.get(due).unwrap_or_else(|| {
             let bucket = self.free.pop().unwrap_or_else(|| {
                 self.buckets.push(Bucket::default());
@@ -78,6 +87,14 @@ impl Agenda {
         if let Some((_, cells)) = self.listed.as_mut().filter(|(time, _)| *time == due) {
             cells.push(ticket.cell);
         }
+    }
+
+    #[cold]
+    fn close_up(&mut self, bucket: u32) {
+        self.buckets[bucket as usize].close_up(|cell, from, to| {
+            let [from, to] = [from, to].map(|start| Place { bucket, start });
+            self.queues.iter_mut().for_each(|queues| queues.relocate(cell, from, to));
+        });
     }
 
     /// Removes everything that is due at `time`, which must not be later than the soonest.
@@ -126,6 +143,8 @@ impl Agenda {
         }
         if bucket.is_empty() {
             self.release(place.bucket);
+        } else if bucket.is_sparse() {
+            self.sparse = Some(place.bucket);
         }
     }
 

@@ -101,6 +101,19 @@ impl Queues {
         }
     }
 
+    /// `from` must be one of the cell's.
+    #[inline]
+    pub fn relocate(&mut self, cell: usize, from: Place, to: Place) {
+        let last = &mut self.pages[self.page_of[cell / PAGE] as usize][cell % PAGE];
+        // Not reading `last` spares a wait for memory.
+        if self.earlier.is_empty() || *last == from {
+            *last = to;
+        } else {
+            let mut earlier = self.earlier.get_mut(&(cell as u32)).into_iter().flatten();
+            earlier.find(|place| **place == from).into_iter().for_each(|place| *place = to);
+        }
+    }
+
     pub fn memory(&self) -> usize {
         size_of_val(&self.page_of[..])
             + size_of_val(&self.pages[..])
