@@ -166,3 +166,21 @@ fn the_deepest_expression_and_a_very_long_one_are_run_and_checked() {
     assert_eq!(celldevs(folder.path(), &["run", "m.ma", "--final", "-"]).stdout, "(0) = 10001\n");
     assert_eq!(celldevs(folder.path(), &["check", "m.ma"]).status, 0);
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn running_out_of_memory_is_an_error_that_spares_earlier_results() {
+    let folder = folder();
+    let huge =
+        "[c] dim : (16000,16000) neighbors : (0,0) localTransition : r [r] rule : { random } 100 { t }";
+    std::fs::write(folder.path().join("huge.ma"), huge).unwrap();
+    std::fs::write(folder.path().join("end.val"), "earlier").unwrap();
+    let capped = "ulimit -v 700000 && exec \"$0\" run huge.ma --until 1s --final end.val";
+    let mut shell = std::process::Command::new("sh");
+    let done =
+        shell.args(["-c", capped, env!("CARGO_BIN_EXE_celldevs")]).current_dir(&folder).output().unwrap();
+    let said = String::from_utf8_lossy(&done.stderr);
+    assert_eq!(done.status.code(), Some(1), "{said}");
+    assert!(said.starts_with("error: out of memory") && said.contains("`dim`"), "{said}");
+    assert_eq!(read(&folder, "end.val"), "earlier");
+}
