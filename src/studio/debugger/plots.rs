@@ -276,7 +276,10 @@ pub fn pane(studio: &Studio, ui: &mut Ui, out: &mut Commands) {
                 .checked_sub(1)
                 .map(|point| (curve.point)(point).1.number());
             if let Some(y) = y.filter(|y| y.is_finite() && x <= end) {
-                let tag = RichText::new(curve.name.trim_start_matches(COUNT_OF)).size(12.0).color(colour);
+                let tag = RichText::new(curve.name.trim_start_matches(COUNT_OF))
+                    .size(12.0)
+                    .color(colour)
+                    .background_color(colours.canvas.gamma_multiply(0.85));
                 let anchor = if y > bounds.center().y { Align2::CENTER_TOP } else { Align2::CENTER_BOTTOM };
                 plot.text(Text::new(&curve.name, [x, y].into(), tag).color(colour).anchor(anchor));
             }

@@ -20,7 +20,8 @@ pub fn tabs(studio: &Studio, ui: &mut Ui, out: &mut Commands) {
             && buffer.path.with_extension("") == studio.document.path().with_extension("");
         let extension = buffer.path.extension().filter(|_| is_namesake);
         let name = extension.map_or_else(|| buffer.name(), |extension| format!(".{}", extension.display()));
-        let title = RichText::new(format!("{name}{}", if buffer.is_dirty() { " •" } else { "" })).size(12.5);
+        let is_unsaved = buffer.is_dirty() || id == BufferId::MODEL && studio.document.has_unsaved_extras;
+        let title = RichText::new(format!("{name}{}", if is_unsaved { " •" } else { "" })).size(12.5);
         ui.add_space(3.0);
         let tab = ui
             .add(Button::selectable(is_shown, if is_shown { title } else { title.weak() }).corner_radius(9));
