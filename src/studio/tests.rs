@@ -112,3 +112,33 @@ fn tab_goes_from_the_text_to_find_to_its_replacement() {
     driver.click("Replace all");
     assert_eq!(driver.text(), LIFE.replace("conway", "rules"));
 }
+
+#[test]
+fn a_dragged_tab_splits_or_joins_a_whole_group() {
+    use egui_kittest::kittest::Queryable;
+
+    use super::layout::Arrangement::{self, Column, Row, Tabs};
+
+    fn groups(arrangement: &Arrangement) -> Vec<String> {
+        match arrangement {
+            Row(parts) | Column(parts) => parts.iter().flat_map(|(_, part)| groups(part)).collect(),
+            Tabs(tabs) => vec![format!("{tabs:?}").replace("Pane", "").replace(['(', ')', '[', ']'], "")],
+            Arrangement::Pane(pane) => panic!("{pane:?} has no tab"),
+        }
+    }
+    let mut driver = Driver::with_model(LIFE);
+    let mut drag = |tab: &str, to: [f32; 2]| {
+        let from = driver.harness.get_by_label(tab).rect().center();
+        driver.harness.hover_at(from);
+        driver.harness.drag_at(from);
+        for step in 1..=4 {
+            driver.harness.hover_at(from.lerp(to.into(), step as f32 / 4.0));
+            driver.settle();
+        }
+        driver.harness.drop_at(to.into());
+        driver.settle();
+        groups(&driver.studio().layout.arrangement())
+    };
+    assert_eq!(drag("Plots", [1200.0, 580.0])[4..], ["Timeline, Events, Coupling", "Plots"]);
+    assert_eq!(drag("Events", [210.0, 610.0])[1], "Problems, Events, Tester");
+}

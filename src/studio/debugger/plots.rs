@@ -19,6 +19,9 @@ use crate::value::{Time, Value};
 /// A curve with more points than this on screen is thinned to its extremes.
 const MOST_POINTS: usize = 1500;
 
+/// In a narrower plot the legend would hide the lines, which carry their names anyway.
+const NARROWEST_WITH_LEGEND: f32 = 600.0;
+
 const COUNT_OF: &str = "cells at ";
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -226,14 +229,14 @@ pub fn pane(studio: &Studio, ui: &mut Ui, out: &mut Commands) {
         }
         _ => colours.series[index % colours.series.len()],
     };
-    let end = snapshot.horizon.time.max(snapshot.clock).millis() as f64;
+    let reached = snapshot.horizon.time.max(snapshot.clock).millis() as f64;
+    // Before the first step, the initial values still get a line to be named on.
+    let end = reached.max(1.0);
     let labels = f64::from(ui.available_width() / 90.0).max(2.0);
     let levels = f64::from((ui.available_height() - 20.0) / 26.0).clamp(2.0, 10.0);
     let plot = Plot::new(("plot", studio.document.id(), state.kind.get() as u8, state.field.get()))
-        .legend(Legend::default().position(Corner::RightTop).follow_insertion_order(true))
         .include_x(0.0)
-        // With room for the legend.
-        .include_x(end.max(1.0) * 1.2)
+        .include_x(end)
         .y_axis_min_width(30.0)
         .grid_color(colours.border)
         .x_grid_spacer(move |GridInput { bounds: (from, to), .. }| {
@@ -260,6 +263,12 @@ pub fn pane(studio: &Studio, ui: &mut Ui, out: &mut Commands) {
                 Time::from_millis(position.x as u64)
             ))
         });
+    let legend = Legend::default().position(Corner::RightTop).follow_insertion_order(true);
+    let plot = if ui.available_width() < NARROWEST_WITH_LEGEND {
+        plot
+    } else {
+        plot.legend(legend).include_x(end * 1.2)
+    };
     let shown = plot.show(ui, |plot| {
         let bounds = plot.plot_bounds();
         let shown = (!plot.auto_bounds().x).then(|| [bounds.min()[0], bounds.max()[0]]);
@@ -268,7 +277,10 @@ pub fn pane(studio: &Studio, ui: &mut Ui, out: &mut Commands) {
             for piece in curve.stairs(shown, end) {
                 plot.line(Line::new(&curve.name, piece).color(colour).width(1.8).allow_band(false));
             }
-            // Named on the line too, each at a place of its own, so that colour is not all that tells them apart.
+        }
+        // Named on the line too, each at a place of its own, so that colour is not all that tells them apart.
+        for (index, curve) in curves.iter().enumerate() {
+            let colour = colour(index, curve);
             let [from, to] = shown.unwrap_or([0.0, end]);
             let x = from + (to - from) * (index as f64 + 0.5) / curves.len() as f64;
             let y = curve
@@ -293,9 +305,9 @@ pub fn pane(studio: &Studio, ui: &mut Ui, out: &mut Commands) {
         plot.pointer_coordinate()
     });
     if let Some(pointer) = shown.inner.filter(|_| widgets::labelled(shown.response, "Plot").clicked()) {
-        out.push(run::Command::Go(Move::to_time(
-            Time::from_millis(pointer.x.clamp(0.0, end).round() as u64),
-        )));
+        out.push(run::Command::Go(Move::to_time(Time::from_millis(
+            pointer.x.clamp(0.0, reached).round() as u64
+        ))));
     }
 }
 

@@ -4,7 +4,10 @@ use egui::{
     Color32, CornerRadius, Frame, Margin, Panel, Response, ScrollArea, Stroke, Ui, UiBuilder, Visuals,
     WidgetText,
 };
-use egui_tiles::{Behavior, ResizeState, SimplificationOptions, TabState, Tabs, TileId, Tiles, UiResponse};
+use egui_tiles::{
+    Behavior, ContainerKind, ResizeState, SimplificationOptions, TabState, Tabs, Tile, TileId, Tiles,
+    UiResponse,
+};
 
 use super::{Command, Pane};
 use crate::studio::theme::{self, Colours};
@@ -52,8 +55,29 @@ pub fn workbench(studio: &Studio, ui: &mut Ui, out: &mut Commands) {
     }
     Frame::new().inner_margin(Margin { left: 4, right: 4, top: 0, bottom: 4 }).show(ui, |ui| {
         let mut panes = Panes { studio, out, colours, has_file_tabs: false };
-        studio.layout.tree().borrow_mut().ui(&mut panes, ui);
+        let mut tree = studio.layout.tree().borrow_mut();
+        let dragged = tree.dragged_id(ui);
+        tree.ui(&mut panes, ui);
+        if let Some(dragged) = dragged {
+            split_whole_group(&mut tree.tiles, dragged);
+        }
     });
+}
+
+/// A tile that is dropped beside a pane goes beside all that pane's tabs, rather than into a split inside one tab.
+fn split_whole_group(tiles: &mut Tiles<Pane>, dropped: TileId) -> Option<()> {
+    let inner = tiles.parent_of(dropped)?;
+    let outer = tiles.parent_of(inner)?;
+    let (mut split, mut group) = (tiles.get_container(inner)?.clone(), tiles.get_container(outer)?.clone());
+    if split.kind() == ContainerKind::Tabs || group.kind() != ContainerKind::Tabs {
+        return None;
+    }
+    let host = *split.children().find(|tile| **tile != dropped)?;
+    group.replace_child(inner, host)?;
+    split.replace_child(host, inner)?;
+    tiles.insert(outer, Tile::Container(split));
+    tiles.insert(inner, Tile::Container(group));
+    Some(())
 }
 
 struct Panes<'a> {
@@ -121,12 +145,25 @@ impl Behavior<Pane> for Panes<'_> {
         }
     }
 
+    /// A group that is being dragged goes by the name of its first pane.
+    fn tab_title_for_tile(&mut self, tiles: &Tiles<Pane>, tile: TileId) -> WidgetText {
+        match (tiles.get_pane(&tile), tiles.get_container(tile).and_then(|group| group.children().next())) {
+            (Some(pane), _) => self.tab_title_for_pane(pane),
+            (_, Some(first)) => self.tab_title_for_tile(tiles, *first),
+            _ => WidgetText::default(),
+        }
+    }
+
     fn tab_hover_cursor_icon(&self) -> egui::CursorIcon {
         egui::CursorIcon::Default
     }
 
     fn simplification_options(&self) -> SimplificationOptions {
-        SimplificationOptions { all_panes_must_have_tabs: true, ..Default::default() }
+        SimplificationOptions {
+            all_panes_must_have_tabs: true,
+            flatten_tabs_in_tabs: true,
+            ..Default::default()
+        }
     }
 
     fn gap_width(&self, _: &egui::Style) -> f32 {
