@@ -140,15 +140,23 @@ impl Report {
 
 /// Checks a model on a thread with a large stack, and waits for it. `None` if `cancel` was set meanwhile.
 pub fn check(loaded: &Loaded, cancel: &AtomicBool) -> Option<Report> {
+    on_solver_thread(cancel, |stop| check_on_this_thread(loaded, stop))
+}
+
+/// Gives `work` a stack that is large enough for the solver, and a flag that follows `cancel`.
+fn on_solver_thread<T: Send>(
+    cancel: &AtomicBool,
+    work: impl FnOnce(Arc<AtomicBool>) -> T + Send,
+) -> Option<T> {
     // The solver's callbacks must own their flag, so this thread passes the caller's on while it waits.
     let stop = Arc::new(AtomicBool::new(false));
-    let report = crate::platform::on_large_stack_while(
+    let result = crate::platform::on_large_stack_while(
         STACK_BYTES,
-        || check_on_this_thread(loaded, stop.clone()),
+        || work(stop.clone()),
         Duration::from_millis(2),
         || stop.store(cancel.load(Ordering::Relaxed), Ordering::Relaxed),
     );
-    if cancel.load(Ordering::Relaxed) { None } else { Some(report) }
+    if cancel.load(Ordering::Relaxed) { None } else { Some(result) }
 }
 
 fn check_on_this_thread(loaded: &Loaded, cancel: Arc<AtomicBool>) -> Report {

@@ -18,7 +18,7 @@ const WIDENING_STEPS: i64 = 20_000_000;
 const REFINEMENT_STEPS: i64 = 5_000_000;
 const REVIEW_STEPS: i64 = 70_000_000;
 /// A model with a longer tuple gets no verdicts.
-const WIDEST_TUPLE: usize = 256;
+pub const WIDEST_TUPLE: usize = 256;
 
 /// Adds the domains, the verdicts and their findings to `report`.
 pub fn check_all(model: &Model, tree: &Tree, allows: &Allows, budget: &Rc<Budget>, report: &mut Report) {
@@ -64,7 +64,7 @@ pub fn check_all(model: &Model, tree: &Tree, allows: &Allows, budget: &Rc<Budget
 }
 
 /// One for each scenario, in order of space.
-fn symbolic_cells<'m>(model: &'m Model, initial: &Initial, budget: &Rc<Budget>) -> Vec<SymbolicCell<'m>> {
+pub fn symbolic_cells<'m>(model: &'m Model, initial: &Initial, budget: &Rc<Budget>) -> Vec<SymbolicCell<'m>> {
     let mut cells = Vec::new();
     for (index, space) in model.spaces.iter().enumerate() {
         for scenario in initial.domains.regions[index].scenarios(index, space, &initial.linked_inputs[index])
@@ -78,7 +78,12 @@ fn symbolic_cells<'m>(model: &'m Model, initial: &Initial, budget: &Rc<Budget>) 
     cells
 }
 
-fn find_domains(model: &Model, initial: &Initial, cells: &mut [SymbolicCell], budget: &Budget) -> Domains {
+pub fn find_domains(
+    model: &Model,
+    initial: &Initial,
+    cells: &mut [SymbolicCell],
+    budget: &Budget,
+) -> Domains {
     budget.grant(WIDENING_STEPS);
     let bounds = domains::over_approximate(model, initial, cells, budget);
     budget.grant(REFINEMENT_STEPS);

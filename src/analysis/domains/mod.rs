@@ -113,7 +113,7 @@ impl Domains {
         self.slots.range(first..).take_while(move |(slot, _)| slot.space == space)
     }
 
-    fn add(&mut self, slot: Slot, more: &Domain) {
+    pub fn add(&mut self, slot: Slot, more: &Domain) {
         if !more.is_empty() {
             self.slots.entry(slot).and_modify(|domain| domain.add(more)).or_insert_with(|| more.clone());
         }

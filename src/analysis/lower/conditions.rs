@@ -143,13 +143,13 @@ impl Lowering<'_> {
         self.terms.any(cases)
     }
 
-    pub(super) fn equal_values(&mut self, a: &Parts, b: &Parts) -> Formula {
+    pub fn equal_values(&mut self, a: &Parts, b: &Parts) -> Formula {
         let same: Vec<Formula> =
             a.iter().zip(b).map(|(a, b)| self.equal_within(*a, *b, self.tolerance)).collect();
         self.terms.all(same)
     }
 
-    pub(super) fn equal_within(&mut self, a: Term, b: Term, tolerance: f64) -> Formula {
+    pub fn equal_within(&mut self, a: Term, b: Term, tolerance: f64) -> Formula {
         let (term, number) = match (self.terms.as_constant(a), self.terms.as_constant(b)) {
             _ if a == b => return Formula::TRUE,
             (_, Some(number)) => (a, number),

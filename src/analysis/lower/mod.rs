@@ -289,7 +289,7 @@ impl Lowering<'_> {
     }
 
     /// The unknown value of `source`. Its leaves are made when it is first read.
-    fn read(&mut self, source: Source) -> Parts {
+    pub fn read(&mut self, source: Source) -> Parts {
         let count = if self.width == 1 { 1 } else { self.width + 1 };
         let new = || (0..count).map(|_| self.terms.new_leaf(Set::everything())).collect();
         let leaves = self.unknowns.held.entry(source).or_insert_with(new);
