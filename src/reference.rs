@@ -1,11 +1,13 @@
 //! Runs `formalism` with the engine's options, observers and errors, so that either can stand in for the other.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use crate::engine::{Event, Notices, Observer, Options, RunError, RunErrorKind, Totals};
 use crate::formalism::{Experiment, Failure, Report, RootCoordinator};
-use crate::model::Model;
-use crate::value::Moment;
+use crate::measure::{Gauge, Plain, Scene};
+use crate::model::{Model, Store};
+use crate::value::{Column, Moment};
 
 /// Each cell of the formalism keeps its own copy of what its neighbours hold. This many copies take about 3 GiB.
 pub const MOST_VALUES: usize = 1 << 27;
@@ -15,7 +17,10 @@ pub struct Reference {
     pub root: RootCoordinator,
     pub totals: Totals,
     pub notices: Notices,
+    /// Which of the model's stops has ended the run.
+    pub stopped_by: Option<usize>,
     max_rounds: u32,
+    tolerance: f64,
 }
 
 impl Reference {
@@ -45,12 +50,17 @@ impl Reference {
             model,
             totals: Totals::default(),
             notices: Notices::default(),
+            stopped_by: None,
             max_rounds: options.max_rounds,
+            tolerance: options.tolerance,
         }
     }
 
     /// Runs one round, if there is one. The observer hears every `Published` and `Message`, and nothing else.
     pub fn step_round(&mut self, observer: &mut dyn Observer) -> Result<(), RunError> {
+        if self.stopped_by.is_some() {
+            return Ok(());
+        }
         let before = self.root.now();
         let Some(Report { published, messages, preemptions, kept_values, failures }) = self.root.step()
         else {
@@ -73,10 +83,39 @@ impl Reference {
         for (cell, section) in kept_values {
             self.notices.kept_value(&self.model, cell, section, at.time);
         }
-        match failures.into_iter().next() {
-            Some(failure) => Err(RunError::new(at, failure.cell(), self.error_kind(failure))),
-            None => Ok(()),
+        if let Some(failure) = failures.into_iter().next() {
+            return Err(RunError::new(at, failure.cell(), self.error_kind(failure)));
         }
+        if !self.model.stops.is_empty() && self.root.next_moment().is_none_or(|next| next.round == 0) {
+            self.stopped_by = self.with_scene(|scene| Plain.stop(scene));
+        }
+        Ok(())
+    }
+
+    pub fn next_moment(&self) -> Option<Moment> {
+        self.root.next_moment().filter(|_| self.stopped_by.is_none())
+    }
+
+    pub fn measures(&self) -> Vec<f64> {
+        self.with_scene(|scene| Plain.measures(scene))
+    }
+
+    fn with_scene<T>(&self, read: impl FnOnce(Scene) -> T) -> T {
+        let mut columns = BTreeMap::new();
+        for (index, space) in self.model.spaces.iter().enumerate() {
+            for port in 0..space.ports.len() {
+                columns.insert((index, Store::Port(port)), Column::of(&self.root.published(index, port)));
+            }
+            for variable in 0..space.variables.len() {
+                columns.insert(
+                    (index, Store::Variable(variable)),
+                    Column::of(&self.root.variable(index, variable)),
+                );
+            }
+        }
+        let column = &|space, store| &columns[&(space, store)];
+        let time = self.root.now().unwrap_or_default().time;
+        read(Scene { model: &self.model, column, time, tolerance: self.tolerance })
     }
 
     /// Runs the rounds of the next instant.

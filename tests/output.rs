@@ -88,7 +88,7 @@ fn one_file_under_two_names_is_refused() {
         ("--csv x -o link", "one file"),
         ("--final here/x -l x", "one file"),
         ("--final x.val --csv ./x.b.val", "x.b.val"),
-        ("--csv - -l /dev/stdout", "standard output"),
+        ("--csv - -l -", "standard output"),
         ("--csv here/m.ma", "is an input"),
     ] {
         let done = run(&folder, &format!("run m.ma -t1s {outputs}"));
@@ -96,6 +96,13 @@ fn one_file_under_two_names_is_refused() {
     }
     assert_eq!(names(&folder), ["here", "link", "m.ma"]);
     assert_eq!(run(&folder, "run m.ma -t1s --csv /dev/null -l /dev/null").status, 0);
+    for outputs in ["--csv - -l /dev/stdout", "--csv /dev/stdout -l /dev/stdout"] {
+        let done = run(&folder, &format!("run m.ma -t1s {outputs}"));
+        assert!(
+            done.status == 0 && done.stdout.contains("time,") && done.stdout.contains("Message Y"),
+            "{outputs}"
+        );
+    }
 }
 
 #[test]

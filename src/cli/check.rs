@@ -8,11 +8,12 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::AtomicBool;
 
 use super::output::OutputFile;
+use super::settings::Settings;
 use super::{Failure, batch, terminal};
 use crate::analysis::{self, Finding, Report, Witness};
 use crate::atomic::AtomicKinds;
 use crate::model::{Loaded, Space};
-use crate::source::{Diagnostic, Disk, Severity, printable};
+use crate::source::{Diagnostic, Severity, printable};
 use crate::value::{Coordinates, Value};
 
 /// How many warnings or notes of one kind are printed in full, unless all are asked for.
@@ -32,13 +33,15 @@ pub struct Arguments {
     /// Print every finding in full, not just the first five of each kind
     #[arg(long)]
     all: bool,
+    #[command(flatten)]
+    settings: Settings,
 }
 
 pub fn run(arguments: Arguments, kinds: &AtomicKinds) -> Result<(), Failure> {
     let mut out = OutputFile::standard_output()?;
     let mut failures = 0;
     for path in &arguments.models {
-        let loaded = crate::model::load(&Disk, path, kinds);
+        let loaded = arguments.settings.read(path, kinds)?;
         let report = analysis::check(&loaded, &AtomicBool::new(false)).unwrap_or_default();
         let text = if arguments.json {
             json::line(path, &loaded, &report)

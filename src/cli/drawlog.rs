@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::output::OutputFile;
 use super::replay::{OpenLog, choose_port, open_log};
+use super::settings::Settings;
 use super::{Failure, batch, terminal};
 use crate::atomic::AtomicKinds;
 use crate::formats::log::NumberFormat;
@@ -44,6 +45,8 @@ pub struct Arguments {
     /// Leave cells that hold 0 blank
     #[arg(short = '0')]
     no_zeros: bool,
+    #[command(flatten)]
+    settings: Settings,
 }
 
 pub fn run(arguments: Arguments, kinds: &AtomicKinds) -> Result<(), Failure> {
@@ -52,7 +55,7 @@ pub fn run(arguments: Arguments, kinds: &AtomicKinds) -> Result<(), Failure> {
     }
     let log = arguments.log.as_deref().unwrap_or(Path::new("-"));
     let OpenLog { mut replay, space, sources } =
-        open_log(log, arguments.model.as_deref(), arguments.space.as_deref(), kinds)?;
+        open_log(log, arguments.model.as_deref(), &arguments.settings, arguments.space.as_deref(), kinds)?;
     let chosen = &replay.spaces[space];
     let port = match &arguments.port {
         Some(name) => choose_port(name, &chosen.ports)?,

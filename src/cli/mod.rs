@@ -5,6 +5,7 @@
 //!
 //! - `batch`: the flags and file names of CD++'s batch files;
 //! - `simulate`: the flags of a simulation, and its progress; `simulator`: the engine or the formalism behind it;
+//! - `settings`: loading a model, with `--set`;
 //! - `replay`: opening a log;
 //! - `output` and `terminal`: results go through the first, and messages through the second.
 
@@ -16,8 +17,10 @@ mod import;
 mod output;
 mod replay;
 mod run;
+mod settings;
 mod simulate;
 mod simulator;
+mod sweep;
 mod terminal;
 
 use std::ffi::OsString;
@@ -37,6 +40,7 @@ Examples:
   celldevs life.ma                             open a model in the studio
   celldevs run life.ma --until 10s --csv life.csv
   celldevs run -mlife.ma -t00:01:00:000 -llife.log
+  celldevs sweep fire.ma --vary density=0.5..0.7:0.02 --seeds 20 -o runs.csv
   celldevs check --strict homework/*.ma
   celldevs draw life.ma --until 5s --image life.gif
   celldevs drawlog -mlife.ma -clife -llife.log
@@ -60,6 +64,8 @@ struct Arguments {
 enum Command {
     /// Simulate a model with no window
     Run(run::Arguments),
+    /// Run a model under many values of its parameters and many seeds, and tabulate its measures
+    Sweep(sweep::Arguments),
     /// Find errors, and rules that are incomplete, ambiguous, non-deterministic or unreachable
     Check(check::Arguments),
     /// Show a run or a log as text grids, a PNG or an animated GIF
@@ -74,6 +80,7 @@ impl Command {
     fn run(self, kinds: &AtomicKinds) -> Result<(), Failure> {
         match self {
             Self::Run(arguments) => run::run(arguments, kinds),
+            Self::Sweep(arguments) => sweep::run(arguments, kinds),
             Self::Check(arguments) => check::run(arguments, kinds),
             Self::Draw(arguments) => draw::run(arguments, kinds),
             Self::Drawlog(arguments) => drawlog::run(arguments, kinds),
@@ -174,5 +181,6 @@ fn studio(file: Option<PathBuf>, kinds: AtomicKinds) -> Result<(), String> {
 
 #[cfg(not(feature = "studio"))]
 fn studio(_: Option<PathBuf>, _: AtomicKinds) -> Result<(), String> {
-    Err("this build has no studio; its commands are run, check, draw, drawlog and import (see --help)".into())
+    Err("this build has no studio; its commands are run, sweep, check, draw, drawlog and import (see --help)"
+        .into())
 }

@@ -15,8 +15,17 @@ pub struct Claims {
 
 enum Use {
     Input,
-    /// By the name that the user gave it.
-    Output(PathBuf),
+    /// An output, by the name that the user gave it.
+    File(PathBuf),
+    Stream(PathBuf),
+}
+
+impl Use {
+    /// Two outputs lose nothing by going to one stream. But `-` twice is a slip, and `/dev/stdout` is how to mean it.
+    fn may_share(&self, path: &Path, destination: &Destination) -> bool {
+        let Self::Stream(earlier) = self else { return false };
+        !matches!(destination, Destination::File(_)) && (earlier != path || path.starts_with("/dev"))
+    }
 }
 
 impl Claims {
@@ -33,14 +42,18 @@ impl Claims {
         } else {
             Destination::of(path).map_err(failed)?
         };
+        let claimed = if matches!(destination, Destination::File(_)) { Use::File } else { Use::Stream };
         if let Some(identity) = destination.identity()
-            && let Some(earlier) = self.uses.insert(identity, Use::Output(path.into()))
+            && let Some(earlier) = self.uses.insert(identity, claimed(path.into()))
+            && !earlier.may_share(path, &destination)
         {
             let name = name_of(path);
             return Err(Failure::Usage(match earlier {
                 Use::Input => format!("{name} is an input, and would be overwritten; choose another name"),
-                Use::Output(other) if other == path => format!("two outputs would be written to {name}"),
-                Use::Output(other) => {
+                Use::File(other) | Use::Stream(other) if other == path => {
+                    format!("two outputs would be written to {name}")
+                }
+                Use::File(other) | Use::Stream(other) => {
                     format!("two outputs would be written to one file, as {} and as {name}", name_of(&other))
                 }
             }));

@@ -4,6 +4,7 @@ use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
+use super::settings::Settings;
 use super::{Failure, terminal};
 use crate::atomic::AtomicKinds;
 use crate::formats::MAX_DATA_BYTES;
@@ -23,10 +24,14 @@ pub struct OpenLog {
 pub fn open_log(
     log: &Path,
     model: Option<&Path>,
+    settings: &Settings,
     space: Option<&str>,
     kinds: &AtomicKinds,
 ) -> Result<OpenLog, Failure> {
-    let loaded = model.map(|model| crate::model::load(&Disk, model, kinds));
+    let loaded = model.map(|model| settings.read(model, kinds)).transpose()?;
+    if loaded.is_none() && !settings.all.is_empty() {
+        return Err(Failure::Usage("--set needs a model to set it in".into()));
+    }
     let mut sources = Sources::default();
     let mut known = &[][..];
     if let Some(loaded) = &loaded {

@@ -2,11 +2,13 @@
 
 mod explain_speed;
 mod final_state;
+mod measures;
 mod recorder;
 
 use std::path::{Path, PathBuf};
 
 use final_state::FinalState;
+use measures::MeasureFile;
 use recorder::{Outputs, Recorder};
 
 use super::output::{Claim, Claims};
@@ -19,6 +21,7 @@ use crate::engine::Simulation;
 use crate::formats::log::NumberFormat;
 use crate::platform::Instant;
 use crate::reference::Reference;
+use crate::source::shorten;
 use crate::value::Time;
 
 const CDPP_FLAGS: &str = "CD++'s other flags are accepted. -s and -LY ask for what is always done; \
@@ -39,6 +42,9 @@ pub struct Arguments {
     /// Write every published change as CSV (for each FILE, - is standard output)
     #[arg(long, value_name = "FILE", value_parser = batch::output())]
     csv: Option<PathBuf>,
+    /// Write the model's measures as CSV, with a row for each instant
+    #[arg(long, value_name = "FILE", value_parser = batch::output())]
+    measures: Option<PathBuf>,
     /// Write the last state as a .val file
     #[arg(long = "final", value_name = "FILE", value_parser = batch::output())]
     last_state: Option<PathBuf>,
@@ -75,7 +81,11 @@ pub fn run(arguments: Arguments, kinds: &AtomicKinds) -> Result<(), Failure> {
 fn run_with<S: Simulator>(arguments: &Arguments, kinds: &AtomicKinds) -> Result<S, Failure> {
     let started = Instant::now();
     let path = arguments.model.as_deref().or(arguments.cdpp_model.as_deref()).unwrap_or(Path::new(""));
-    let model = terminal::load(path, kinds)?;
+    let model = arguments.flags.settings.load(path, kinds)?;
+    if arguments.measures.is_some() && model.measures.is_empty() {
+        let example = "`measure : alive = count((0,0) = 1)`";
+        return Err(Failure::Usage(format!("the model has no measures; give a space one such as {example}")));
+    }
     let mut run: Run<S> = arguments.flags.start(model.clone(), arguments.until)?;
 
     let mut claims = Claims::new(&run.sources);
@@ -83,6 +93,7 @@ fn run_with<S: Simulator>(arguments: &Arguments, kinds: &AtomicKinds) -> Result<
     let csv = claim(&arguments.csv)?;
     let log = claim(&arguments.log)?;
     let events = claim(&arguments.output)?;
+    let measures = claim(&arguments.measures)?;
     let final_state = match &arguments.last_state {
         Some(path) => Some(FinalState::claim(path, &model, &mut claims)?),
         None => None,
@@ -90,20 +101,29 @@ fn run_with<S: Simulator>(arguments: &Arguments, kinds: &AtomicKinds) -> Result<
     let open = |claim: Option<Claim>| claim.map(|claim| claim.open()).transpose();
     let outputs = Outputs { csv: open(csv)?, log: open(log)?, events: open(events)? };
     let mut recorder = Recorder::new(&model, arguments.numbers, outputs)?;
+    let mut measures = open(measures)?.map(|file| MeasureFile::new(file, &model)).transpose()?;
 
     let mut outcome = Ok(true);
     while matches!(outcome, Ok(true)) && !recorder.has_failed() {
-        if final_state.is_none() && recorder.is_unread() {
+        if final_state.is_none()
+            && is_unread(recorder.are_closed().chain(measures.as_ref().map(MeasureFile::is_closed)))
+        {
             break;
         }
         outcome = run.step_instant(&mut recorder);
+        if let (Ok(true), Some(measures)) = (&outcome, &mut measures) {
+            measures.add(run.simulation.time(), &run.simulation.measures())?;
+        }
     }
     run.progress.finish_and_clear();
 
     // What ran before an error or a Ctrl+C is still worth having.
     recorder.flush()?;
-    let mut has_lost_a_reader = recorder.has_lost_a_reader();
+    measures.iter_mut().try_for_each(MeasureFile::flush)?;
+    let mut has_lost_a_reader = recorder.are_closed().any(|is_closed| is_closed);
+    has_lost_a_reader |= measures.as_ref().is_some_and(MeasureFile::is_closed);
     recorder.finish()?;
+    measures.into_iter().try_for_each(MeasureFile::finish)?;
     if let Some(final_state) = final_state {
         has_lost_a_reader |= final_state.write(&run.simulation)?;
     }
@@ -115,9 +135,18 @@ fn run_with<S: Simulator>(arguments: &Arguments, kinds: &AtomicKinds) -> Result<
     if run.was_interrupted() { Err(Failure::Reported) } else { Ok(run.simulation) }
 }
 
+/// Whether there are outputs, and the readers of all of them have gone away.
+fn is_unread(are_closed: impl Iterator<Item = bool>) -> bool {
+    are_closed.reduce(|a, b| a && b).unwrap_or(false)
+}
+
 fn summary(run: &Run<impl Simulator>, until: Option<Time>, started: Instant) -> String {
     let (simulation, totals) = (&run.simulation, run.simulation.totals());
     let ending = match (simulation.next_moment(), until) {
+        (None, _) if let Some(stop) = simulation.stopped_by() => {
+            let condition = simulation.model().stops[stop].body.span;
+            format!("Stopped at {}, as `{}`", simulation.time(), shorten(run.sources.text(condition)))
+        }
         (None, _) => format!("Came to rest at {}", simulation.time()),
         (Some(_), Some(until)) if !run.was_interrupted() => format!("Ran to {until}"),
         (Some(_), _) => format!("Interrupted at {}", simulation.time()),

@@ -1,11 +1,12 @@
 //! What every command that runs a model shares: its flags, its progress, and Ctrl+C.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
 use indicatif::ProgressBar;
 
+use super::settings::Settings;
 use super::simulator::Simulator;
 use super::{Failure, batch, terminal};
 use crate::engine::{DynamicQuantum, Observer, Options, Simulation};
@@ -18,6 +19,8 @@ use crate::value::{DEFAULT_TOLERANCE, Time};
 #[derive(clap::Args)]
 #[command(next_help_heading = "Simulation")]
 pub struct Flags {
+    #[command(flatten)]
+    pub settings: Settings,
     /// External events for the top model's input ports
     #[arg(short, long, value_name = "FILE", value_parser = batch::input())]
     events: Option<PathBuf>,
@@ -67,12 +70,12 @@ fn ratio(text: &str) -> Result<f64, String> {
 }
 
 impl Flags {
-    /// A run to `until` that has not begun.
-    pub fn start<S: Simulator>(&self, model: Arc<Model>, until: Option<Time>) -> Result<Run<S>, Failure> {
+    /// Also gives every file that was read. `usual_events` serve if the flags name none.
+    pub fn options(&self, model: &Model, usual_events: Option<&Path>) -> Result<(Options, Sources), Failure> {
         let mut sources = (*model.sources).clone();
         let mut events = Vec::new();
-        if let Some(path) = &self.events {
-            let read = read_events(&Disk, path, &model, &mut sources);
+        if let Some(path) = self.events.as_deref().or(usual_events) {
+            let read = read_events(&Disk, path, model, &mut sources);
             terminal::report(&read.diagnostics, &sources);
             events = read.events.ok_or(Failure::Reported)?;
         }
@@ -95,6 +98,12 @@ impl Flags {
             threads: self.threads.map(usize::from),
             ..Options::default()
         };
+        Ok((options, sources))
+    }
+
+    /// A run to `until` that has not begun.
+    pub fn start<S: Simulator>(&self, model: Arc<Model>, until: Option<Time>) -> Result<Run<S>, Failure> {
+        let (options, sources) = self.options(&model, None)?;
         let simulation = S::start(model, options)?;
         platform::catch_interrupt();
         let progress = terminal::progress(until.map(Time::millis));

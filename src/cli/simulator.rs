@@ -17,6 +17,8 @@ pub trait Simulator: Sized {
     fn next_moment(&self) -> Option<Moment>;
     fn totals(&self) -> Totals;
     fn notices(&self) -> &[Diagnostic];
+    fn measures(&self) -> Vec<f64>;
+    fn stopped_by(&self) -> Option<usize>;
     /// What each cell of a space has published on one port.
     fn values(&self, space: usize, port: usize) -> impl Iterator<Item = Value>;
 }
@@ -50,6 +52,14 @@ impl Simulator for Simulation {
         self.notices()
     }
 
+    fn measures(&self) -> Vec<f64> {
+        self.measures()
+    }
+
+    fn stopped_by(&self) -> Option<usize> {
+        self.stopped_by()
+    }
+
     fn values(&self, space: usize, port: usize) -> impl Iterator<Item = Value> {
         self.published(space, port).iter()
     }
@@ -78,7 +88,7 @@ impl Simulator for Reference {
     }
 
     fn next_moment(&self) -> Option<Moment> {
-        self.root.next_moment()
+        self.next_moment()
     }
 
     fn totals(&self) -> Totals {
@@ -87,6 +97,14 @@ impl Simulator for Reference {
 
     fn notices(&self) -> &[Diagnostic] {
         self.notices.all()
+    }
+
+    fn measures(&self) -> Vec<f64> {
+        self.measures()
+    }
+
+    fn stopped_by(&self) -> Option<usize> {
+        self.stopped_by
     }
 
     fn values(&self, space: usize, port: usize) -> impl Iterator<Item = Value> {

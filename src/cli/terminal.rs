@@ -1,16 +1,11 @@
 //! Messages and progress, on standard error.
 
 use std::io::{IsTerminal, Write};
-use std::path::Path;
-use std::sync::Arc;
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::Failure;
-use crate::atomic::AtomicKinds;
-use crate::model::Model;
-use crate::source::{Diagnostic, Disk, Sources, printable_lines, render_all};
+use crate::source::{Diagnostic, Sources, printable_lines, render_all};
 
 /// The message may hold names and text from anywhere: their control characters are made visible.
 pub fn say(message: &str) {
@@ -28,13 +23,6 @@ pub fn report(diagnostics: &[Diagnostic], sources: &Sources) {
 /// Unlike `eprintln!`, this does not panic when nobody is listening.
 fn write_line(line: &str) {
     _ = writeln!(std::io::stderr(), "{line}");
-}
-
-/// Loads a model, and prints its errors and warnings.
-pub fn load(path: &Path, kinds: &AtomicKinds) -> Result<Arc<Model>, Failure> {
-    let loaded = crate::model::load(&Disk, path, kinds);
-    report(&loaded.diagnostics, &loaded.sources);
-    loaded.model.ok_or(Failure::Reported)
 }
 
 /// A bar of `length` steps, or a spinner if that is not known. It shows only on a terminal.

@@ -1,5 +1,7 @@
 //! One round: the outputs of all that is imminent, then messages along links, then transitions.
 
+use std::sync::{Mutex, PoisonError};
+
 use super::atomics::RunningAtomic;
 use super::audit::Notices;
 use super::error::{RunError, RunErrorKind};
@@ -12,6 +14,7 @@ use super::serial::{Selected, Turns};
 use super::state::{Outlet, SpaceState};
 use super::transition::{Delivery, Transition};
 use super::wiring::Wiring;
+use crate::measure::{Changes, Meter};
 use crate::model::{CellId, ComponentKind, Model, Network, Pin, Side};
 use crate::value::{Moment, Time, Value};
 
@@ -41,6 +44,8 @@ pub struct RunState {
     pub sent: Vec<(Pin, Value)>,
     pub totals: Totals,
     pub notices: Notices,
+    /// Behind a lock, so that measures can be read without changing the run.
+    pub meter: Scratch<Mutex<Meter>>,
     turns: Turns,
     work: Scratch<Work>,
 }
@@ -74,6 +79,7 @@ impl RunState {
             sent: vec![],
             totals: Totals::default(),
             notices: Notices::default(),
+            meter: Scratch::default(),
             turns: Turns::default(),
             work: Scratch::default(),
         }
@@ -286,6 +292,7 @@ impl Round<'_> {
         let mut first_error = None;
         for place in 0..self.state.work.spaces.len() {
             let space = self.state.work.spaces[place];
+            self.tell_meter(space);
             let (mut transition, deliveries) = self.transition(space);
             if let Err(error) = transition.run(deliveries) {
                 first_error.get_or_insert(error);
@@ -295,6 +302,27 @@ impl Round<'_> {
         self.state.work.spaces.clear();
         self.state.work.deliveries.clear();
         first_error.map_or(Ok(()), Err)
+    }
+
+    /// Before the space's transitions, which forget who was imminent.
+    #[inline]
+    fn tell_meter(&mut self, space: usize) {
+        let meter = self.state.meter.get_mut().unwrap_or_else(PoisonError::into_inner);
+        if !meter.is_in_use() {
+            return;
+        }
+        let deliveries = self.state.work.deliveries.iter().filter(|delivery| delivery.cell.space == space);
+        let with_messages: Vec<u32> = deliveries.map(|delivery| delivery.cell.index as u32).collect();
+        let imminent = &self.state.spaces[space].imminent;
+        let changes = Changes {
+            listed: &imminent.listed,
+            words: imminent.set.words(),
+            spans: imminent.set.spans(),
+            count: imminent.set.len(),
+            with_messages: &with_messages,
+            is_everyone: imminent.is_everyone,
+        };
+        meter.note(space, &changes);
     }
 
     #[inline]

@@ -1,6 +1,6 @@
 //! A run as its users see it: it steps, and its cells can be read.
 
-use std::sync::Arc;
+use std::sync::{Arc, PoisonError};
 
 use super::atomics::RunningAtomic;
 use super::error::RunError;
@@ -10,7 +10,8 @@ use super::options::{Injection, Options};
 use super::round::{Round, RunState, Totals};
 use super::state::{Entry, SpaceState};
 use super::wiring::Wiring;
-use crate::model::{CellId, Model};
+use crate::measure::{Gauge, Meter, Scene};
+use crate::model::{CellId, Model, Store};
 use crate::rules::Situation;
 use crate::source::Diagnostic;
 use crate::value::{Column, Moment, Time};
@@ -27,6 +28,8 @@ pub struct Simulation {
     /// The time of the last round that took injections.
     injected_at: Option<Time>,
     failure: Option<RunError>,
+    /// Which of the model's stops has ended the run.
+    stopped_by: Option<usize>,
 }
 
 impl Simulation {
@@ -41,6 +44,7 @@ impl Simulation {
             injections: Arc::new([]),
             injected_at: None,
             failure: None,
+            stopped_by: None,
         }
     }
 
@@ -61,7 +65,7 @@ impl Simulation {
         self.now().unwrap_or_default().time
     }
 
-    /// The round that would run next; `None` if nothing is scheduled or the run has failed.
+    /// The round that would run next; `None` if nothing is scheduled, or the run has failed or met a `stop`.
     #[inline]
     pub fn next_moment(&self) -> Option<Moment> {
         let Some(now) = self.now() else { return Some(Moment::default()) };
@@ -69,7 +73,7 @@ impl Simulation {
         if let Some(injection) = self.waiting_injections().first() {
             time = time.min(injection.time);
         }
-        if time == Time::NEVER || self.failure.is_some() {
+        if time == Time::NEVER || self.failure.is_some() || self.stopped_by.is_some() {
             return None;
         }
         Some(Moment { time, round: if time == now.time { now.round.saturating_add(1) } else { 0 } })
@@ -115,6 +119,8 @@ impl Simulation {
         };
         if let Err(error) = &result {
             self.failure = Some(error.clone());
+        } else if !self.model.stops.is_empty() && self.is_at_end_of_instant() {
+            self.stopped_by = self.with_meter(Meter::stop);
         }
         result
     }
@@ -149,6 +155,10 @@ impl Simulation {
         });
         injections.sort_by_key(|injection| (injection.time, injection.cell));
         self.injections = injections.into();
+        // The instant is then not over, as it would not have been in a straight run.
+        if self.waiting_injections().first().is_some_and(|injection| injection.time == self.time()) {
+            self.stopped_by = None;
+        }
     }
 
     #[inline]
@@ -168,6 +178,28 @@ impl Simulation {
 
     pub fn variable(&self, space: usize, variable: usize) -> &Column {
         &self.state.spaces[space].variables[variable]
+    }
+
+    pub fn column(&self, space: usize, store: Store) -> &Column {
+        self.state.spaces[space].column(store)
+    }
+
+    /// The present value of each of the model's measures; NaN is `?`.
+    pub fn measures(&self) -> Vec<f64> {
+        self.with_meter(Meter::measures)
+    }
+
+    /// Lends the run's meter, and the cells as they are now.
+    pub fn with_meter<T>(&self, read: impl FnOnce(&mut Meter, Scene) -> T) -> T {
+        let column = &|space, store| self.column(space, store);
+        let scene =
+            Scene { model: &self.model, column, time: self.time(), tolerance: self.options.tolerance };
+        read(&mut self.state.meter.lock().unwrap_or_else(PoisonError::into_inner), scene)
+    }
+
+    /// Which of the model's stops has ended the run.
+    pub fn stopped_by(&self) -> Option<usize> {
+        self.stopped_by
     }
 
     /// The cell's waiting entries, in the order they were scheduled. It may have to search all those of its space.

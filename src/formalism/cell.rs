@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 
 use super::delay::{Entry, Queue};
 use super::{Experiment, Failure, Round};
-use crate::model::{CellId, Semantics, Space};
+use crate::model::{CellId, Semantics, Space, Start};
 use crate::random::Key;
 use crate::rules::{DelayKind, Evaluator, Outcome, Preempt, SectionId, Situation};
 use crate::value::{Time, Value, equal_within};
@@ -68,8 +68,8 @@ pub type Sends = Vec<(usize, Value)>;
 
 impl Cell {
     /// A cell that is about to announce its initial value, with no delay.
-    pub fn new(id: CellId, space: &Space, experiment: &Experiment) -> Self {
-        let computed = vec![space.initial.get(id.index); space.ports.len()];
+    pub fn new(id: CellId, space: &Space, start: &Start, experiment: &Experiment) -> Self {
+        let computed = vec![start.values.get(id.index); space.ports.len()];
         let values = computed.iter().cloned().enumerate().collect();
         let initial = Entry {
             sigma: Time::ZERO,
@@ -81,7 +81,7 @@ impl Cell {
             id,
             published: computed.clone(),
             computed,
-            variables: space.initial_variables.iter().map(|column| column.get(id.index)).collect(),
+            variables: start.variables.iter().map(|column| column.get(id.index)).collect(),
             queue: Queue { entries: vec![initial] },
             // Nothing is ever heard from beyond the border, so those neighbours keep this value.
             neighbourhood: vec![vec![space.border_value.clone(); space.neighbours.len()]; space.ports.len()],

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use super::cell::Cell;
 use super::coupled::{Inputs, Processor, translate};
 use super::{Experiment, Failure, Message, Report, Round, Selection};
 use crate::model::{ExternalEvent, Model, Network, Pin, Side};
@@ -76,11 +77,16 @@ impl RootCoordinator {
 
     /// The published value of each cell of a space, on one port.
     pub fn published(&self, space: usize, port: usize) -> Vec<Value> {
-        let spaces = self.top.spaces().into_iter().filter(|coordinator| coordinator.index == space);
-        spaces
-            .flat_map(|space| &space.cells)
-            .map(|simulator| simulator.cell.published[port].clone())
-            .collect()
+        self.cells(space).map(|cell| cell.published[port].clone()).collect()
+    }
+
+    pub fn variable(&self, space: usize, variable: usize) -> Vec<Value> {
+        self.cells(space).map(|cell| cell.variables[variable].clone()).collect()
+    }
+
+    fn cells(&self, space: usize) -> impl Iterator<Item = &Cell> {
+        let spaces = self.top.spaces().into_iter().filter(move |coordinator| coordinator.index == space);
+        spaces.flat_map(|space| &space.cells).map(|simulator| &simulator.cell)
     }
 
     fn next_event(&self) -> Option<&ExternalEvent> {

@@ -45,9 +45,10 @@ pub struct SpaceCoordinator {
 impl SpaceCoordinator {
     pub fn new(model: &Model, index: usize, experiment: &Experiment) -> Self {
         let space = &model.spaces[index];
+        let start = space.start(experiment.seed);
         let mut cells = Vec::new();
         for cell in 0..space.lattice.cells() {
-            let cell = Cell::new(CellId { space: index, index: cell }, space, experiment);
+            let cell = Cell::new(CellId { space: index, index: cell }, space, &start, experiment);
             cells.push(CellSimulator { next: cell.ta(), last: Time::ZERO, cell, influencees: vec![] });
         }
         for cell in 0..cells.len() {

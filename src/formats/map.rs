@@ -4,7 +4,7 @@
 
 use super::findings::{Findings, empty_file};
 use super::lines::{Field, HEADING_HINT, Line, Separator, all_lines, is_padding, lines};
-use super::values::{BadValue, exact_value, read_value};
+use super::values::{BadValue, Names, exact_value, named_value, read_value};
 use crate::source::{Diagnostic, FileId, Span, count_of, shorten};
 use crate::value::Value;
 
@@ -19,6 +19,7 @@ pub struct Map<'a> {
     /// Whether it has a line for each cell, and nothing but the characters of numbers. Large maps are like that, and
     /// are read several times faster for it.
     is_bare_list: bool,
+    names: Names<'a>,
 }
 
 /// The text that gives one cell its value.
@@ -30,14 +31,14 @@ pub struct Entry<'a> {
 }
 
 impl<'a> Map<'a> {
-    pub fn new(file: FileId, text: &'a str, cells: usize, width: usize) -> Self {
+    pub fn new(file: FileId, text: &'a str, cells: usize, width: usize, names: Names<'a>) -> Self {
         let is_bare_list =
             text.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'.' | b'-' | b'+' | b'e' | b'\n'))
                 && text.bytes().filter(|byte| *byte == b'\n').count() == cells
                 && text.ends_with('\n')
                 && !text.starts_with('\n')
                 && !text.contains("\n\n");
-        let mut map = Self { file, text, cells, width, separator: None, is_bare_list };
+        let mut map = Self { file, text, cells, width, separator: None, is_bare_list, names };
         if !is_bare_list {
             map.separator = map.find_separator();
         }
@@ -50,8 +51,9 @@ impl<'a> Map<'a> {
 
     fn find_separator(&self) -> Option<Separator> {
         let first_lines = || lines(self.file, self.text).take(self.cells / self.width);
-        let values_in =
-            |line: Line, separator| line.row(separator).filter(starts_like_a_value).take(3).count();
+        let values_in = |line: Line, separator| {
+            line.row(separator).filter(|field| self.is_like_a_value(field)).take(3).count()
+        };
         // Tabs come first because they keep empty cells, and commas last because they may be decimal commas.
         let candidates = [Separator::Tab, Separator::Semicolon, Separator::Comma, Separator::Spaces];
         for separator in candidates {
@@ -71,6 +73,11 @@ impl<'a> Map<'a> {
         let is_tall = lines(self.file, self.text).nth(self.cells / self.width).is_some();
         let fits = first_lines().next().is_some() && !is_tall;
         if fits { candidates.into_iter().take(3).find(spans_a_row) } else { None }
+    }
+
+    fn is_like_a_value(&self, field: &Field) -> bool {
+        field.plain().starts_with(|c: char| c.is_ascii_digit() || "+-.?[#".contains(c))
+            || named_value(*field, self.names).is_some()
     }
 
     /// How many cells one line gives.
@@ -215,6 +222,9 @@ impl<'a> Map<'a> {
                     "this cell is blank, so it keeps its value",
                 );
             }
+            if let Some(value) = named_value(field, self.names) {
+                return set(&entry, value);
+            }
             // CD++ reads no grid, so only a list has to be read as loosely as it does.
             let value = if has_decimal_commas {
                 read_with_decimal_comma(field, findings)
@@ -249,10 +259,6 @@ fn may_give_cells(line: &Line) -> bool {
     let comment = line.comment.text.trim_end();
     let is_one_word = comment.starts_with('#') && !comment.contains(char::is_whitespace);
     line.declared_separator().is_none() && (!line.is_empty() || comment.is_empty() || is_one_word)
-}
-
-fn starts_like_a_value(field: &Field) -> bool {
-    field.plain().starts_with(|c: char| c.is_ascii_digit() || "+-.?[#".contains(c))
 }
 
 /// Not counting the empty ones at the end.

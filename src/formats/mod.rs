@@ -8,11 +8,13 @@ pub mod log;
 pub mod log_index;
 pub mod log_reader;
 pub mod map;
+pub mod measures;
 pub mod palette;
 pub mod patterns;
 pub mod rle;
 pub mod values;
 pub mod vcd;
+pub mod versioned;
 
 use std::borrow::Cow;
 

@@ -108,6 +108,17 @@ pub fn exact_value(field: Field) -> Result<Value, String> {
     field.plain().parse().map_err(|cause| spreadsheet_error(field.text).unwrap_or(cause))
 }
 
+/// The value of a state or a parameter, by its name.
+pub type Names<'a> = &'a dyn Fn(&str) -> Option<Value>;
+
+/// No name changes the meaning of a word such as `inf`.
+pub fn named_value(field: Field, names: Names) -> Option<Value> {
+    if !field.text.contains(char::is_alphabetic) || exact_value(field).is_ok() {
+        return None;
+    }
+    names(&field.plain())
+}
+
 /// The value that a field starts with. Any text after it gets a warning.
 pub fn read_value(field: Field, findings: &mut Findings) -> Result<Value, BadValue> {
     let cause = match exact_value(field) {

@@ -8,6 +8,8 @@ pub enum Place {
     /// A coupled model or a cell space.
     Composite,
     Rules,
+    /// Any section.
+    Anywhere,
     /// A built-in atomic model.
     Atomic,
 }
@@ -54,18 +56,21 @@ pub static KEYS: &[Key] = {
         key("stateVariables", Space, "age mood", "Values private to each cell, read as $name."),
         key("stateValues", Space, "0 1", "The initial values of the state variables."),
         key("neighborPorts", Space, "heat smoke", "Further values that each cell shows its neighbours, read as (0,1)~name."),
-        key("initialValue", Space, "0", "The initial value of every cell."),
+        key("initialValue", Space, "0", "The initial value of every cell. A formula in braces may read cellPos, parameters and random draws."),
         key("initialRow", Space, "2 0 0.5 ? 1", "A row number, then a value for each of its cells."),
         key("initialRowValue", Space, "2 0110?", "A row number, then one digit or ? for each of its cells."),
         key("initialCellsValue", Space, "start.val", "A file of lines (row,column) = value."),
         key("initialMapValue", Space, "start.map", "A file of one value a line, the last coordinate changing fastest."),
         key("initialVariablesValue", Space, "start.var", "A file of lines (row,column) = one value for each state variable."),
-        ours("states", "0=dead 1=alive", "The values that a cell may hold, with names for the legend."),
+        ours("states", "0=dead 1=alive", "The values that a cell may hold, with names for the key and for rules."),
         ours("borderValue", "0", "The value beyond an unwrapped border."),
         ours("lattice", "hexagonal", "The shape of the cells: square, hexagonal or triangular."),
         ours("semantics", "formal", "formal compares a transport result with the computed value, as the papers do; cdpp, with the published one."),
         ours("confluentTransition", "collide", "The rules that a cell runs, instead of any others, in a collision."),
         ours("quantum", "0.5", "A result counts as a change only when it crosses a multiple of this."),
+        ours("measure", "alive = count((0,0) = 1)", "A number to follow through a run, made of count, sum, mean, lowest and highest over the cells."),
+        ours("stop", "alive = 0", "Ends the run with the first instant at which this condition on measures holds."),
+        Key { place: Anywhere, ..ours("parameter", "density = 0.6 in 0..1 step 0.05", "A named number for the whole model, with a slider. The comment on its line is its help.") },
         key("rule", Rules, "1 100 { (0,0) = 0 }", "A value, a delay in ms, and the condition under which they apply. The first true rule fires."),
         key("else", Rules, "other-rules", "The section to go on with when no rule here is true."),
         key("distribution", Atomic, "exponential", "Of a Generator's or CPU's times, in seconds: constant, exponential, poisson, normal or chi."),
@@ -89,7 +94,7 @@ impl Key {
     /// Any section may hold rules.
     pub fn fits(&self, place: Place) -> bool {
         self.place == place
-            || self.place == Place::Rules
+            || matches!(self.place, Place::Rules | Place::Anywhere)
             || (self.place == Place::Composite && matches!(place, Place::Coupled | Place::Space))
     }
 }

@@ -94,6 +94,20 @@ impl Lattice {
         self.size.len()
     }
 
+    /// `cellPos(axis)` of the cells from `first` on; NaN if there is no such axis.
+    pub fn positions(&self, axis: usize, first: usize, out: &mut [f64]) {
+        let Some(&size) = self.size.get(axis) else { return out.fill(f64::NAN) };
+        let stride = self.stride(axis);
+        let (mut at, mut within) = (first / stride % size, first % stride);
+        for position in out {
+            *position = at as f64;
+            within += 1;
+            if within == stride {
+                (at, within) = (if at + 1 == size { 0 } else { at + 1 }, 0);
+            }
+        }
+    }
+
     pub fn cells(&self) -> usize {
         self.size.iter().product()
     }

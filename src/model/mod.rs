@@ -4,8 +4,10 @@ mod keys;
 mod lattice;
 mod load;
 mod network;
+mod parameter;
 mod select;
 mod space;
+mod start;
 mod stencil;
 #[cfg(test)]
 mod tests;
@@ -14,13 +16,16 @@ use std::sync::Arc;
 
 pub use keys::{KEYS, Key, Place};
 pub use lattice::{Lattice, Reach, Tiling};
-pub use load::{Loaded, load, load_events, read_events};
+pub use load::{Loaded, fitting_events, load, load_events, load_with, read_events, unknown_parameter};
 pub use network::{Component, ComponentKind, Link, Network, Pin, Side};
+pub use parameter::{Measure, Origin, Parameter};
 pub use select::SelectRank;
-pub use space::{Semantics, Space, State, Zone};
+pub use space::{MacroState, Semantics, Space, State, Store, Zone};
+pub use start::{InitialFormula, Start};
 pub use stencil::{OUTSIDE, Stencil};
 
 use crate::atomic::Atomic;
+use crate::rules::{Cond, Formula};
 use crate::source::Sources;
 use crate::value::{Time, Value};
 
@@ -34,6 +39,12 @@ pub struct Model {
     pub spaces: Vec<Space>,
     pub atomics: Vec<AtomicModel>,
     pub network: Network,
+    /// The clauses in the order of the text, and then the macros.
+    pub parameters: Vec<Parameter>,
+    /// In the order of the text.
+    pub measures: Vec<Measure>,
+    /// A run ends with the first instant at which one of these holds.
+    pub stops: Vec<Formula<Cond>>,
     /// What every span in the model refers to.
     pub sources: Arc<Sources>,
 }

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::{Lattice, Stencil};
-use crate::rules::{DelayKind, RuleBook, Scope, SectionId, Situation};
+use super::{InitialFormula, Lattice, Stencil};
+use crate::rules::{Constants, DelayKind, Read, RuleBook, Scope, SectionId, Situation};
 use crate::source::Span;
 use crate::value::{Column, Coordinates, Time, Value};
 
@@ -28,6 +28,29 @@ impl State {
     pub fn label(&self) -> Option<String> {
         self.name.as_ref().map(|name| name.replace('_', " "))
     }
+}
+
+/// Where each cell keeps a value: one of its ports or of its variables.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Store {
+    Port(usize),
+    Variable(usize),
+}
+
+impl Store {
+    pub fn of(read: &Read) -> Self {
+        match *read {
+            Read::Port { port, .. } => Self::Port(port),
+            Read::Variable(variable) => Self::Variable(variable),
+        }
+    }
+}
+
+/// A state that a macro names. Unlike one in `states`, it does not say that there are no others.
+#[derive(Clone, Debug)]
+pub struct MacroState {
+    pub store: Store,
+    pub state: State,
 }
 
 /// An inclusive box of cells, cut to the space, with rules of its own.
@@ -59,12 +82,16 @@ pub struct Space {
     pub quantum: Option<f64>,
     /// Empty if there is no `states` clause.
     pub states: Vec<State>,
+    pub macro_states: Vec<MacroState>,
+    /// The parameters, and the names in `states`.
+    pub constants: Constants,
     /// Port 0 is the cell's own value, and its name is empty. The rest are `neighborPorts`.
     pub ports: Vec<String>,
     pub variables: Vec<String>,
-    /// What every port of each cell starts with.
+    /// What every port of each cell starts with, under seed 0. See [`start`](Self::start) for other seeds.
     pub initial: Column,
     pub initial_variables: Vec<Column>,
+    pub initial_formulas: Vec<InitialFormula>,
     /// The ports through which links reach single cells.
     pub cell_inputs: Vec<String>,
     /// The ports through which links leave single cells.
@@ -93,7 +120,14 @@ impl Space {
     }
 
     pub fn state_name(&self, value: &Value) -> Option<String> {
-        self.states.iter().find(|state| state.value == *value)?.label()
+        self.named_states(Store::Port(0)).find(|state| state.value == *value)?.label()
+    }
+
+    /// Those of `states`, and then those that macros name.
+    pub fn named_states(&self, store: Store) -> impl Iterator<Item = &State> {
+        let declared = self.states.iter().filter(move |_| store == Store::Port(0));
+        let by_macros = self.macro_states.iter().filter(move |named| named.store == store);
+        declared.chain(by_macros.map(|named| &named.state))
     }
 
     pub fn scope(&self) -> Scope<'_> {
@@ -104,6 +138,7 @@ impl Space {
             variables: &self.variables,
             inputs: &self.cell_inputs,
             outputs: &self.cell_outputs,
+            constants: &self.constants,
             delay_kind: self.delay_kind,
             neighbours_end: None,
         }

@@ -1,5 +1,7 @@
 //! A list of offsets as distances in memory, worked out once for each way that a cell can lie near the border.
 
+use std::ops::Range;
+
 use super::{Lattice, Tiling};
 use crate::value::Coordinates;
 
@@ -136,6 +138,26 @@ impl Stencil {
             rest = outer;
         }
         (class * self.axes[0].classes + self.axes[0].class(rest)) as usize
+    }
+
+    /// Cuts `cells` into runs whose neighbours at the offset in this `place` lie side by side, or all outside.
+    /// `visit` gets each run with the neighbour of its first cell.
+    pub fn for_each_run(
+        &self,
+        cells: Range<usize>,
+        place: usize,
+        mut visit: impl FnMut(Range<usize>, Option<usize>),
+    ) {
+        let (mut cell, mut scratch) = (cells.start, Vec::new());
+        let last = self.axes[self.axes.len() - 1];
+        while cell < cells.end {
+            let at = last.divide(cell as u32).1;
+            let is_inside = last.parity == 0 && at >= last.margin && at + last.margin < last.size;
+            let length = if is_inside { (last.size - last.margin - at) as usize } else { 1 };
+            let end = cells.end.min(cell + length);
+            visit(cell..end, self.around(cell, &mut scratch).nth(place).flatten());
+            cell = end;
+        }
     }
 
     /// For each offset, that neighbour's index, or `None` beyond an unwrapped border.

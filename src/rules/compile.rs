@@ -1,7 +1,10 @@
 //! Resolves the names in a rule, and tells its conditions from its values.
 
+mod formulas;
+
+use self::formulas::{Context, Input};
 use super::{BUILTINS, Builtin, Cond, CondKind, DelayKind, DrawId, Expr, ExprKind, InputPort, Meaning, Node};
-use super::{Rule, SectionId, Truth};
+use super::{Constants, Read, Rule, SectionId, Truth};
 use crate::random::Key;
 use crate::source::{Diagnostic, Edit, Span, Spanned, has_room, quoted_list, report_to};
 use crate::syntax::ast::{self, ExprKind as Ast};
@@ -17,9 +20,27 @@ pub struct Scope<'a> {
     pub variables: &'a [String],
     pub inputs: &'a [String],
     pub outputs: &'a [String],
+    pub constants: &'a Constants,
     pub delay_kind: DelayKind,
     /// Where a fix may add a neighbour.
     pub neighbours_end: Option<Span>,
+}
+
+impl<'a> Scope<'a> {
+    /// For formulas that read no cell.
+    pub fn without_cells(constants: &'a Constants) -> Self {
+        Self {
+            dimensions: 0,
+            neighbours: &[],
+            ports: &[],
+            variables: &[],
+            inputs: &[],
+            outputs: &[],
+            constants,
+            delay_kind: DelayKind::default(),
+            neighbours_end: None,
+        }
+    }
 }
 
 /// Always gives a result; if it reported an error, the result must not be run.
@@ -27,13 +48,14 @@ pub struct Compiler<'a> {
     scope: Scope<'a>,
     diagnostics: &'a mut Vec<Diagnostic>,
     last_draw: Key,
+    context: Context,
 }
 
 const UNDEFINED: ExprKind = ExprKind::Constant(f64::NAN);
 
 impl<'a> Compiler<'a> {
     pub fn new(scope: Scope<'a>, diagnostics: &'a mut Vec<Diagnostic>) -> Self {
-        Self { scope, diagnostics, last_draw: Key::default() }
+        Self { scope, diagnostics, last_draw: Key::default(), context: Context::Rule }
     }
 
     pub fn rule(&mut self, rule: &ast::Rule, section: SectionId, section_name: &str, number: u32) -> Rule {
@@ -154,12 +176,14 @@ impl<'a> Compiler<'a> {
         let span = expr.span;
         let kind = match &expr.kind {
             Ast::Number(number) => Some(ExprKind::Constant(*number)),
-            Ast::Variable(name) => self
-                .variable(name, span.with_range(span.range().start + 1..span.range().end))
-                .map(ExprKind::Variable),
+            Ast::Variable(name) => self.read_variable(name, span),
             Ast::Reference(offset, port) => self.reference(offset, port.as_deref(), span),
-            Ast::Name(name) => self.call(Spanned::new(name, span), &[], span),
-            Ast::Call(name, arguments) => self.call(Spanned::new(&name.item, name.span), arguments, span),
+            Ast::Name(name) => {
+                self.own_name(name, span).or_else(|| self.call(Spanned::new(name, span), &[], span))
+            }
+            Ast::Call(name, arguments) => self
+                .total(&name.item, arguments, span)
+                .or_else(|| self.call(Spanned::new(&name.item, name.span), arguments, span)),
             Ast::Tuple(items) => Some(ExprKind::Tuple(self.values(items))),
             Ast::Item(tuple, index) => Some(ExprKind::Item(self.pair(tuple, index))),
             Ast::Negate(inner) => Some(ExprKind::Negate(self.boxed(inner))),
@@ -176,7 +200,14 @@ impl<'a> Compiler<'a> {
         Expr { kind: kind.unwrap_or(UNDEFINED), span }
     }
 
+    fn read_variable(&mut self, name: &str, span: Span) -> Option<ExprKind> {
+        self.allow(Input::Cell, span)?;
+        let variable = self.variable(name, span.with_range(span.range().start + 1..span.range().end))?;
+        self.slot_for(Read::Variable(variable)).or(Some(ExprKind::Variable(variable)))
+    }
+
     fn bare_port(&mut self, name: &str, span: Span) -> Option<ExprKind> {
+        self.allow(Input::Cell, span)?;
         let origin = Coordinates::origin(self.scope.dimensions);
         self.fail(Diagnostic::error("type", span, format!("say whose port this is, as in `{origin}~{name}`")))
     }
@@ -187,7 +218,11 @@ impl<'a> Compiler<'a> {
     }
 
     fn reference(&mut self, offset: &Coordinates, port: Option<&ast::Name>, span: Span) -> Option<ExprKind> {
+        self.allow(Input::Cell, span)?;
         let port = port.map_or(Some(0), |port| self.port(&port.item, port.span))?;
+        if matches!(self.context, Context::Term { .. }) {
+            return self.reference_in_total(offset, port, span);
+        }
         if let Some(neighbour) = self.scope.neighbours.iter().position(|neighbour| neighbour == offset) {
             return Some(ExprKind::Neighbour { neighbour, port });
         }
@@ -224,6 +259,9 @@ impl<'a> Compiler<'a> {
             return self.fail(error.fix(format!("Change to {text}"), vec![Edit { span, text }]));
         }
         let builtin = self.builtin(name)?;
+        if let Some(input) = Input::of(builtin.meaning) {
+            self.allow(input, span)?;
+        }
         let arguments = self.arguments(builtin, arguments, span)?;
         Some(match (builtin.meaning, &arguments[..]) {
             (Meaning::Unary(function), [x]) => ExprKind::Unary(function, self.boxed(x)),
@@ -272,6 +310,7 @@ impl<'a> Compiler<'a> {
                 name.span,
                 format!("there is no function or constant `{}`", name.item),
             );
+            let error = self.hint_for(name.item).into_iter().fold(error, Diagnostic::hint);
             let instead = match name.item.to_lowercase().as_str() {
                 _ if position(self.scope.variables, name.item).is_some() => Some(format!("${}", name.item)),
                 "true" => Some("t".into()),
@@ -288,7 +327,11 @@ impl<'a> Compiler<'a> {
                     .hint(format!("write `{text}`"))
                     .fix(format!("Change to {text}"), vec![Edit { span: name.span, text }]),
                 None if !has_room(self.diagnostics) => error,
-                None => error.suggest(name.span, name.item, BUILTINS.iter().map(Builtin::name)),
+                None => {
+                    let own = self.own_names();
+                    let built_in = BUILTINS.iter().map(|builtin| -> &str { builtin.name() });
+                    error.suggest(name.span, name.item, own.iter().map(String::as_str).chain(built_in))
+                }
             })
         })
     }

@@ -1,10 +1,13 @@
 //! The table of functions, compiled rules, and the plain evaluator that defines what they mean.
 //! Knows nothing of queues.
 
+mod blocks;
 mod builtins;
 mod compile;
+mod constants;
 mod evaluate;
 mod expression;
+mod formula;
 mod functions;
 mod logic;
 mod primes;
@@ -14,10 +17,13 @@ mod tests;
 
 use std::ops::Range;
 
+pub use blocks::{BLOCK, Block, BlockEvaluator, Leaf, suits_blocks};
 pub use builtins::{BUILTINS, Builtin, Meaning};
 pub use compile::{Compiler, Scope};
+pub use constants::{Constant, Constants, is_built_in_value, is_name};
 pub use evaluate::{Evaluator, Fault, Firing, Outcome, Part, Reading};
 pub use expression::{Cond, CondKind, DrawId, Expr, ExprKind, InputPort, Node};
+pub use formula::{Formula, Read, Total, TotalKind};
 pub use functions::{Binary, Predicate, Unary};
 pub use logic::{Truth, arithmetic, compare};
 pub use situation::Situation;

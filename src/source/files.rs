@@ -57,6 +57,14 @@ pub fn locate(files: &dyn Files, folder: &Path, name: &str) -> PathBuf {
     path
 }
 
+pub fn file_name(path: &Path) -> String {
+    path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned()
+}
+
+pub fn has_extension(path: &Path, extension: &str) -> bool {
+    path.extension().is_some_and(|found| found.eq_ignore_ascii_case(extension))
+}
+
 /// The decoded text of a file, without the zeros that old editors padded it with.
 pub fn text_of(bytes: &[u8]) -> Result<String, ReadError> {
     let (mut text, _) = decode(bytes);

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Diagnostic, Edit, Files, Span, did_you_mean, locate};
+use super::{Diagnostic, Edit, Files, Span, did_you_mean, has_extension, locate};
 
 /// A file that a model names, and that was found nowhere.
 #[derive(Clone, Debug, PartialEq)]
@@ -31,6 +31,23 @@ pub fn find_named(files: &dyn Files, model: &Path, name: &str) -> Option<PathBuf
     let folder = if model.is_absolute() { &working_folder } else { Path::new("") };
     let elsewhere = locate(files, folder, name);
     if files.exists(&elsewhere) { Some(elsewhere) } else { None }
+}
+
+/// The files of a kind in the model's folder: its namesake, or else those that are no other model's namesake.
+pub fn files_beside(files: &dyn Files, model: &Path, extension: &str) -> Vec<PathBuf> {
+    let folder = folder_of(model);
+    let mut paths: Vec<PathBuf> = files.list(folder).into_iter().map(|name| folder.join(name)).collect();
+    paths.sort();
+    paths.dedup();
+    let stem = |path: &Path| path.file_stem().map(|stem| stem.to_ascii_lowercase());
+    let of_kind = |kind| paths.iter().filter(move |path| has_extension(path, kind));
+    match of_kind(extension).find(|path| stem(path) == stem(model)) {
+        Some(namesake) => vec![namesake.clone()],
+        None => {
+            let taken: Vec<_> = of_kind("ma").map(|model| stem(model)).collect();
+            of_kind(extension).filter(|path| !taken.contains(&stem(path))).cloned().collect()
+        }
+    }
 }
 
 /// Finds the files that one model names, and keeps a list of those that are missing.

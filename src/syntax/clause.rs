@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use super::expanded::{Expanded, MISSING_MACRO};
-use crate::source::{Span, Spanned};
+use super::{ast, parser};
+use crate::source::{Diagnostic, Sources, Span, Spanned, report_to};
 
 #[derive(Clone, Debug)]
 pub struct Clause {
@@ -83,6 +84,15 @@ impl<'a> Word<'a> {
 
     /// Splits at white space outside brackets, so `in@room(2, 3)` and `[0, 1]` are one word each.
     pub fn words(self) -> impl Iterator<Item = Self> {
+        self.words_outside(false)
+    }
+
+    /// As [`words`](Self::words), but a formula in braces is one word too.
+    pub fn values(self) -> impl Iterator<Item = Self> {
+        self.words_outside(true)
+    }
+
+    fn words_outside(self, counts_braces: bool) -> impl Iterator<Item = Self> {
         let mut rest = self;
         std::iter::from_fn(move || {
             rest = rest.slice(rest.text.len() - rest.text.trim_start().len()..rest.text.len());
@@ -91,6 +101,8 @@ impl<'a> Word<'a> {
                 match c {
                     '(' | '[' => depth += 1,
                     ')' | ']' => depth = depth.saturating_sub(1),
+                    '{' if counts_braces => depth += 1,
+                    '}' if counts_braces => depth = depth.saturating_sub(1),
                     _ => {}
                 }
                 depth == 0 && c.is_whitespace()
@@ -99,6 +111,37 @@ impl<'a> Word<'a> {
             rest = rest.slice(word.text.len()..rest.text.len());
             (!word.text.is_empty()).then_some(word)
         })
+    }
+
+    /// The parts of `(a, min(b, c))`, trimmed; `None` if the word does not stand in brackets.
+    pub fn items(self) -> Option<Vec<Self>> {
+        let inner = self.text.strip_prefix('(')?.strip_suffix(')')?;
+        let (mut items, mut start, mut depth) = (Vec::new(), 1, 0_usize);
+        for (at, c) in inner.char_indices() {
+            match c {
+                '(' => depth += 1,
+                ')' => depth = depth.saturating_sub(1),
+                ',' if depth == 0 => {
+                    items.push(self.slice(std::mem::replace(&mut start, at + 2)..at + 1).trim())
+                }
+                _ => {}
+            }
+        }
+        items.push(self.slice(start..self.text.len() - 1).trim());
+        Some(items)
+    }
+
+    /// Reads the word as a value or a condition, with or without braces.
+    pub fn formula(self, sources: &Sources, diagnostics: &mut Vec<Diagnostic>) -> Option<ast::Expr> {
+        if self.text.is_empty() {
+            report_to(
+                diagnostics,
+                Diagnostic::error("syntax", self.clause.span, "a formula is missing here"),
+            );
+            return None;
+        }
+        let range = self.start..self.start + self.text.len();
+        parser::formula(&self.clause.value, range, "the formula", sources, diagnostics)
     }
 
     /// Each `(…)` with the text that leads up to it. Text after the last comes with an empty bracket.
@@ -110,8 +153,19 @@ impl<'a> Word<'a> {
             }
             let (lead, tail) = rest.split_at(rest.text.find('(').unwrap_or(rest.text.len()));
             let bracket;
-            (bracket, rest) = tail.split_at(tail.text.find(')').map_or(tail.text.len(), |close| close + 1));
+            (bracket, rest) =
+                tail.split_at(closing_bracket(tail.text).map_or(tail.text.len(), |close| close + 1));
             Some((lead, bracket))
         })
     }
+}
+
+/// Where the bracket that opens `text` is closed; if it never is, the first `)`.
+fn closing_bracket(text: &str) -> Option<usize> {
+    let mut depth = 0;
+    let matching = text.find(|c| {
+        depth += i32::from(c == '(') - i32::from(c == ')');
+        depth == 0
+    });
+    matching.or_else(|| text.find(')'))
 }

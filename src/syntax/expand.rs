@@ -7,8 +7,10 @@ use rustc_hash::FxHashMap;
 
 use super::directives::{Directive, Piece, PieceKind, Pieces, pieces};
 use super::expanded::{Expanded, MISSING_MACRO};
-use super::{MAX_MODEL_BYTES, MAX_NESTING, slips};
-use crate::source::{Diagnostic, FileId, Finder, Sources, Span, has_room, report_to};
+use super::macro_number::only_number;
+use super::{MAX_MODEL_BYTES, MAX_NESTING, Setting, slips};
+use crate::source::{Diagnostic, FileId, Finder, Sources, Span, Spanned, has_room, report_to};
+use crate::value::Value;
 
 /// Empty macros add no text, so the pieces pasted need a limit of their own.
 const MAX_PIECES: usize = 1 << 22;
@@ -18,6 +20,9 @@ pub struct MacroDefinition {
     pub name: String,
     pub name_span: Span,
     pub body: Span,
+    /// As written, if the body is one number.
+    pub number: Option<Spanned<f64>>,
+    pub is_used: bool,
 }
 
 pub struct Expansion {
@@ -30,11 +35,13 @@ pub struct Expansion {
 pub fn expand(
     finder: &mut Finder,
     model: FileId,
+    settings: &[Setting],
     sources: &mut Sources,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Expansion {
     let mut expander = Expander {
         finder,
+        settings,
         sources,
         diagnostics,
         definitions: vec![],
@@ -58,6 +65,7 @@ struct Stop;
 
 struct Expander<'a, 'files> {
     finder: &'a mut Finder<'files>,
+    settings: &'a [Setting],
     sources: &'a mut Sources,
     diagnostics: &'a mut Vec<Diagnostic>,
     definitions: Vec<MacroDefinition>,
@@ -149,11 +157,15 @@ impl Expander<'_, '_> {
             range.end = range.start + text[range.clone()].trim_end().len();
         }
         let Some((index, first_pieces)) = self.bodies.get(&name.to_lowercase()) else {
+            let number = only_number(text, &pieces)
+                .map(|(number, range)| Spanned::new(number, name_span.with_range(range)));
             self.bodies.insert(name.to_lowercase(), (self.definitions.len(), pieces.into()));
             return self.definitions.push(MacroDefinition {
                 name,
                 name_span,
                 body: name_span.with_range(body),
+                number,
+                is_used: false,
             });
         };
         let first = self.definitions[*index].name_span;
@@ -252,7 +264,7 @@ impl Expander<'_, '_> {
                     {
                         self.out.push(" ", span.with_range(piece.range.start..piece.range.start));
                     }
-                    self.out.push(text, span);
+                    self.push_text(text, span);
                 }
                 PieceKind::Plain(plain) => self.out.push(plain.encode_utf8(&mut [0; 4]), span),
                 PieceKind::Directive(_, name) => {
@@ -263,6 +275,23 @@ impl Expander<'_, '_> {
             at_edge = matches!(piece.kind, PieceKind::Directive(..));
         }
         Ok(())
+    }
+
+    /// Appends `text`, with the number of the macro being pasted replaced by its setting.
+    fn push_text(&mut self, text: &str, span: Span) {
+        let range = span.range();
+        let set = self.open.last().and_then(|index| {
+            let MacroDefinition { name, number, .. } = &self.definitions[*index];
+            let place = number.as_ref()?.span.range();
+            Some((place, Setting::value_of(name, self.settings)?))
+        });
+        let Some((place, value)) = set.filter(|(place, _)| range.contains(&place.start)) else {
+            return self.out.push(text, span);
+        };
+        let (before, after) = (&text[..place.start - range.start], &text[place.end - range.start..]);
+        self.out.push(before, span.with_range(range.start..place.start));
+        self.out.push(&Value::from(value).to_string(), span.with_range(place.clone()));
+        self.out.push(after, span.with_range(place.end..range.end));
     }
 
     fn use_macro(&mut self, name: &str, name_span: Span, used: Span) -> Result<(), Stop> {
@@ -300,6 +329,7 @@ impl Expander<'_, '_> {
             ));
         }
         let context = self.sources.paste(self.definitions[index].body, used);
+        self.definitions[index].is_used = true;
         self.open.push(index);
         self.paste(&pieces, context)?;
         self.open.pop();

@@ -9,8 +9,10 @@ mod directives;
 mod expand;
 mod expanded;
 mod lexer;
+mod macro_number;
 mod outline;
 mod parser;
+mod setting;
 mod slips;
 #[cfg(test)]
 mod tests;
@@ -20,6 +22,7 @@ use std::path::Path;
 pub use clause::{Clause, Word};
 use expand::Expansion;
 pub use expand::MacroDefinition;
+pub use setting::{Setting, finite_number};
 
 use crate::source::{
     Buffers, Diagnostic, Finder, Severity, Sources, Span, Spanned, explain_pasted_signs, shorten,
@@ -92,7 +95,7 @@ impl Section {
     /// The value of a key that takes one. The first wins, with a warning if others differ from it.
     pub fn single(&self, key: &str, diagnostics: &mut Vec<Diagnostic>) -> Option<Word<'_>> {
         let clause = self.first(key).filter(|clause| !clause.is_broken())?;
-        let mut words = self.all(key).flat_map(Clause::words);
+        let mut words = self.all(key).flat_map(|clause| clause.value().values());
         let Some(first) = words.next() else {
             diagnostics.push(Diagnostic::error(
                 "bad-value",
@@ -118,7 +121,13 @@ impl Section {
 }
 
 /// Parses the finder's model, which becomes the first file of `sources`.
-pub fn parse(finder: &mut Finder, sources: &mut Sources, diagnostics: &mut Vec<Diagnostic>) -> Tree {
+/// A macro that is one number is pasted as the number that `settings` give it.
+pub fn parse(
+    finder: &mut Finder,
+    settings: &[Setting],
+    sources: &mut Sources,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Tree {
     let path = finder.model;
     let text = match finder.files.read(path, MAX_MODEL_BYTES) {
         Ok(text) => text,
@@ -129,7 +138,8 @@ pub fn parse(finder: &mut Finder, sources: &mut Sources, diagnostics: &mut Vec<D
         }
     };
     let model = sources.add(path, text);
-    let Expansion { expanded, macros, ignored } = expand::expand(finder, model, sources, diagnostics);
+    let Expansion { expanded, macros, ignored } =
+        expand::expand(finder, model, settings, sources, diagnostics);
     Tree { macros, ignored, ..outline::outline(&expanded, sources, diagnostics) }
 }
 
@@ -142,11 +152,21 @@ pub fn parse_condition(
     let file = sources.add(format!("condition {}", sources.files().len()), text.into());
     let no_files = Buffers::default();
     let Expansion { expanded, .. } =
-        expand::expand(&mut Finder::new(&no_files, Path::new("")), file, sources, diagnostics);
+        expand::expand(&mut Finder::new(&no_files, Path::new("")), file, &[], sources, diagnostics);
     let reported = diagnostics.len();
-    let condition = parser::condition(&expanded, sources, diagnostics);
+    let condition = parser::formula(&expanded, 0..expanded.text.len(), "the condition", sources, diagnostics);
     diagnostics[reported..].iter_mut().for_each(|diagnostic| explain_pasted_signs(diagnostic, sources));
     condition
+}
+
+/// Whether `name` is a word of the grammar, which the parser would not read as a name.
+pub fn is_keyword(name: &str) -> bool {
+    const IN_RULES: [&str; 7] =
+        ["not", "silent", "transport", "inertial", "preempt", "preempt_first", "preempt_last"];
+    IN_RULES
+        .into_iter()
+        .chain(ast::Connective::ALL.map(ast::Connective::name))
+        .any(|word| same_name(word, name))
 }
 
 /// Case never matters in a name.

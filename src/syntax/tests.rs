@@ -6,7 +6,11 @@ use super::*;
 fn parse_with(model: &str, macros: &str) -> (Tree, Sources, Vec<Diagnostic>) {
     let files = Buffers::default().with("m.ma", model).with("m.inc", macros);
     let (mut sources, mut diagnostics) = Default::default();
-    (parse(&mut Finder::new(&files, Path::new("m.ma")), &mut sources, &mut diagnostics), sources, diagnostics)
+    (
+        parse(&mut Finder::new(&files, Path::new("m.ma")), &[], &mut sources, &mut diagnostics),
+        sources,
+        diagnostics,
+    )
 }
 
 /// Each problem as `file:line:column message`, with the macro uses it came through.

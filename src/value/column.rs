@@ -52,6 +52,12 @@ impl Column {
         Self { len, cells }
     }
 
+    pub fn of(values: &[Value]) -> Self {
+        let mut column = Self::filled(values.len(), values.first().unwrap_or(&Value::Undefined));
+        values.iter().enumerate().for_each(|(cell, value)| column.set(cell, value));
+        column
+    }
+
     pub fn cells(&self) -> &Cells {
         &self.cells
     }

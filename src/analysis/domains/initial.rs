@@ -1,14 +1,16 @@
 //! The values that are there before any rule runs, and those that links carry.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::{Domain, Domains, Holder, MOST_RANGES, Slot, is_declared};
 use crate::analysis::budget::Budget;
-use crate::analysis::logic::Set;
+use crate::analysis::logic::{Assumptions, Set, Term};
 use crate::analysis::partition::{CellInput, Regions};
+use crate::analysis::symbolic::SymbolicCell;
 use crate::model::{AtomicModel, ComponentKind, Model, Network, Pin, Side};
 use crate::rules::{Expr, ExprKind, Node};
 use crate::syntax::Tree;
@@ -40,19 +42,19 @@ pub fn widest_tuple(model: &Model) -> usize {
         widest = columns.map(Column::width).fold(widest, usize::max);
         let declared = space.states.iter().map(|state| &state.value).chain([&space.border_value]);
         widest = declared.fold(widest, |widest, value| widest.max(value.items().len()));
-        for rule in &space.rules.rules {
-            rule.walk(&mut |node| {
-                if let Node::Expr(Expr { kind: ExprKind::Tuple(items), .. }) = node {
-                    widest = widest.max(items.len());
-                }
-            });
-        }
+        let mut note = |node: Node| {
+            if let Node::Expr(Expr { kind: ExprKind::Tuple(items), .. }) = node {
+                widest = widest.max(items.len());
+            }
+        };
+        space.rules.rules.iter().for_each(|rule| rule.walk(&mut note));
+        space.initial_formulas.iter().for_each(|initial| Node::Expr(&initial.formula).walk(&mut note));
     }
     widest
 }
 
 impl Initial {
-    pub fn new(model: &Model, tree: &Tree, width: usize, budget: &Budget) -> Self {
+    pub fn new(model: &Model, tree: &Tree, width: usize, budget: &Rc<Budget>) -> Self {
         let regions = model.spaces.iter().map(Regions::new).collect();
         let mut initial = Self {
             domains: Domains { width, regions, ..Domains::default() },
@@ -61,6 +63,7 @@ impl Initial {
         };
         for index in 0..model.spaces.len() {
             initial.add_initial_values(model, index, budget);
+            initial.add_drawn_values(model, index, budget);
         }
         for (source, links) in &model.network.links {
             initial.add_messages(model, tree, *source);
@@ -91,6 +94,36 @@ impl Initial {
         for (variable, column) in space.initial_variables.iter().enumerate() {
             for (region, values) in by_region(column).iter().enumerate() {
                 self.domains.add(Slot::new(index, Holder::Variable(variable), region), values);
+            }
+        }
+    }
+
+    /// The columns show only what seed 0 draws, and a proof is for every seed.
+    fn add_drawn_values(&mut self, model: &Model, index: usize, budget: &Rc<Budget>) {
+        let space = &model.spaces[index];
+        let formulas = || space.initial_formulas.iter().filter(|formula| formula.draws());
+        if formulas().next().is_none() {
+            return;
+        }
+        for scenario in self.domains.regions[index].scenarios(index, space, &BTreeSet::new()) {
+            let mut cell = SymbolicCell::new(space, scenario, &self.domains, budget.clone());
+            for initial in formulas() {
+                let parts = cell.lowering().value(&initial.formula);
+                let possible = |part: &Term| cell.solver.propagator.possible(&Assumptions::default(), *part);
+                let drawn = Domain::of_parts(
+                    parts.iter().map(possible).map(|set| set.coarsened(MOST_RANGES)).collect(),
+                );
+                let holders = match initial.variable {
+                    Some(variable) => vec![Holder::Variable(variable)],
+                    None => (0..space.ports.len()).map(Holder::Port).collect(),
+                };
+                for slot in holders
+                    .into_iter()
+                    .map(|holder| cell.slot(holder))
+                    .filter(|slot| !is_declared(model, *slot))
+                {
+                    self.domains.add(slot, &drawn);
+                }
             }
         }
     }

@@ -34,7 +34,7 @@ impl Subject {
         if let Some(log) = &arguments.log {
             return Self::of_log(arguments, log, kinds);
         }
-        let model = terminal::load(arguments.model().unwrap_or(Path::new("")), kinds)?;
+        let model = arguments.flags.settings.load(arguments.model().unwrap_or(Path::new("")), kinds)?;
         let space = choose_space(arguments.space.as_deref(), model.spaces.iter().map(|space| &*space.name))?;
         let chosen = &model.spaces[space];
         let port = match &arguments.port {
@@ -53,7 +53,7 @@ impl Subject {
 
     fn of_log(arguments: &Arguments, path: &Path, kinds: &AtomicKinds) -> Result<Self, Failure> {
         let OpenLog { replay, space, sources } =
-            open_log(path, arguments.model(), arguments.space.as_deref(), kinds)?;
+            open_log(path, arguments.model(), &arguments.flags.settings, arguments.space.as_deref(), kinds)?;
         let chosen = &replay.spaces[space];
         let port = match &arguments.port {
             Some(name) => choose_port(name, &chosen.ports)?,

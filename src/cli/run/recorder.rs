@@ -46,13 +46,9 @@ impl<'a> Recorder<'a> {
         self.failure.is_some()
     }
 
-    /// Whether there are outputs, and the readers of all of them have gone away.
-    pub fn is_unread(&self) -> bool {
-        self.files().next().is_some() && self.files().all(OutputFile::is_closed)
-    }
-
-    pub fn has_lost_a_reader(&self) -> bool {
-        self.files().any(OutputFile::is_closed)
+    /// For each output, whether its reader has gone away.
+    pub fn are_closed(&self) -> impl Iterator<Item = bool> {
+        self.files().map(OutputFile::is_closed)
     }
 
     fn files(&self) -> impl Iterator<Item = &OutputFile> {

@@ -20,7 +20,7 @@ pub use self::influencees::Influencees;
 pub use self::output::{LinkedOutput, Outlet};
 use super::options::Options;
 use super::scratch::Scratch;
-use crate::model::Space;
+use crate::model::{Space, Start, Store};
 use crate::random::Key;
 use crate::rules::{DelayKind, Situation};
 use crate::value::{Column, Moment, Time, Value};
@@ -100,10 +100,11 @@ impl SpaceState {
             Some(quantum) if quantum > 0.0 => Some(quantum),
             _ => None,
         };
-        let port = Port { published: space.initial.clone(), computed: space.initial.clone() };
+        let Start { values, variables } = space.start(options.seed);
+        let port = Port { published: values.clone(), computed: values };
         Self {
             ports: vec![port; space.ports.len()],
-            variables: space.initial_variables.clone(),
+            variables,
             agenda: Agenda::new(cells, can_preempt || options.serial),
             cohort: Cohort::default(),
             agreement: Agreement::OutsideCohort,
@@ -116,6 +117,14 @@ impl SpaceState {
                 .map(|quantum| Column::filled(cells, &quantum.into())),
             firings: if options.count_firings { vec![0; space.rules.rules.len()] } else { vec![] },
             key: Key::seed(options.seed).with_name(&space.name),
+        }
+    }
+
+    /// What others see of a port, or the values of a variable.
+    pub fn column(&self, store: Store) -> &Column {
+        match store {
+            Store::Port(port) => &self.ports[port].published,
+            Store::Variable(variable) => &self.variables[variable],
         }
     }
 

@@ -4,9 +4,8 @@ use std::str::FromStr;
 
 use super::Loader;
 use crate::model::{KEYS, Key, Place};
-use crate::source::{Diagnostic, has_room, quoted_list, shorten, typed_form};
+use crate::source::{Diagnostic, Sources, Span, has_room, quoted_list, shorten, typed_form};
 use crate::syntax::{Clause, Section, Word, same_name};
-use crate::value::Coordinates;
 
 /// The clauses with this key, less those that a missing macro has spoilt.
 pub fn sound<'a>(section: &'a Section, key: &str) -> impl Iterator<Item = &'a Clause> {
@@ -17,26 +16,26 @@ pub fn words<'a>(section: &'a Section, key: &str) -> impl Iterator<Item = Word<'
     sound(section, key).flat_map(Clause::words)
 }
 
+/// A CD++ model may have a clause such as `stop : 100`, which CD++ ignores. It is ours only if it has our form.
+pub fn is_meant(clause: &Clause) -> bool {
+    let text = clause.value().text;
+    match &*clause.key.item.to_lowercase() {
+        "parameter" | "measure" => text.contains('='),
+        "stop" => text.contains(['=', '<', '>', '(']),
+        _ => true,
+    }
+}
+
+/// The comment that follows `span` on its line, if nothing but closing brackets comes between.
+pub fn comment_after(span: Span, sources: &Sources) -> Option<String> {
+    let line = sources.file(span.file).text.get(span.range().end..)?.lines().next()?;
+    let comment = line.trim_start_matches([' ', '\t', ')', '}']).strip_prefix('%')?;
+    Some(comment.trim_matches(['%', ' ', '\t']).to_string()).filter(|comment| !comment.is_empty())
+}
+
 impl<'a> Loader<'a> {
     pub(super) fn parse<T: FromStr<Err = String>>(&mut self, word: Word) -> Option<T> {
         word.text.parse().map_or_else(|cause| self.refuse("bad-value", word.span(), cause), Some)
-    }
-
-    pub(super) fn single<T: FromStr<Err = String>>(&mut self, section: &Section, key: &str) -> Option<T> {
-        let word = section.single(key, &mut self.diagnostics)?;
-        self.parse(word)
-    }
-
-    /// A number that is not negative.
-    pub(super) fn amount(&mut self, section: &Section, key: &str) -> Option<f64> {
-        let word = section.single(key, &mut self.diagnostics)?;
-        match crate::value::parse_number(word.text) {
-            Ok(number) if number >= 0.0 => Some(number),
-            Err(cause) if word.text.contains(',') => self.refuse("bad-value", word.span(), cause),
-            _ => {
-                self.refuse("bad-value", word.span(), format!("`{key}` takes a number that is not negative"))
-            }
-        }
     }
 
     pub(super) fn choice<T: Copy>(
@@ -107,14 +106,6 @@ impl<'a> Loader<'a> {
         }
     }
 
-    pub(super) fn coordinates(&mut self, word: Word, dimensions: usize) -> Option<Coordinates> {
-        let coordinates: Coordinates = self.parse(word)?;
-        if coordinates.len() != dimensions {
-            return self.refuse("dimensions", word.span(), dimension_mismatch(&coordinates, dimensions));
-        }
-        Some(coordinates)
-    }
-
     pub(super) fn section_named(&mut self, name: Word) -> Option<&'a Section> {
         let tree = self.tree;
         tree.section(name.text).or_else(|| {
@@ -142,8 +133,8 @@ impl<'a> Loader<'a> {
             let word = line.slice(0..line.text.find(|c: char| !c.is_alphabetic()).unwrap_or(0));
             // A line of one word may be a name.
             let has_value = line.text[word.text.len()..].starts_with([' ', '\t', '=']);
-            // `in` and `out` are also the commonest names of ports.
-            let is_key = |key: &Key| key.place != Place::Atomic && !["in", "out"].contains(&key.name);
+            // `in`, `out` and `stop` are also the commonest names of ports.
+            let is_key = |key: &Key| key.place != Place::Atomic && !["in", "out", "stop"].contains(&key.name);
             if has_value && Key::named(word.text).is_some_and(is_key) {
                 let message =
                     format!("`{}` has no `:`, so it is read as part of `{}`", word.text, clause.key.item);
@@ -157,7 +148,15 @@ impl<'a> Loader<'a> {
         let is_known = |key: &&Key| key.fits(place) && key.place != Place::Atomic;
         let known = || KEYS.iter().filter(is_known).map(|key| key.name).chain(own.iter().map(String::as_str));
         section.clauses.iter().for_each(|clause| self.check_colons(clause));
-        for key in section.clauses.iter().map(|clause| &clause.key) {
+        for clause in &section.clauses {
+            let key = &clause.key;
+            if let Some(ours) = Key::named(&key.item).filter(|ours| ours.fits(place) && !is_meant(clause))
+                && !own.iter().any(|name| same_name(name, ours.name))
+            {
+                let message = format!("this `{}` has no formula or `=`, and is ignored", key.item);
+                let hint = format!("write it as in `{} : {}`", ours.name, ours.example);
+                self.add(Diagnostic::warning("unknown-key", key.span, message).hint(hint));
+            }
             if !has_room(&self.diagnostics) || known().any(|name| same_name(name, &key.item)) {
                 continue;
             }
@@ -181,12 +180,4 @@ impl<'a> Loader<'a> {
             });
         }
     }
-}
-
-pub fn dimension_mismatch(coordinates: &Coordinates, dimensions: usize) -> String {
-    format!(
-        "{} has {} coordinates, but this space has {dimensions}",
-        shorten(&coordinates.to_string()),
-        coordinates.len()
-    )
 }

@@ -1,13 +1,15 @@
 //! An `.ev` file, checked against the model that it feeds.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::formats::MAX_DATA_BYTES;
 use crate::formats::events::{Event, read_line};
 use crate::formats::findings::{Findings, empty_file};
 use crate::formats::lines::{Field, lines};
 use crate::model::{Component, ExternalEvent, Model};
-use crate::source::{Diagnostic, Files, Severity, Sources, explain_pasted_signs, quoted_list, shorten};
+use crate::source::{
+    Diagnostic, Files, Severity, Sources, explain_pasted_signs, files_beside, quoted_list, shorten,
+};
 use crate::syntax::same_name;
 
 pub struct LoadedEvents {
@@ -57,6 +59,16 @@ pub fn load_events(
 ) -> Result<Vec<ExternalEvent>, Vec<Diagnostic>> {
     let LoadedEvents { events, diagnostics } = read_events(files, path, model, sources);
     events.ok_or(diagnostics)
+}
+
+/// The `.ev` file beside the model at `path` whose events it can take, if there is one.
+pub fn fitting_events(files: &dyn Files, path: &Path, model: &Model) -> Option<PathBuf> {
+    const MOST_TRIED: usize = 16;
+    if model.network.root().inputs.is_empty() {
+        return None;
+    }
+    let fits = |events: &PathBuf| load_events(files, events, model, &mut Sources::default()).is_ok();
+    files_beside(files, path, "ev").into_iter().take(MOST_TRIED).find(fits)
 }
 
 fn input_port(field: Field, root: &Component, findings: &mut Findings) -> Option<usize> {

@@ -69,14 +69,14 @@ impl Loader<'_> {
                     "`dim` gives the size, so `width` and `height` are ignored",
                 );
             }
-            let Some(inner) = word.text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')')) else {
+            let Some(sides) = word.items() else {
                 return self.refuse(
                     "bad-value",
                     word.span(),
                     "write the size in brackets, as in `dim : (20,30)`",
                 );
             };
-            (inner.split(',').map(|side| (side, word.span())).collect(), word.span())
+            (sides, word.span())
         } else {
             let mut side = |key| {
                 if section.first(key).is_none() {
@@ -88,19 +88,20 @@ impl Loader<'_> {
                     return self
                         .report(error.hint("write `dim : (rows,columns)`, or both `width` and `height`"));
                 }
-                section.single(key, &mut self.diagnostics).map(|word| (word.text, word.span()))
+                self.single_value(section, key)
             };
             let width = side("width")?;
-            (vec![side("height")?, width], width.1)
+            (vec![side("height")?, width], width.span())
         };
-        let sides: Vec<(&str, Span)> = sides;
-        let size = sides.into_iter().map(|(side, span)| match side.trim().parse::<f64>() {
-            Ok(side) if side >= 1.0 && side.fract() == 0.0 => Some(side as usize),
-            _ => self.refuse(
-                "bad-value",
-                span,
-                format!("a side of a space is a whole number from 1 up, not `{}`", shorten(side)),
-            ),
+        let size = sides.into_iter().map(|side| match self.number(side)? {
+            number if number >= 1.0 && number.fract() == 0.0 => Some(number as usize),
+            number => {
+                let message = format!(
+                    "a side of a space is a whole number from 1 up, not {}",
+                    self.quote(side, number)
+                );
+                self.refuse_value(side, message)
+            }
         });
         Some((size.collect::<Option<_>>()?, span))
     }
@@ -142,8 +143,8 @@ impl Loader<'_> {
             .into_iter()
             .find(|(word, _)| name.eq_ignore_ascii_case(word));
         // A space may itself be called `moore`.
-        if let Some((_, reach)) = reach.filter(|_| !bracket.text.contains(',')) {
-            let Ok(radius) = usize::try_from(self.parse::<Coordinates>(bracket)?[0]) else {
+        if let Some((_, reach)) = reach.filter(|_| bracket.items().is_none_or(|items| items.len() == 1)) {
+            let Ok(radius) = usize::try_from(self.whole_numbers(bracket)?[0]) else {
                 return self.refuse("bad-value", bracket.span(), "a radius cannot be negative");
             };
             return lattice.ball(reach, radius).or_else(|| self.too_many_neighbours(bracket));

@@ -157,7 +157,8 @@ impl Loader<'_> {
             return self.report(error);
         };
         let section = self.tree.section(name.text);
-        let mut settings = Settings::new(section, name.span(), &mut self.diagnostics);
+        let mut settings =
+            Settings::new(section, name.span(), &self.constants, &self.sources, &mut self.diagnostics);
         let initial = build(&mut settings);
         let known = settings.into_asked();
         if let Some(section) = section {

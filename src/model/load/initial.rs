@@ -1,44 +1,92 @@
 //! Initial values and variables, from each of their clauses in turn.
 
 use super::Loader;
-use super::clauses::words;
-use crate::model::{Lattice, Space};
-use crate::syntax::Section;
-use crate::value::{Column, Value};
+use super::clauses::sound;
+use crate::model::{InitialFormula, Space};
+use crate::rules::{Compiler, Evaluator, Expr, ExprKind, Node, Situation};
+use crate::source::Diagnostic;
+use crate::syntax::{Section, Word};
+use crate::value::{Column, DEFAULT_TOLERANCE, Value};
+
+/// What the cells start with that no row or file names.
+enum Ground {
+    Everywhere(Value),
+    ByCell(Expr),
+}
+
+impl Ground {
+    /// A column for rows and files to write into.
+    fn column(&self, space: &Space) -> Column {
+        match self {
+            Self::Everywhere(value) => Column::filled(space.lattice.cells(), value),
+            Self::ByCell(_) => Column::filled(space.lattice.cells(), &InitialFormula::UNGIVEN.into()),
+        }
+    }
+
+    /// Fills in the cells that rows and files have left.
+    fn complete(self, given: Column, variable: Option<usize>, space: &mut Space) -> Column {
+        let Self::ByCell(formula) = self else { return given };
+        let formula = InitialFormula { variable, formula, given };
+        let column = space.evaluate_initial(&formula, 0);
+        space.initial_formulas.push(formula);
+        column
+    }
+}
 
 impl Loader<'_> {
-    pub(super) fn initial_values(&mut self, section: &Section, lattice: &Lattice) -> Column {
-        let everywhere = self.single(section, "initialValue").unwrap_or(Value::Number(0.0));
-        let mut column = Column::filled(lattice.cells(), &everywhere);
+    pub(super) fn initial_values(&mut self, section: &Section, space: &mut Space) {
+        let ground = self.single_value(section, "initialValue").and_then(|word| self.ground(word, "", space));
+        let ground = ground.unwrap_or(Ground::Everywhere(Value::Number(0.0)));
+        let (lattice, mut column) = (&space.lattice, ground.column(space));
         self.rows_of_values(section, lattice, &mut column);
         self.rows_of_digits(section, lattice, &mut column);
         self.cells_from_file(section, lattice, &mut column);
         self.map_from_file(section, lattice, &mut column);
-        column
+        space.initial = ground.complete(column, None, space);
     }
 
-    pub(super) fn initial_variables(&mut self, section: &Section, space: &Space) -> Vec<Column> {
+    pub(super) fn initial_variables(&mut self, section: &Section, space: &mut Space) {
         let count = space.variables.len();
-        let given: Vec<Value> = words(section, "stateValues")
-            .take(count + 1)
-            .map(|word| self.parse(word.unlisted()).unwrap_or_default())
-            .collect();
-        if let Some(clause) = section.first("stateValues").filter(|_| given.len() != count) {
-            let (more, effect) = if given.len() > count {
+        let words = sound(section, "stateValues").flat_map(|clause| clause.value().values());
+        let mut grounds = Vec::new();
+        for (word, variable) in words.take(count + 1).zip(0..) {
+            let name = format!("${}", space.variables.get(variable).map_or("", String::as_str));
+            grounds.push(
+                self.ground(word.unlisted(), &name, space).unwrap_or(Ground::Everywhere(Value::Undefined)),
+            );
+        }
+        if let Some(clause) = section.first("stateValues").filter(|_| grounds.len() != count) {
+            let (more, effect) = if grounds.len() > count {
                 ("more", "the rest are ignored")
             } else {
                 ("fewer", "the rest start as ?")
             };
-            self.warn(
-                "value-count",
-                clause.span,
-                format!("there are {more} values than `stateVariables`, so {effect}"),
-            );
+            let message = format!("there are {more} values than `stateVariables`, so {effect}");
+            self.warn("value-count", clause.span, message);
         }
-        let column =
-            |index| Column::filled(space.lattice.cells(), given.get(index).unwrap_or(&Value::Undefined));
-        let mut columns: Vec<Column> = (0..count).map(column).collect();
+        grounds.resize_with(count, || Ground::Everywhere(Value::Undefined));
+        let mut columns: Vec<Column> = grounds.iter().map(|ground| ground.column(space)).collect();
         self.variables_from_file(section, &space.lattice, &mut columns);
-        columns
+        for (variable, (ground, given)) in grounds.into_iter().zip(columns).enumerate() {
+            let column = ground.complete(given, Some(variable), space);
+            space.initial_variables.push(column);
+        }
+    }
+
+    /// `holder` tells the draws of one formula from those of another.
+    fn ground(&mut self, word: Word, holder: &str, space: &Space) -> Option<Ground> {
+        if !self.is_formula(word) {
+            return self.value(word).map(Ground::Everywhere);
+        }
+        let parsed = word.formula(&self.sources, &mut self.diagnostics)?;
+        let reported = self.diagnostics.len();
+        let formula = Compiler::new(space.scope(), &mut self.diagnostics).initial_value(&parsed, holder);
+        if self.diagnostics[reported..].iter().any(Diagnostic::is_error) {
+            return None;
+        }
+        if Node::Expr(&formula).contains(|kind| matches!(kind, ExprKind::Position(_) | ExprKind::Draw(..))) {
+            return Some(Ground::ByCell(formula));
+        }
+        Some(Ground::Everywhere(Evaluator::new(&Situation::default(), DEFAULT_TOLERANCE).value(&formula)))
     }
 }

@@ -7,6 +7,10 @@ mod hierarchy;
 mod includes;
 mod initial;
 mod links;
+mod macro_states;
+mod measures;
+mod numbers;
+mod parameters;
 mod rows;
 mod space;
 mod transitions;
@@ -16,16 +20,17 @@ use std::collections::BTreeSet;
 use std::path::Path;
 use std::sync::Arc;
 
-pub use events::{load_events, read_events};
+pub use events::{fitting_events, load_events, read_events};
 use rustc_hash::FxHashMap;
 
-use super::{AtomicModel, Model, Network, Space};
+use super::{AtomicModel, Model, Network, Origin, Parameter, Space};
 use crate::atomic::AtomicKinds;
+use crate::rules::Constants;
 use crate::source::{
-    Diagnostic, Files, Finder, MissingFile, Severity, Sources, Span, explain_pasted_signs, has_room,
-    report_to,
+    Diagnostic, Files, Finder, MissingFile, Severity, Sources, Span, did_you_mean, explain_pasted_signs,
+    has_room, quoted_list, report_to, shorten,
 };
-use crate::syntax::{self, Tree};
+use crate::syntax::{self, Setting, Tree, same_name};
 
 /// Everything that one load found, whether or not the model can run.
 #[derive(Clone, Debug)]
@@ -40,12 +45,37 @@ pub struct Loaded {
     pub model: Option<Arc<Model>>,
     /// If there is an error, the spaces as far as they could be read: enough to show a log on, not to run.
     pub salvaged: Vec<Space>,
+    /// The model's, also if it has errors.
+    pub parameters: Vec<Parameter>,
+}
+
+/// If one of `names` is none of the `parameters`, says so and lists those that there are.
+pub fn unknown_parameter<'a>(
+    parameters: &[Parameter],
+    mut names: impl Iterator<Item = &'a str>,
+) -> Option<String> {
+    let unknown = names.find(|name| !parameters.iter().any(|known| same_name(&known.name, name)))?;
+    let used =
+        || parameters.iter().filter(|known| known.origin != Origin::UnusedMacro).map(|known| &*known.name);
+    let known = match did_you_mean(unknown, used()) {
+        _ if used().next().is_none() => {
+            "the model has no `parameter`, and no macro that is one number".into()
+        }
+        Some(near) => format!("did you mean `{near}`? The model has {}", quoted_list(used())),
+        None => format!("the model has {}", quoted_list(used())),
+    };
+    Some(format!("there is no parameter `{}`; {known}", shorten(unknown)))
 }
 
 pub fn load(files: &dyn Files, path: &Path, kinds: &AtomicKinds) -> Loaded {
+    load_with(files, path, kinds, &[])
+}
+
+/// A setting whose name the model lacks has no effect: see [`unknown_parameter`].
+pub fn load_with(files: &dyn Files, path: &Path, kinds: &AtomicKinds, settings: &[Setting]) -> Loaded {
     let (mut sources, mut diagnostics) = (Sources::default(), Vec::new());
     let mut finder = Finder::new(files, path);
-    let tree = syntax::parse(&mut finder, &mut sources, &mut diagnostics);
+    let tree = syntax::parse(&mut finder, settings, &mut sources, &mut diagnostics);
     let mut loader = Loader {
         finder,
         kinds,
@@ -59,14 +89,21 @@ pub fn load(files: &dyn Files, path: &Path, kinds: &AtomicKinds) -> Loaded {
         components: FxHashMap::default(),
         used_rules: BTreeSet::new(),
         values: 0,
+        parameters: vec![],
+        constants: Constants::default(),
     };
+    let (mut measures, mut stops) = (vec![], vec![]);
     if !tree.sections.is_empty() || !loader.has_errors() {
         loader.check_text_outside_macros();
+        loader.read_parameters(settings);
         loader.root();
+        loader.find_macro_states();
+        measures = loader.measures();
+        stops = loader.stops(&measures);
         loader.excuse_unused_rules();
     }
     let is_sound = !loader.has_errors();
-    let Loader { finder, sources, mut diagnostics, network, mut spaces, atomics, .. } = loader;
+    let Loader { finder, sources, mut diagnostics, network, mut spaces, atomics, parameters, .. } = loader;
     let salvaged = if is_sound { vec![] } else { std::mem::take(&mut spaces) };
     let place = |d: &Diagnostic| d.span.map(|span| (sources.outermost(span), span));
     diagnostics.sort_by_cached_key(|d| (d.severity, place(d), d.message.clone()));
@@ -75,9 +112,19 @@ pub fn load(files: &dyn Files, path: &Path, kinds: &AtomicKinds) -> Loaded {
     diagnostics.retain(|d| seen.insert((d.span.map(|span| (span.file, span.start)), d.message.clone())));
     diagnostics.iter_mut().for_each(|diagnostic| explain_pasted_signs(diagnostic, &sources));
     let sources = Arc::new(sources);
-    let model = is_sound.then(|| Arc::new(Model { spaces, atomics, network, sources: sources.clone() }));
+    let model = is_sound.then(|| {
+        Arc::new(Model {
+            spaces,
+            atomics,
+            network,
+            parameters: parameters.clone(),
+            measures,
+            stops,
+            sources: sources.clone(),
+        })
+    });
     let missing_files = finder.missing;
-    Loaded { sources, tree: Arc::new(tree), diagnostics, missing_files, model, salvaged }
+    Loaded { sources, tree: Arc::new(tree), diagnostics, missing_files, model, salvaged, parameters }
 }
 
 struct Loader<'a> {
@@ -97,6 +144,9 @@ struct Loader<'a> {
     used_rules: BTreeSet<Span>,
     /// Cells times their ports and variables, so far.
     values: usize,
+    parameters: Vec<Parameter>,
+    /// The parameters and, while a space is being read, the names of its states.
+    constants: Constants,
 }
 
 impl Loader<'_> {

@@ -77,7 +77,7 @@ impl Loader<'_> {
     fn row_of_values(&mut self, row: &[Word], rows: &mut Rows) {
         let start = self.row_start(row[0].unlisted(), rows);
         for (offset, word) in row[1..].iter().enumerate() {
-            if let (Some(start), Some(value)) = (start, self.parse(word.unlisted())) {
+            if let (Some(start), Some(value)) = (start, self.value(word.unlisted())) {
                 rows.column.set(start + offset, &value);
             }
         }

@@ -5,13 +5,21 @@ use std::collections::BTreeMap;
 use super::Loader;
 use super::clauses::{sound, words};
 use crate::model::{Lattice, Semantics, Space, State, Stencil};
-use crate::rules::{DelayKind, RuleBook};
+use crate::rules::{Constant, DelayKind, RuleBook, is_name};
 use crate::source::shorten;
 use crate::syntax::{Section, Word};
 use crate::value::{Column, Coordinates, Time, Value};
 
 impl Loader<'_> {
     pub(super) fn space(&mut self, section: &Section, component: usize) -> Option<Space> {
+        let parameters = self.constants.clone();
+        let states = self.states(section);
+        let space = self.space_with(states, section, component);
+        self.constants = parameters;
+        space
+    }
+
+    fn space_with(&mut self, states: Vec<State>, section: &Section, component: usize) -> Option<Space> {
         self.choice(section, "type", &[("cell", ()), ("flat", ())]);
         let ports = [vec![String::new()], self.names(section, "neighborPorts")].concat();
         let variables = self.names(section, "stateVariables");
@@ -32,16 +40,22 @@ impl Loader<'_> {
             select: self.selected_cells(section, &lattice),
             lattice,
             neighbours,
-            border_value: self.single(section, "borderValue").unwrap_or_default(),
+            border_value: self
+                .single_value(section, "borderValue")
+                .and_then(|word| self.value(word))
+                .unwrap_or_default(),
             delay_kind: if is_inertial { DelayKind::Inertial } else { DelayKind::Transport },
             default_delay: self.default_delay(section).unwrap_or_default(),
             semantics: semantics.unwrap_or_default(),
             quantum: self.amount(section, "quantum").filter(|quantum| *quantum > 0.0),
-            states: self.states(section),
+            states,
+            macro_states: vec![],
+            constants: self.constants.clone(),
             ports,
             variables,
             initial: Column::filled(0, &Value::Undefined),
             initial_variables: vec![],
+            initial_formulas: vec![],
             cell_inputs: vec![],
             cell_outputs: vec![],
             carried: vec![],
@@ -52,8 +66,8 @@ impl Loader<'_> {
             port_rules: BTreeMap::new(),
             confluent: None,
         };
-        space.initial = self.initial_values(section, &space.lattice);
-        space.initial_variables = self.initial_variables(section, &space);
+        self.initial_values(section, &mut space);
+        self.initial_variables(section, &mut space);
         self.cell_links(section, &mut space);
         space.carried = space.cell_outputs.iter().map(|output| carried_port(&space.ports, output)).collect();
         self.transitions(section, &mut space);
@@ -80,7 +94,8 @@ impl Loader<'_> {
         const KEY: &str = "defaultDelayTime";
         let first = words(section, KEY).next();
         if first.is_some_and(|word| word.text.contains(':')) {
-            return self.single(section, KEY);
+            let word = section.single(KEY, &mut self.diagnostics)?;
+            return self.parse(word);
         }
         let millis = self.amount(section, KEY)?;
         if millis.fract() > 0.0 {
@@ -90,7 +105,7 @@ impl Loader<'_> {
         Time::from_delay(millis)
     }
 
-    /// `0=dead 1 = alive 2`
+    /// `0=dead 1 = alive 2`. The names become constants.
     fn states(&mut self, section: &Section) -> Vec<State> {
         const MOST: usize = 1 << 16;
         let mut items: Vec<Word> = Vec::new();
@@ -111,17 +126,25 @@ impl Loader<'_> {
         let mut seen = std::collections::BTreeSet::new();
         let state = |item: Word| {
             let item = item.unlisted();
-            let (word, name) = item
-                .split_once("=")
-                .map_or((item, None), |(value, name)| (value, Some(name.text.to_string())));
-            let value: Value = self.parse(word)?;
+            let (word, name) = item.split_once("=").map_or((item, None), |(value, name)| (value, Some(name)));
+            let value = self.value(word)?;
             if !seen.insert(value.to_string()) {
                 self.warn("repeated-name", word.span(), format!("`states` already has {value}"));
                 return None;
             }
-            Some(State { value, name: name.filter(|name| !name.is_empty()) })
+            let name = name.filter(|name| !name.text.is_empty());
+            name.inspect(|name| self.name_state(*name, &value));
+            Some(State { value, name: name.map(|name| name.text.into()) })
         };
         items.into_iter().filter_map(state).collect()
+    }
+
+    fn name_state(&mut self, name: Word, value: &Value) {
+        if let Some(Constant::Parameter(_)) = self.constants.get(name.text) {
+            self.error("repeated-name", name.span(), format!("there is already a parameter `{}`", name.text));
+        } else if is_name(name.text) {
+            self.constants.add_state(name.text, value);
+        }
     }
 }
 

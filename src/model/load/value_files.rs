@@ -3,12 +3,13 @@
 use std::sync::Arc;
 
 use super::Loader;
-use super::clauses::{dimension_mismatch, sound};
+use super::clauses::sound;
+use super::numbers::dimension_mismatch;
 use crate::formats::MAX_DATA_BYTES;
 use crate::formats::findings::{Findings, empty_file};
 use crate::formats::lines::{Line, lines};
 use crate::formats::map::Map;
-use crate::formats::values::{Assignment, BadValue, read_value};
+use crate::formats::values::{Assignment, BadValue, Names, named_value, read_value};
 use crate::model::Lattice;
 use crate::source::{Diagnostic, Edit, FileId, Span, count_of};
 use crate::syntax::Section;
@@ -27,7 +28,9 @@ impl Loader<'_> {
     pub(super) fn cells_from_file(&mut self, section: &Section, lattice: &Lattice, column: &mut Column) {
         let Some((file, text)) = self.data_file(section, "initialCellsValue") else { return };
         let columns = std::slice::from_mut(column);
-        let reader = Assignments { target: Target::Cells, lattice, columns, findings: Findings::default() };
+        let names = &|name: &str| self.constants.value(name);
+        let reader =
+            Assignments { target: Target::Cells, lattice, names, columns, findings: Findings::default() };
         self.diagnostics.extend(reader.read(file, &text).into_diagnostics());
     }
 
@@ -38,14 +41,16 @@ impl Loader<'_> {
         columns: &mut [Column],
     ) {
         let Some((file, text)) = self.data_file(section, "initialVariablesValue") else { return };
+        let names = &|name: &str| self.constants.value(name);
         let reader =
-            Assignments { target: Target::Variables, lattice, columns, findings: Findings::default() };
+            Assignments { target: Target::Variables, lattice, names, columns, findings: Findings::default() };
         self.diagnostics.extend(reader.read(file, &text).into_diagnostics());
     }
 
     pub(super) fn map_from_file(&mut self, section: &Section, lattice: &Lattice, column: &mut Column) {
         let Some((file, text)) = self.data_file(section, "initialMapValue") else { return };
-        let map = Map::new(file, &text, lattice.cells(), lattice.size[lattice.dimensions() - 1]);
+        let names = &|name: &str| self.constants.value(name);
+        let map = Map::new(file, &text, lattice.cells(), lattice.size[lattice.dimensions() - 1], names);
         let (mut findings, mut unread_by_cdpp) = (Findings::default(), None);
         map.read(&mut findings, |entry, value| {
             // CD++ reads no grid, with or without a line end.
@@ -91,6 +96,7 @@ impl Loader<'_> {
 struct Assignments<'a> {
     target: Target,
     lattice: &'a Lattice,
+    names: Names<'a>,
     columns: &'a mut [Column],
     findings: Findings,
 }
@@ -138,7 +144,9 @@ impl Assignments<'_> {
         for field in assignment.fields() {
             count += 1;
             let Some(column) = self.columns.get_mut(count - 1) else { continue };
-            let value = match read_value(field, &mut self.findings) {
+            let value = match named_value(field, self.names)
+                .map_or_else(|| read_value(field, &mut self.findings), Ok)
+            {
                 Ok(value) => value,
                 Err(BadValue::Other(cause)) if self.target == Target::Variables => {
                     self.findings.warn(

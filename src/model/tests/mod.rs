@@ -1,6 +1,7 @@
 mod data_files;
 mod lattices;
 mod loading;
+mod parameters;
 mod slips;
 
 use crate::source::Diagnostic;

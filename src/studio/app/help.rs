@@ -47,6 +47,7 @@ fn language() -> Vec<Entry> {
         let heading = match key.place {
             Place::Coupled | Place::Composite => "Coupled models",
             Place::Space => "Cell spaces",
+            Place::Anywhere => "Any section",
             Place::Rules => "Rules",
             Place::Atomic => "Atomic models",
         };

@@ -8,8 +8,8 @@ use serde::{Deserialize, Serialize};
 
 use super::layout::{Arrangement, Layout};
 use super::window;
+use crate::formats::versioned::{self, Version};
 use crate::platform::Worker;
-use crate::studio::workspace::files::versioned::{self, Version};
 use crate::studio::workspace::{Topic, Workspace};
 
 #[derive(Clone, PartialEq, Serialize, Deserialize)]

@@ -48,19 +48,24 @@ pub fn rules(
     Some(rules)
 }
 
-pub fn condition(expanded: &Expanded, sources: &Sources, diagnostics: &mut Vec<Diagnostic>) -> Option<Expr> {
-    let mut parser = Parser::new(
-        expanded,
-        std::slice::from_ref(&(0..expanded.text.len())),
-        sources,
-        &mut Budget::default(),
-        diagnostics,
-    )?;
-    let condition = parser.expression().ok()?;
+/// A value or a condition that stands alone, perhaps in braces. Messages call it `subject`.
+pub fn formula(
+    expanded: &Expanded,
+    range: Range<usize>,
+    subject: &'static str,
+    sources: &Sources,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Option<Expr> {
+    let mut parser = Parser::new(expanded, &[range], sources, &mut Budget::default(), diagnostics)?;
+    parser.subject = subject;
+    let formula = match parser.peek() {
+        TokenKind::Symbol('{') => parser.braces(Parser::expression).ok()??,
+        _ => parser.expression().ok()?,
+    };
     if parser.peek() == TokenKind::End {
-        Some(condition)
+        Some(formula)
     } else {
-        parser.expected("the end of the condition", None).ok()
+        parser.expected(&format!("the end of {subject}"), None).ok()
     }
 }
 
@@ -72,6 +77,8 @@ struct Parser<'a> {
     tokens: Vec<Token>,
     at: usize,
     depth: usize,
+    /// What is being read, for messages.
+    subject: &'static str,
 }
 
 impl<'a> Parser<'a> {
@@ -100,7 +107,7 @@ impl<'a> Parser<'a> {
         let last =
             tokens.last().map_or(range.start.saturating_sub(1)..range.start, |token| token.range.clone());
         tokens.push(Token { kind: TokenKind::End, range: last });
-        Some(Self { expanded, sources, diagnostics, tokens, at: 0, depth: 0 })
+        Some(Self { expanded, sources, diagnostics, tokens, at: 0, depth: 0, subject: "the rule" })
     }
 
     fn may_start_rule(&self) -> bool {
@@ -336,7 +343,7 @@ impl<'a> Parser<'a> {
 
     fn mismatch(&self, what: &str) -> Diagnostic {
         let message = match self.peek() {
-            TokenKind::End => format!("the rule ends here, but {what} should follow"),
+            TokenKind::End => format!("{} ends here, but {what} should follow", self.subject),
             _ => format!("expected {what}, but found `{}`", shorten(self.text(self.at))),
         };
         let hint = match (self.text(self.at.saturating_sub(1)), self.text(self.at)) {

@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::source::{Disk, ReadError, TextFormat, decode};
+use crate::source::{Disk, ReadError, TextFormat, decode, file_name, has_extension};
 
 /// A file as it lies on disk.
 #[derive(Clone)]
@@ -207,12 +207,4 @@ fn joined(mut shifts: Vec<Shift>, next: &Shift) -> Vec<Shift> {
 
 fn line_starts(text: &str, base: usize) -> impl Iterator<Item = usize> {
     text.match_indices('\n').map(move |(at, _)| base + at + 1)
-}
-
-pub fn file_name(path: &Path) -> String {
-    path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned()
-}
-
-pub fn has_extension(path: &Path, extension: &str) -> bool {
-    path.extension().is_some_and(|found| found.eq_ignore_ascii_case(extension))
 }

@@ -3,15 +3,12 @@
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
-use super::buffer::{Buffer, Stored, has_extension};
+use super::buffer::{Buffer, Stored};
 use super::{EventFile, Runnable};
 use crate::atomic::AtomicKinds;
 use crate::formats::MAX_DATA_BYTES;
 use crate::model::{self, ExternalEvent, Loaded, Model};
-use crate::source::{Buffers, Files, ReadError};
-
-/// How many `.ev` files beside a model are tried against it.
-const MOST_CANDIDATES: usize = 16;
+use crate::source::{Buffers, Files, ReadError, files_beside};
 
 pub struct Request {
     /// The open buffers alone.
@@ -73,7 +70,10 @@ pub fn load(request: &Request) -> Reply {
     let events_path = match &request.events {
         EventFile::None => None,
         EventFile::Chosen(path) | EventFile::Found(path) => Some(path.clone()),
-        EventFile::Any => loaded.model.as_ref().and_then(|model| fitting_events(request, model)),
+        EventFile::Any => loaded
+            .model
+            .as_ref()
+            .and_then(|model| model::fitting_events(&request.files, &request.path, model)),
     };
     let runnable = loaded.model.clone().and_then(|model| {
         let events =
@@ -81,7 +81,7 @@ pub fn load(request: &Request) -> Reply {
         Some(Runnable { model, events: events.into(), revision: request.revision })
     });
     if request.wants_palette
-        && let Some(palette) = beside(request, "pal").first()
+        && let Some(palette) = files_beside(&request.files, &request.path, "pal").first()
     {
         // A palette that cannot be read is as good as none.
         let _ = files.read(palette, MAX_DATA_BYTES);
@@ -97,31 +97,4 @@ fn events(files: &dyn Files, path: &Path, model: &Model, loaded: &mut Loaded) ->
     loaded.diagnostics.splice(0..0, read.diagnostics);
     loaded.diagnostics.sort_by_key(|diagnostic| diagnostic.severity);
     read.events
-}
-
-fn fitting_events(request: &Request, model: &Model) -> Option<PathBuf> {
-    let fits =
-        |path: &PathBuf| model::load_events(&request.files, path, model, &mut Default::default()).is_ok();
-    if model.network.root().inputs.is_empty() {
-        return None;
-    }
-    beside(request, "ev").into_iter().take(MOST_CANDIDATES).find(fits)
-}
-
-/// The files of a kind in the model's folder: its namesake, or else those that are no other model's namesake.
-fn beside(request: &Request, extension: &str) -> Vec<PathBuf> {
-    let folder = request.path.parent().unwrap_or(Path::new(""));
-    let mut paths: Vec<PathBuf> =
-        request.files.list(folder).into_iter().map(|name| folder.join(name)).collect();
-    paths.sort();
-    paths.dedup();
-    let stem = |path: &Path| path.file_stem().map(|stem| stem.to_ascii_lowercase());
-    let of_kind = |kind| paths.iter().filter(move |path| has_extension(path, kind));
-    match of_kind(extension).find(|path| stem(path) == stem(&request.path)) {
-        Some(namesake) => vec![namesake.clone()],
-        None => {
-            let taken: Vec<_> = of_kind("ma").map(|model| stem(model)).collect();
-            of_kind(extension).filter(|path| !taken.contains(&stem(path))).cloned().collect()
-        }
-    }
 }

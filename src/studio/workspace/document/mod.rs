@@ -16,7 +16,8 @@ use crate::model::{ExternalEvent, Loaded, Model};
 use crate::platform::Worker;
 use crate::source::Buffers;
 
-pub use buffer::{Buffer, Drift, Shift, Stored, file_name, has_extension};
+pub use crate::source::{file_name, has_extension};
+pub use buffer::{Buffer, Drift, Shift, Stored};
 pub use undo::Change;
 
 /// Stays the same when a document is saved under another name.

@@ -13,7 +13,6 @@ mod saving;
 mod sidecar;
 #[cfg(test)]
 mod tests;
-pub mod versioned;
 mod watching;
 
 use std::collections::BTreeSet;

@@ -3,12 +3,13 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::Command;
 use super::missing::{self, Missing};
 use super::questions::Question;
 use super::recovery::{self, AbandonedDraft};
 use super::sidecar::{self, Sidecar};
-use super::{Command, versioned};
 use crate::formats::MAX_DATA_BYTES;
+use crate::formats::versioned;
 use crate::studio::workspace::document::{
     self, Buffer, Document, EventFile, Stored, file_name, has_extension,
 };

@@ -14,7 +14,7 @@ use serde::{Deserialize, Serialize};
 use super::opening::{self, Opened};
 use super::questions::Question;
 use super::sidecar::Sidecar;
-use super::versioned::{self, Version};
+use crate::formats::versioned::{self, Version};
 use crate::platform::{Instant, Worker, write_atomically};
 use crate::source::TextFormat;
 use crate::studio::workspace::document::{Buffer, BufferId, Change, Stored, file_name, has_extension};

@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::versioned::Version;
+pub use crate::experiment::saved::{Events, path_for};
+use crate::formats::versioned::Version;
 use crate::studio::workspace::document::{self, EventFile};
 use crate::studio::workspace::{Workspace, debugger, findings, gallery, paint, run, view};
 
@@ -21,19 +22,6 @@ pub struct Sidecar {
     paint: paint::Saved,
     problems: findings::Saved,
     gallery: gallery::Saved,
-}
-
-#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
-pub enum Events {
-    #[default]
-    Automatic,
-    Off,
-    /// Beside the model, or absolute.
-    File(PathBuf),
-}
-
-pub fn path_for(model: &Path) -> PathBuf {
-    model.with_extension("studio.ron")
 }
 
 impl Sidecar {

@@ -86,8 +86,14 @@ impl<'a> Writer<'a> {
     fn values(&mut self) {
         let mut map = self.open("initialMapValue");
         if let Some(file) = map.file {
-            let entries =
-                Map::new(file, &self.sources.file(file).text, self.space.lattice.cells(), self.width());
+            let names = &|name: &str| self.space.constants.value(name);
+            let entries = Map::new(
+                file,
+                &self.sources.file(file).text,
+                self.space.lattice.cells(),
+                self.width(),
+                names,
+            );
             entries.entries(&mut Findings::default(), |entry, _| {
                 // A blank cell takes its value from the other clauses.
                 if !entry.field.text.is_empty()

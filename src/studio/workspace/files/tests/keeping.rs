@@ -5,11 +5,12 @@ use std::fs;
 use egui::{Key, ThemePreference, ViewportEvent, ViewportId};
 
 use super::{CTRL, FED};
+use crate::formats::versioned;
 use crate::studio::app::layout::Arrangement;
 use crate::studio::testing::{Driver, LIFE};
 use crate::studio::workspace::document;
 use crate::studio::workspace::files::sidecar::Sidecar;
-use crate::studio::workspace::files::{self, Command, versioned};
+use crate::studio::workspace::files::{self, Command};
 
 macro_rules! fixture {
     ($name:literal) => {

@@ -6,10 +6,9 @@ use std::path::{Path, PathBuf};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use crate::formats::MAX_DATA_BYTES;
+use super::MAX_DATA_BYTES;
 use crate::platform::write_atomically;
-use crate::source::{Disk, Files, ReadError};
-use crate::studio::workspace::document::file_name;
+use crate::source::{Disk, Files, ReadError, file_name};
 
 /// Rises only when a change would make an older release misread a file. New fields have defaults instead.
 const NEWEST: u32 = 1;
