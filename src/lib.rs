@@ -26,6 +26,7 @@ pub mod bench;
 mod cli;
 mod engine;
 mod experiment;
+mod figure;
 mod formalism;
 mod formats;
 mod history;

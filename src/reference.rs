@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::engine::{Event, Notices, Observer, Options, RunError, RunErrorKind, Totals};
 use crate::formalism::{Experiment, Failure, Report, RootCoordinator};
 use crate::measure::{Gauge, Plain, Scene};
-use crate::model::{Model, Store};
+use crate::model::{Channel, Model};
 use crate::value::{Column, Moment};
 
 /// Each cell of the formalism keeps its own copy of what its neighbours hold. This many copies take about 3 GiB.
@@ -104,16 +104,16 @@ impl Reference {
         let mut columns = BTreeMap::new();
         for (index, space) in self.model.spaces.iter().enumerate() {
             for port in 0..space.ports.len() {
-                columns.insert((index, Store::Port(port)), Column::of(&self.root.published(index, port)));
+                columns.insert((index, Channel::Port(port)), Column::of(&self.root.published(index, port)));
             }
             for variable in 0..space.variables.len() {
                 columns.insert(
-                    (index, Store::Variable(variable)),
+                    (index, Channel::Variable(variable)),
                     Column::of(&self.root.variable(index, variable)),
                 );
             }
         }
-        let column = &|space, store| &columns[&(space, store)];
+        let column = &|space, channel| &columns[&(space, channel)];
         let time = self.root.now().unwrap_or_default().time;
         read(Scene { model: &self.model, column, time, tolerance: self.tolerance })
     }

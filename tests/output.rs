@@ -99,7 +99,7 @@ fn one_file_under_two_names_is_refused() {
     for outputs in ["--csv - -l /dev/stdout", "--csv /dev/stdout -l /dev/stdout"] {
         let done = run(&folder, &format!("run m.ma -t1s {outputs}"));
         assert!(
-            done.status == 0 && done.stdout.contains("time,") && done.stdout.contains("Message Y"),
+            done.status == 0 && done.stdout.contains("time,") && done.stdout.contains("Mensaje Y"),
             "{outputs}"
         );
     }

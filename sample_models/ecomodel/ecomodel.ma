@@ -7,6 +7,10 @@
 components : meadow storm@Generator queen@Generator
 link : out@storm lightning@meadow
 link : out@queen egg@meadow
+parameter : catching = 400 in 100..5000 step 100   % The least time that grass takes to catch fire, in ms
+parameter : burning = 2000 in 500..10000 step 500   % How long a cell burns, in ms
+parameter : shower = 5 in 0..20 step 1   % The depth of the band of rain, in cells
+parameter : hatching = 1 in 0.5..10 step 0.5   % Seconds from one new ant to the next
 
 [storm]
 distribution : constant
@@ -14,7 +18,7 @@ value : 16
 
 [queen]
 distribution : constant
-value : 1
+value : hatching
 
 [meadow]
 type : cell
@@ -29,37 +33,39 @@ link : lightning in@meadow(14,24)
 portInTransition : in@meadow(14,24) strike
 link : egg in@meadow(5,8)
 portInTransition : in@meadow(5,8) hatch
+measure : ants = count(#macro(ant))   % Ants that are alive
+measure : fires = count((0,0) = fire)   % Cells that burn
 
 % Ants come before rain, and rain before fire, so here order matters.
 % allow(nondeterministic)
 [nature]
 % An ant leaves, or turns right if it cannot.
-rule : 0 transport 500 { #macro(tick) and #macro(ant-leaves) }
+rule : grass transport 500 { #macro(tick) and #macro(ant-leaves) }
 rule : { remainder((0,0),4) + 1 } transport 500
        { #macro(tick) and #macro(ant) }
 % An ant arrives, and faces any way.
 rule : { remainder(randInt(4),4) + 1 } transport 500
-       { #macro(tick) and (0,0) != 5 and #macro(ant-arrives) }
+       { #macro(tick) and (0,0) != fire and #macro(ant-arrives) }
 % Rain covers the ground, and leaves fresh grass.
-rule : 7 transport 500 { #macro(tick) and #macro(raining) }
-rule : 0 transport 500 { #macro(tick) and (0,0) = 7 }
+rule : rain transport 500 { #macro(tick) and #macro(raining) }
+rule : grass transport 500 { #macro(tick) and (0,0) = rain }
 % Between ticks, rain only puts out sparks.
-rule : 7 silent { #macro(raining) }
+rule : rain silent { #macro(raining) }
 % Grass catches fire slowly. If that is preempted,
 % the fire goes, but an ant's step does not.
-rule : 5 inertial { 400 + 100 * randInt(5) } preempt_last(1)
-       { (0,0) <= 4 and #macro(fire-is-near) }
-rule : 6 inertial 2000 { (0,0) = 5 }
+rule : fire inertial { catching + 100 * randInt(5) } preempt_last(1)
+       { (0,0) <= ant_west and #macro(fire-is-near) }
+rule : ash inertial burning { (0,0) = fire }
 rule : { (0,0) } transport 500 { t }
 
 [strike]
-rule : 5 transport 0 { t }
+rule : fire transport 0 { t }
 
 [hatch]
 rule : { remainder(randInt(4),4) + 1 } transport 500 { t }
 
 [meadow]
-initialValue : 0
+initialValue : grass
 initialRowValue :  0 2000000100000000010000000200000000000010
 initialRowValue :  1 0000000000000100000000000400000120032040
 initialRowValue :  2 0000040000000000000000000100000000000000

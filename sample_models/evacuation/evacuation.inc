@@ -39,19 +39,19 @@ min(min((-1,0)~potential, (1,0)~potential), min((0,-1)~potential, (0,1)~potentia
 
 % Being held up in a crush may start a panic, and each step may end it.
 #BeginMacro(feel)
-$mood := if((0,0) = 8, if(random < 0.15, 7, 8),
-            if((0,0)~heading = 0 and stateCount(0) <= 1 and random < 0.08, 8, 7));
+$mood := if((0,0) = panicking, if(random < calming, calm, panicking),
+            if((0,0)~heading = 0 and stateCount(floor) <= 1 and random < panic, panicking, calm));
 #EndMacro
 
 % The calm go downhill, and the panicking uphill.
 #BeginMacro(slope)
-if($mood = 7, -1, 1)
+if($mood = calm, -1, 1)
 #EndMacro
 
 % Scores each way. Walls are worst, a crowd is bad, and chance breaks ties.
 #BeginMacro(look)
-$north := if((-1,0) = 5, -999, #macro(slope) * (-1,0)~potential) - if((-1,0) >= 7, 1.5, 0) + random;
-$east := if((0,1) = 5, -999, #macro(slope) * (0,1)~potential) - if((0,1) >= 7, 1.5, 0) + random;
-$south := if((1,0) = 5, -999, #macro(slope) * (1,0)~potential) - if((1,0) >= 7, 1.5, 0) + random;
-$west := if((0,-1) = 5, -999, #macro(slope) * (0,-1)~potential) - if((0,-1) >= 7, 1.5, 0) + random;
+$north := if((-1,0) = wall, -999, #macro(slope) * (-1,0)~potential) - if((-1,0) >= calm, 1.5, 0) + random;
+$east := if((0,1) = wall, -999, #macro(slope) * (0,1)~potential) - if((0,1) >= calm, 1.5, 0) + random;
+$south := if((1,0) = wall, -999, #macro(slope) * (1,0)~potential) - if((1,0) >= calm, 1.5, 0) + random;
+$west := if((0,-1) = wall, -999, #macro(slope) * (0,-1)~potential) - if((0,-1) >= calm, 1.5, 0) + random;
 #EndMacro

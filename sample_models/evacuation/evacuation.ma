@@ -5,26 +5,31 @@
 
 [top]
 components : floor
+parameter : panic = 0.08 in 0..1 step 0.02   % The chance that someone held up in a crush panics
+parameter : calming = 0.15 in 0.05..1 step 0.05   % The chance that a panic ends, at each step
+parameter : stride = 200 in 100..1000 step 100   % The least time that a calm step takes, in ms
 
 [floor]
 type : cell
 dim : (23,35)
 delay : inertial
 border : nowrapped
-borderValue : 5
+borderValue : wall
 neighbors : vonNeumann(1)
 states : 0=floor 5=wall 6=exit 7=calm 8=panicking
 neighborPorts : heading potential
 stateVariables : north east south west mood
 stateValues : 0 0 0 0 0
 localTransition : survey
+measure : inside = count((0,0) = calm or (0,0) = panicking)   % People who have yet to get out
+measure : in_panic = count((0,0) = panicking)   % People who run the wrong way
 
 % At time 0, in rounds of no delay, the potential plane fills in:
 % -100 at an exit, and one higher with each step away from it.
 [survey]
-rule : { ~potential := -100; } transport 0 { time = 0 and (0,0) = 6 }
+rule : { ~potential := -100; } transport 0 { time = 0 and (0,0) = exit }
 rule : { ~potential := #macro(lowest) + 1; } transport 0
-       { time = 0 and (0,0) != 5 and (0,0) != 6 and #macro(lowest) < -1
+       { time = 0 and (0,0) != wall and (0,0) != exit and #macro(lowest) < -1
          and #macro(lowest) + 1 < (0,0)~potential }
 else : walk
 
@@ -35,20 +40,20 @@ else : walk
 % The alarm rings after half a second.
 rule : { ~heading := 0; } transport 500 { time = 0 }
 % Someone who has moved on leaves the cell.
-rule : { ~out := 0; ~heading := 0; } 0 { #macro(taken) }
+rule : { ~out := floor; ~heading := 0; } 0 { #macro(taken) }
 % Someone who faces an exit goes through it.
-rule : { ~out := 0; ~heading := 0; } 300
-       { (0,0)~heading > 0 and #macro(ahead) = 6 }
+rule : { ~out := floor; ~heading := 0; } 300
+       { (0,0)~heading > 0 and #macro(ahead) = exit }
 % Free floor takes someone in. Those in a panic run.
 rule : { ~out := #macro(newcomer); ~heading := -#macro(incoming); }
-       { if(#macro(newcomer) = 8, 100, 200 + 100 * randInt(1)) }
-       { (0,0) = 0 and #macro(incoming) > 0 }
+       { if(#macro(newcomer) = panicking, 100, stride + 100 * randInt(1)) }
+       { (0,0) = floor and #macro(incoming) > 0 }
 % People choose their mood, and then their way.
 rule : { ~out := $mood; ~heading := #macro(best-way); }
        { #macro(feel) #macro(look) } 0
-       { (0,0) >= 7 and (0,0)~heading <= 0 }
+       { (0,0) >= calm and (0,0)~heading <= 0 }
 % If it is blocked, they will choose again.
-rule : { ~heading := 0; } 300 { (0,0) >= 7 and #macro(ahead) != 0 }
+rule : { ~heading := 0; } 300 { (0,0) >= calm and #macro(ahead) != floor }
 rule : { ~out := (0,0); ~heading := (0,0)~heading; } 0 { t }
 
 [floor]

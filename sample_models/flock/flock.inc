@@ -35,10 +35,10 @@ if(max($north,$south) > max($east,$west),
 
 % Scores each course by the birds in sight that fly it, and a whim.
 #BeginMacro(align)
-$north := stateCount(1) + exponential(1.6);
-$east := stateCount(2) + exponential(1.6);
-$south := stateCount(3) + exponential(1.6);
-$west := stateCount(4) + exponential(1.6);
+$north := stateCount(flying_north) + exponential(whim);
+$east := stateCount(flying_east) + exponential(whim);
+$south := stateCount(flying_south) + exponential(whim);
+$west := stateCount(flying_west) + exponential(whim);
 #EndMacro
 
 % Scores each step: keep the course, make for the others, hit nobody.
@@ -51,7 +51,7 @@ $west := if($course = 4, 1, 0) + #macro(pull) * #macro(far-west) - 9 * sign((0,-
 
 % The pull of one bird, shared among all those in sight.
 #BeginMacro(pull)
-4 / (49 - stateCount(0))
+cohesion / (49 - stateCount(sky))
 #EndMacro
 
 % The birds two or three cells off, on each side.

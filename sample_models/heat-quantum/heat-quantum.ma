@@ -5,6 +5,7 @@
 components : room heater@Generator cooler@Generator
 link : out@heater warm@room
 link : out@cooler cool@room
+parameter : q = 0.1 in 0.01..1 step 0.01   % The quantum, in degrees
 
 % Each picks a new setting at random moments, in seconds.
 [heater]
@@ -22,7 +23,7 @@ delay : transport
 border : nowrapped
 neighbors : vonNeumann(1)
 initialValue : 20
-quantum : 0.1
+quantum : q
 localTransition : air
 zone : hold { (8,2,0)..(9,3,0) (2,8,1)..(3,9,1) }
 in : warm cool
@@ -34,6 +35,7 @@ portInTransition : in@room(8,2,0) in@room(8,3,0)
                    in@room(9,2,0) in@room(9,3,0) set-heater
 portInTransition : in@room(2,8,1) in@room(2,9,1)
                    in@room(3,8,1) in@room(3,9,1) set-cooler
+measure : average = mean((0,0,0))   % The temperature of the whole room
 
 % The mean of seven cells. Beyond a wall every value is ?,
 % and the cell counts itself instead, so no heat escapes.

@@ -5,15 +5,18 @@
 components : room heater@Generator cooler@Generator
 link : out@heater warm@room
 link : out@cooler cool@room
+parameter : hottest = 70 in 45..100 step 5   % The heater's highest setting, in degrees
+parameter : coldest = -30 in -60..-5 step 5   % The cooler's lowest setting, in degrees
+parameter : wait = 3 in 0.5..20 step 0.5   % The mean time between settings, in seconds
 
 % Each picks a new setting at random moments, in seconds.
 [heater]
 distribution : exponential
-mean : 3
+mean : wait
 
 [cooler]
 distribution : exponential
-mean : 3
+mean : wait
 
 [room]
 type : cell
@@ -33,6 +36,8 @@ portInTransition : in@room(8,2,0) in@room(8,3,0)
                    in@room(9,2,0) in@room(9,3,0) set-heater
 portInTransition : in@room(2,8,1) in@room(2,9,1)
                    in@room(3,8,1) in@room(3,9,1) set-cooler
+measure : average = mean((0,0,0))   % The temperature of the whole room
+measure : ceiling = mean((0,0,0), cellPos(2) = 3)   % The temperature of the top layer
 
 % The mean of seven cells. Beyond a wall every value is ?,
 % and the cell counts itself instead, so no heat escapes.
@@ -51,7 +56,7 @@ rule : { (0,0,0) } 100 { t }
 % A setting waits for the next multiple of 100 ms,
 % which keeps the whole room in step.
 [set-heater]
-rule : { uniform(45,70) } { 100 - remainder(time,100) } { t }
+rule : { uniform(45,hottest) } { 100 - remainder(time,100) } { t }
 
 [set-cooler]
-rule : { uniform(-30,-5) } { 100 - remainder(time,100) } { t }
+rule : { uniform(coldest,-5) } { 100 - remainder(time,100) } { t }

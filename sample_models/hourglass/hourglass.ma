@@ -8,6 +8,7 @@ components : upper neck@Queue lower
 link : grain@upper in@neck
 link : out@neck grain@lower
 link : landed@lower done@neck
+parameter : fall = 100 in 20..300 step 20   % The time for a grain to fall one cell, in ms
 
 [neck]
 preparation : 00:00:00:300
@@ -17,7 +18,7 @@ type : cell
 dim : (16,23)
 delay : transport
 border : nowrapped
-borderValue : 1
+borderValue : glass
 neighbors : (-1,-1) (-1,0) (-1,1) (-1,2) (0,-2) (0,-1) (0,0) (0,1) (0,2)
             (1,-2) (1,-1) (1,0) (1,1)
 states : 0=air 1=glass 2=red_sand 3=gold_sand 4=blue_sand
@@ -25,13 +26,14 @@ localTransition : sand
 zone : drain { (15,11) }
 out : grain
 link : grain@upper(15,11) grain
+measure : above = count((0,0) >= red_sand)   % Grains in the upper bulb
 
 [lower]
 type : cell
 dim : (16,23)
 delay : transport
 border : nowrapped
-borderValue : 1
+borderValue : glass
 neighbors : (-1,-1) (-1,0) (-1,1) (-1,2) (0,-2) (0,-1) (0,0) (0,1) (0,2)
             (1,-2) (1,-1) (1,0) (1,1)
 states : 0=air 1=glass 2=red_sand 3=gold_sand 4=blue_sand
@@ -41,20 +43,21 @@ out : landed
 link : grain in@lower(0,11)
 link : landed@lower(0,11) landed
 portInTransition : in@lower(0,11) arrive
+measure : below = count((0,0) >= red_sand)   % Grains in the lower bulb
 
 [sand]
-rule : 0 100 { (0,0) >= 2 and #macro(can-fall) }
-rule : { #macro(falling-in) } 100 { (0,0) = 0 }
-rule : { (0,0) } 100 { t }
+rule : air fall { (0,0) >= red_sand and #macro(can-fall) }
+rule : { #macro(falling-in) } fall { (0,0) = air }
+rule : { (0,0) } fall { t }
 
 % The lowest cell sends its grain to the queue. A send is worth 0.
 [drain]
-rule : { send(grain, (0,0)) } 100 { (0,0) >= 2 }
-rule : { #macro(falling-in) } 100 { t }
+rule : { send(grain, (0,0)) } fall { (0,0) >= red_sand }
+rule : { #macro(falling-in) } fall { t }
 
 % The highest cell takes a grain, and tells the queue that it is done.
 [arrive]
-rule : { portValue(thisPort) + send(landed, 1) } 100 { t }
+rule : { portValue(thisPort) + send(landed, 1) } fall { t }
 
 [upper]
 initialRowValue :  0 10000000000000000000001

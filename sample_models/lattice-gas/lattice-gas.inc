@@ -1,11 +1,11 @@
 % Publishes the particles that the variables hold, and their number.
 #BeginMacro(show)
 ~north := $n; ~east := $e; ~south := $s; ~west := $w;
-~out := if((0,0) = 5, 5, sign($n) + sign($e) + sign($s) + sign($w));
+~out := if((0,0) = wall, wall, sign($n) + sign($e) + sign($s) + sign($w));
 #EndMacro
 
 #BeginMacro(toss)
-if((0,0) != 5 and random < (0,0) / 4, 1, 0)
+if((0,0) != wall and random < pressure * (0,0) / 4, 1, 0)
 #EndMacro
 
 #BeginMacro(fill)

@@ -6,6 +6,8 @@
 
 [top]
 components : box
+parameter : pressure = 1 in 0..1.3 step 0.1   % Scales the number of particles at the start
+parameter : collisions = 1 in 0..1 step 1   % At 0, particles pass through each other
 
 [box]
 type : cell
@@ -19,20 +21,22 @@ neighborPorts : north east south west
 stateVariables : n e s w
 stateValues : 0 0 0 0
 localTransition : gas
+measure : particles = sum($n + $e + $s + $w)   % All that there are, which never changes
+measure : escaped = sum($n + $e + $s + $w, cellPos(1) > 18)   % Those to the right of the hole
 
 [gas]
-% At time 0, a cell of value v fills each way with chance v/4.
+% At time 0, a cell of value v fills each way with chance pressure * v/4.
 rule : { #macro(show) } { #macro(fill) } 100 { time = 0 }
 % A wall sends each particle back where it came from.
 rule : { #macro(show) }
        { $n := (-1,0)~south; $s := (1,0)~north;
          $e := (0,1)~west;   $w := (0,-1)~east; }
-       100 { time > 0 and (0,0) = 5 }
+       100 { time > 0 and (0,0) = wall }
 % Two that meet head on leave at right angles.
 rule : { #macro(show) }
        { $n := (0,-1)~east; $s := (0,1)~west;
          $e := (1,0)~north; $w := (-1,0)~south; }
-       100 { time > 0 and (0,0) != 5 and #macro(head-on) }
+       100 { time > 0 and (0,0) != wall and #macro(head-on) and collisions = 1 }
 % Others fly straight on.
 rule : { #macro(show) }
        { $n := (1,0)~north; $s := (-1,0)~south;

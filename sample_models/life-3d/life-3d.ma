@@ -3,6 +3,9 @@
 
 [top]
 components : life
+parameter : birth = 6 in 1..12 step 1   % The living neighbours with which a cell is born
+parameter : fewest = 5 in 0..12 step 1   % The fewest with which it survives
+parameter : most = 7 in 0..12 step 1   % The most with which it survives
 
 [life]
 type : cell
@@ -11,15 +14,16 @@ delay : transport
 border : wrapped
 neighbors : moore(1)
 states : 0=dead 1=alive
-initialValue : 0
+initialValue : dead
 initialCellsValue : life-3d.val
 localTransition : bays
+measure : living = count((0,0,0) = alive)   % Cells that are alive
 
 % trueCount counts 26 neighbours and the cell itself.
 [bays]
-% Birth: six neighbours
-rule : 1 200 { (0,0,0) = 0 and trueCount = 6 }
-% Survival: five to seven
-rule : 1 200 { (0,0,0) = 1 and
-               trueCount >= 6 and trueCount <= 8 }
-rule : 0 200 { t }
+% Birth
+rule : alive 200 { (0,0,0) = dead and trueCount = birth }
+% Survival
+rule : alive 200 { (0,0,0) = alive and
+                   trueCount >= fewest + 1 and trueCount <= most + 1 }
+rule : dead 200 { t }

@@ -7,6 +7,7 @@ components : life
 in : touch spark
 link : touch touch@life
 link : spark spark@life
+parameter : generation = 1000 in 200..2000 step 100   % The length of a generation, in ms
 
 [life]
 type : cell
@@ -21,16 +22,17 @@ defaultDelayTime : 0
 in : touch spark
 link : touch in@life(3,13)
 link : spark in@life(10,21) in@life(9,22)
+measure : living = count((0,0) = alive)   % Cells that are alive
 
-% Every result is due at the next whole second.
+% Every result is due at the end of the generation.
 [conway]
-rule : 1 { 1000 - remainder(time,1000) }
-       { (0,0) = 0 and trueCount = 3 }
-rule : 1 { 1000 - remainder(time,1000) }
-       { (0,0) = 1 and (trueCount = 3 or trueCount = 4) }
-rule : 0 { 1000 - remainder(time,1000) } { t }
+rule : alive { generation - remainder(time,generation) }
+       { (0,0) = dead and trueCount = 3 }
+rule : alive { generation - remainder(time,generation) }
+       { (0,0) = alive and (trueCount = 3 or trueCount = 4) }
+rule : dead { generation - remainder(time,generation) } { t }
 
 [life]
-initialValue : 0
+initialValue : dead
 initialRowValue :  3 000111000000111000000111000
 initialRowValue : 11 000111000000111000000111000

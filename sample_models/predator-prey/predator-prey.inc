@@ -34,18 +34,18 @@ if(max($north,$south) > max($east,$west),
 #EndMacro
 
 #BeginMacro(animal)
-((0,0) = 5 or (0,0) = 6)
+((0,0) = prey or (0,0) = predator)
 #EndMacro
 
 % Scent draws the predator, and sends prey elsewhere.
 #BeginMacro(taste)
-if((0,0) = 6, 1, -1)
+if((0,0) = predator, 1, -1)
 #EndMacro
 
 % Scores each way. Hedges are worst, turning back is bad, and chance breaks ties.
 #BeginMacro(sniff)
-$north := if((-1,0) = 7, -99, #macro(taste) * (-1,0)) - if((0,0)~heading = -3, 9, 0) + random;
-$east := if((0,1) = 7, -99, #macro(taste) * (0,1)) - if((0,0)~heading = -4, 9, 0) + random;
-$south := if((1,0) = 7, -99, #macro(taste) * (1,0)) - if((0,0)~heading = -1, 9, 0) + random;
-$west := if((0,-1) = 7, -99, #macro(taste) * (0,-1)) - if((0,0)~heading = -2, 9, 0) + random;
+$north := if((-1,0) = hedge, -99, #macro(taste) * (-1,0)) - if((0,0)~heading = -3, 9, 0) + random;
+$east := if((0,1) = hedge, -99, #macro(taste) * (0,1)) - if((0,0)~heading = -4, 9, 0) + random;
+$south := if((1,0) = hedge, -99, #macro(taste) * (1,0)) - if((0,0)~heading = -1, 9, 0) + random;
+$west := if((0,-1) = hedge, -99, #macro(taste) * (0,-1)) - if((0,0)~heading = -2, 9, 0) + random;
 #EndMacro

@@ -4,13 +4,16 @@
 
 [top]
 components : maze
+parameter : predator_step = 200 in 100..1000 step 50   % The time that the predator takes over a step, in ms
+parameter : prey_step = 300 in 100..1000 step 50   % The time that prey take over a step, in ms
+parameter : fading = 1200 in 100..5000 step 100   % How long each of the four stages of a scent lasts, in ms
 
 [maze]
 type : cell
 dim : (17,25)
 delay : inertial
 border : nowrapped
-borderValue : 7
+borderValue : hedge
 neighbors : vonNeumann(1)
 states : 0=path 1=faint_scent 2=old_scent 3=scent 4=fresh_scent
          5=prey 6=predator 7=hedge
@@ -18,28 +21,29 @@ neighborPorts : heading
 stateVariables : north east south west
 stateValues : 0 0 0 0
 localTransition : hunt
+measure : survivors = count((0,0) = prey)   % Prey that have not been caught
 
 % A step that has begun is finished before anything else, and
 % capture comes before escape, so here order matters.
 % allow(nondeterministic, overlap)
 [hunt]
 % An animal that has moved on leaves its cell; prey leave scent.
-rule : { ~out := if((0,0) = 5, 4, 0); ~heading := 0; } 0
+rule : { ~out := if((0,0) = prey, fresh_scent, path); ~heading := 0; } 0
        { #macro(taken) }
 % Prey beside the predator are eaten.
-rule : { ~out := 4; ~heading := 0; } 0
-       { (0,0) = 5 and stateCount(6) > 0 }
+rule : { ~out := fresh_scent; ~heading := 0; } 0
+       { (0,0) = prey and stateCount(predator) > 0 }
 % An open cell takes in an animal. The predator is the faster.
 rule : { ~out := #macro(newcomer); ~heading := -#macro(incoming); }
-       { if(#macro(newcomer) = 6, 200, 300) }
-       { (0,0) <= 4 and #macro(incoming) > 0 }
+       { if(#macro(newcomer) = predator, predator_step, prey_step) }
+       { (0,0) <= fresh_scent and #macro(incoming) > 0 }
 % Scent fades.
-rule : { (0,0) - 1 } 1200 { (0,0) >= 1 and (0,0) <= 4 }
+rule : { (0,0) - 1 } fading { (0,0) >= faint_scent and (0,0) <= fresh_scent }
 % An animal chooses its way.
 rule : { ~heading := #macro(best-way); } { #macro(sniff) } 0
        { #macro(animal) and ((0,0)~heading <= 0 or (0,0)~heading > 4) }
 % If that is blocked, it will choose again.
-rule : { ~heading := 0; } 300 { #macro(animal) and #macro(ahead) > 4 }
+rule : { ~heading := 0; } 300 { #macro(animal) and #macro(ahead) > fresh_scent }
 rule : { ~out := (0,0); ~heading := (0,0)~heading; } 0 { t }
 
 [maze]

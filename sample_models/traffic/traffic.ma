@@ -3,6 +3,8 @@
 
 [top]
 components : town
+parameter : green = 3000 in 500..10000 step 500   % How long a light favours one street, in ms
+parameter : dawdling = 2 in 0..10 step 1   % A move takes up to this many times 100 ms longer
 
 [town]
 type : cell
@@ -14,28 +16,36 @@ states : 0=houses 1=road
          2=eastbound 3=southbound
          4=arriving_east 5=arriving_south
          6=light_for_east 7=light_for_south
+stateVariables : entered
+stateValues : 0
 localTransition : drive
+measure : cars = count((0,0) = eastbound or (0,0) = southbound)   % No car is ever lost or doubled
+measure : moves = sum($entered)   % Cells that all the cars have covered
+measure : pace = if(time = 0, 0, moves / cars / (time / 1000))   % Their mean speed so far, in cells a second
 
 % A crossing has its light at (-1,-1).
 [drive]
-% Free road takes in the car behind it, after 100 to 300 ms.
-rule : 4 { 100 + 100 * randInt(2) }
-       { (0,0) = 1 and (0,-1) = 2 and (-1,-1) != 7 }
-rule : 5 { 100 + 100 * randInt(2) }
-       { (0,0) = 1 and (-1,0) = 3 and (-1,-1) != 6
-         and ((-1,-1) = 7 or (0,-1) != 2) }
+% Free road takes in the car behind it, after a random delay.
+rule : arriving_east { 100 + 100 * randInt(dawdling) }
+       { (0,0) = road and (0,-1) = eastbound and (-1,-1) != light_for_south }
+rule : arriving_south { 100 + 100 * randInt(dawdling) }
+       { (0,0) = road and (-1,0) = southbound and (-1,-1) != light_for_east
+         and ((-1,-1) = light_for_south or (0,-1) != eastbound) }
 % In that same instant the car leaves its old cell
-rule : 1 0 { ((0,0) = 2 and (0,1) = 4) or ((0,0) = 3 and (1,0) = 5) }
+rule : road 0 { ((0,0) = eastbound and (0,1) = arriving_east) or
+                ((0,0) = southbound and (1,0) = arriving_south) }
 % and settles in the new one.
-rule : 2 0 { (0,0) = 4 }
-rule : 3 0 { (0,0) = 5 }
+rule : eastbound { $entered := $entered + 1; } 0
+       { (0,0) = arriving_east }
+rule : southbound { $entered := $entered + 1; } 0
+       { (0,0) = arriving_south }
 % The lights change.
-rule : 7 3000 { (0,0) = 6 }
-rule : 6 3000 { (0,0) = 7 }
+rule : light_for_south green { (0,0) = light_for_east }
+rule : light_for_east green { (0,0) = light_for_south }
 rule : { (0,0) } 0 { t }
 
 [town]
-initialValue : 0
+initialValue : houses
 initialRowValue :  0 0000000001000000000000100000000
 initialRowValue :  1 0000000003000000000000300000000
 initialRowValue :  2 0000000001000000000000100000000

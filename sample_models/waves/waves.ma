@@ -3,6 +3,9 @@
 
 [top]
 components : pond
+parameter : period = 1200 in 600..2400 step 100   % The time of one swing, in ms
+parameter : second = -2 in -2..2 step 0.5   % The swing of the right source; that of the left is 2
+parameter : kept = 0.98 in 0.9..1 step 0.005   % At 1 the water has no damping
 
 [pond]
 type : cell
@@ -18,20 +21,22 @@ initialValue : 0
 localTransition : water
 zone : up-first { (18,19) }
 zone : down-first { (18,31) }
+measure : roughness = sqrt(mean((0,0) * (0,0)))   % The root mean square of the height
+measure : middle = highest(abs((0,0)), cellPos(1) = 25)   % The largest swing in the middle column
 
 % The wave equation, with a little damping.
 [water]
-rule : { ~out := ((-1,0) + (1,0) + (0,-1) + (0,1)) * 0.495
-                 - (0,0)~before * 0.98;
+rule : { ~out := ((-1,0) + (1,0) + (0,-1) + (0,1)) * ((1 + kept) / 4)
+                 - (0,0)~before * kept;
          ~before := (0,0); } 100 { t }
 
-% The sources swing five times, and stop.
+% The sources swing for six seconds.
 [up-first]
-rule : { ~out := 2 * sin(2 * pi * (time + 100) / 1200);
+rule : { ~out := 2 * sin(2 * pi * (time + 100) / period);
          ~before := (0,0); } 100 { time < 6000 }
 rule : 0 100 { t }
 
 [down-first]
-rule : { ~out := -2 * sin(2 * pi * (time + 100) / 1200);
+rule : { ~out := second * sin(2 * pi * (time + 100) / period);
          ~before := (0,0); } 100 { time < 6000 }
 rule : 0 100 { t }

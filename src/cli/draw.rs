@@ -1,5 +1,6 @@
 //! `celldevs draw`
 
+mod figure;
 mod subject;
 #[cfg(test)]
 mod tests;
@@ -14,6 +15,7 @@ use super::replay::read_text;
 use super::simulate::Flags;
 use super::{Failure, batch, terminal};
 use crate::atomic::AtomicKinds;
+use crate::figure::{Format, Size, parse_times};
 use crate::formats::log::NumberFormat;
 use crate::formats::palette::{Band, PaletteFile};
 use crate::model::Lattice;
@@ -60,10 +62,19 @@ pub struct Arguments {
     #[arg(short = '0', long)]
     no_zeros: bool,
     /// Write a .png of the end, or a .gif of the whole, instead of text
-    #[arg(long, value_name = "FILE", value_parser = batch::output())]
+    #[arg(long, value_name = "FILE", group = "picture", value_parser = batch::output())]
     image: Option<PathBuf>,
+    /// Write an .svg or a .png for a paper, with a key, axes and the time; with -i or --at, a strip of times
+    #[arg(long, value_name = "FILE", group = "picture", value_parser = batch::output())]
+    figure: Option<PathBuf>,
+    /// The times that the figure shows, such as 0,500ms,2s
+    #[arg(long, value_name = "TIMES", requires = "figure", conflicts_with_all = ["from", "interval", "until"], value_parser = |text: &str| parse_times(text).map(Times))]
+    at: Option<Times>,
+    /// The figure's size in pixels
+    #[arg(long, value_name = "WxH", requires = "figure", default_value_t = Size::USUAL)]
+    size: Size,
     /// The image's colours [default: the .pal of the model's name, if there is one]
-    #[arg(long, value_name = "FILE", requires = "image", value_parser = batch::input())]
+    #[arg(long, value_name = "FILE", requires = "picture", value_parser = batch::input())]
     palette: Option<PathBuf>,
     /// The frames a second of a GIF
     #[arg(long, value_name = "N", default_value_t = 10, value_parser = clap::value_parser!(u32).range(1..=50))]
@@ -71,6 +82,9 @@ pub struct Arguments {
     #[command(flatten)]
     flags: Flags,
 }
+
+#[derive(Clone)]
+struct Times(Vec<Time>);
 
 impl Arguments {
     fn model(&self) -> Option<&Path> {
@@ -116,12 +130,17 @@ fn draw(arguments: &Arguments, kinds: &AtomicKinds, text: &Path) -> Result<(), F
     }
     let kind = |path: &Path| path.extension().unwrap_or_default().to_ascii_lowercase();
     if arguments.image.as_ref().is_some_and(|path| kind(path) != "png" && kind(path) != "gif") {
-        return Err(Failure::Usage("the name after --image must end in .png or .gif".into()));
+        return Err(Failure::Usage(
+            "the name after --image must end in .png or .gif; for an .svg, use --figure".into(),
+        ));
     }
+    let wrong_name = || Failure::Usage("the name after --figure must end in .svg or .png".into());
+    let format = arguments.figure.as_ref().map(|path| Format::of(path).ok_or_else(wrong_name)).transpose()?;
     let mut subject = Subject::open(arguments, kinds)?;
-    match &arguments.image {
-        Some(path) => write_image(arguments, &mut subject, path, kind(path) == "gif"),
-        None => write_text(arguments, &mut subject, text),
+    match (&arguments.image, arguments.figure.as_ref().zip(format)) {
+        (Some(path), _) => write_image(arguments, &mut subject, path, kind(path) == "gif"),
+        (_, Some((path, format))) => figure::write(arguments, &mut subject, path, format),
+        _ => write_text(arguments, &mut subject, text),
     }?;
     if subject.was_interrupted() { Err(Failure::Message("interrupted".into())) } else { Ok(()) }
 }
@@ -161,23 +180,13 @@ fn write_image(
     let framing = match arguments.slice(lattice)? {
         Some(slice) => Framing::Sheet(Sheet::one(lattice, &slice)),
         None if Diagram::suits(lattice) => Framing::past(lattice.cells(), is_film),
-        None if lattice.size.iter().skip(2).product::<usize>() > Sheet::MOST_PANELS => {
-            return Err(Failure::Usage(format!(
-                "an image holds {} slices at most; choose one with -f",
-                Sheet::MOST_PANELS
-            )));
-        }
-        None => Framing::Sheet(Sheet::all(lattice, [0, 1], 1.5)),
+        None => Framing::Sheet(all_slices(lattice, 1.5)?),
     };
     let mut shot = Shot::new(framing, 0, if is_film { Shot::FILM_SIDE } else { Shot::STILL_SIDE });
     let bands = bands(arguments, &mut subject.sources)?;
     let mut file = OutputFile::create(path, &subject.sources)?;
     let failed = |error: io::Error| cannot_write(path, &error);
-    let is_main = arguments.port.is_none() || arguments.palette.is_some();
-    let palette = |subject: &mut Subject| {
-        let survey = subject.survey();
-        Palette::new(if survey.suits(&bands, is_main) { &bands } else { &[] }, survey, Theme::Light)
-    };
+    let palette = |subject: &mut Subject| palette(arguments, subject, &bands);
 
     let mut gif = if is_film { Some(Gif::new(&mut file, arguments.fps).map_err(failed)?) } else { None };
     let mut schedule = arguments.schedule();
@@ -213,6 +222,20 @@ fn write_image(
         terminal::say("note: some values lie outside every range of the .pal; their cells are dotted");
     }
     outcome.map(drop)
+}
+
+fn all_slices(lattice: &Lattice, aspect: f64) -> Result<Sheet, Failure> {
+    if lattice.size.iter().skip(2).product::<usize>() > Sheet::MOST_PANELS {
+        let most = Sheet::MOST_PANELS;
+        return Err(Failure::Usage(format!("an image holds {most} slices at most; choose one with -f")));
+    }
+    Ok(Sheet::all(lattice, Slice::first(lattice).axes, aspect))
+}
+
+fn palette(arguments: &Arguments, subject: &mut Subject, bands: &[Band]) -> Palette {
+    let is_main = arguments.port.is_none() || arguments.palette.is_some();
+    let survey = subject.survey();
+    Palette::new(if survey.suits(bands, is_main) { bands } else { &[] }, survey, Theme::Light)
 }
 
 fn bands(arguments: &Arguments, sources: &mut Sources) -> Result<Vec<Band>, Failure> {

@@ -68,7 +68,7 @@ enum Command {
     Sweep(sweep::Arguments),
     /// Find errors, and rules that are incomplete, ambiguous, non-deterministic or unreachable
     Check(check::Arguments),
-    /// Show a run or a log as text grids, a PNG or an animated GIF
+    /// Show a run or a log as text grids, a PNG, an animated GIF or a figure for a paper
     Draw(draw::Arguments),
     /// Print a log as CD++'s drawlog does, with drawlog's flags
     Drawlog(drawlog::Arguments),

@@ -12,7 +12,7 @@ use crate::syntax::Setting;
 #[derive(clap::Args, Default)]
 pub struct Settings {
     /// Give a parameter, or a macro that is one number, another value
-    #[arg(long = "set", value_name = "NAME=VALUE")]
+    #[arg(id = "set", long, value_name = "NAME=VALUE")]
     pub all: Vec<Setting>,
 }
 

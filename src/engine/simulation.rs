@@ -11,7 +11,7 @@ use super::round::{Round, RunState, Totals};
 use super::state::{Entry, SpaceState};
 use super::wiring::Wiring;
 use crate::measure::{Gauge, Meter, Scene};
-use crate::model::{CellId, Model, Store};
+use crate::model::{CellId, Channel, Model};
 use crate::rules::Situation;
 use crate::source::Diagnostic;
 use crate::value::{Column, Moment, Time};
@@ -180,8 +180,8 @@ impl Simulation {
         &self.state.spaces[space].variables[variable]
     }
 
-    pub fn column(&self, space: usize, store: Store) -> &Column {
-        self.state.spaces[space].column(store)
+    pub fn column(&self, space: usize, channel: Channel) -> &Column {
+        self.state.spaces[space].column(channel)
     }
 
     /// The present value of each of the model's measures; NaN is `?`.
@@ -191,7 +191,7 @@ impl Simulation {
 
     /// Lends the run's meter, and the cells as they are now.
     pub fn with_meter<T>(&self, read: impl FnOnce(&mut Meter, Scene) -> T) -> T {
-        let column = &|space, store| self.column(space, store);
+        let column = &|space, channel| self.column(space, channel);
         let scene =
             Scene { model: &self.model, column, time: self.time(), tolerance: self.options.tolerance };
         read(&mut self.state.meter.lock().unwrap_or_else(PoisonError::into_inner), scene)

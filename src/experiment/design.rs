@@ -74,12 +74,6 @@ impl Design {
         indices
     }
 
-    /// The inverse of [`indices`](Self::indices).
-    pub fn setting_at(&self, indices: &[u64]) -> u64 {
-        let digits = self.varied.iter().zip(indices);
-        digits.fold(0, |setting, (varied, index)| setting * varied.values.count() + index)
-    }
-
     /// The value of each varied parameter.
     pub fn values(&self, setting: u64) -> Vec<f64> {
         self.varied

@@ -3,10 +3,11 @@
 //! 1. A [`Design`] says which runs there are, from the [`Values`] of each parameter that is varied.
 //! 2. A [`Sweep`] is a design with its model. It gives an [`Outcome`] for each run, in order, on any number of threads.
 //! 3. `table` writes outcomes as CSV and reads them back. A [`Stamp`] beside the file says what made it.
-//! 4. A [`Summary`] gathers them into means and intervals.
+//! 4. A [`Summary`] gathers them into means and intervals, and a [`Plot`] draws those.
 //!
 //! `saved` holds the experiments that are saved with a model.
 
+mod charts;
 mod design;
 mod models;
 mod moments;
@@ -19,6 +20,7 @@ pub mod table;
 mod tests;
 mod values;
 
+pub use charts::{Gathered, MOST_CURVES, Plot, Reading, Shape, Spot};
 pub use design::{Design, Part, Varied};
 pub use moments::Moments;
 pub use stamp::Stamp;

@@ -69,7 +69,7 @@ pub type Sends = Vec<(usize, Value)>;
 impl Cell {
     /// A cell that is about to announce its initial value, with no delay.
     pub fn new(id: CellId, space: &Space, start: &Start, experiment: &Experiment) -> Self {
-        let computed = vec![start.values.get(id.index); space.ports.len()];
+        let computed: Vec<Value> = start.ports.iter().map(|column| column.get(id.index)).collect();
         let values = computed.iter().cloned().enumerate().collect();
         let initial = Entry {
             sigma: Time::ZERO,

@@ -10,6 +10,7 @@
 //!    - [`trace`]: what did these cells compute, queue and publish over the whole run?
 //!    - [`listing`]: what were the latest events?
 //!    - [`series`]: how many cells were in each state at each instant?
+//!    - [`readings`]: what were the measures at each instant?
 //!    - [`overlays`]: which cells were active, and what did the space look like before?
 //! 4. [`breakpoints`], which looks at the present after each round.
 
@@ -18,6 +19,7 @@ mod causes;
 pub mod listing;
 mod overlays;
 mod past;
+mod readings;
 mod series;
 #[cfg(test)]
 pub mod tests;
@@ -30,12 +32,13 @@ pub use breakpoints::{Breakpoint, BreakpointMonitor, Condition, Hit};
 pub use causes::{PastEvaluation, Sender, Why};
 pub use overlays::{Activity, Marks, Rows};
 pub use past::{Past, Record};
+pub use readings::Readings;
 pub use series::Series;
 
 use crate::engine::{Injection, Simulation, Unobserved};
 use crate::model::{CellId, ComponentKind, Model, Pin};
 use crate::platform::Instant;
-use crate::value::{Column, Moment, Time, Value};
+use crate::value::{Moment, Time, Value};
 
 /// The bytes that checkpoints may take.
 pub const DEFAULT_BUDGET: usize = 512 << 20;
@@ -48,23 +51,6 @@ const RUNNING_PER_COPY: u32 = 8;
 
 /// Asked between rounds whether to give up.
 pub type Stop<'a> = &'a dyn Fn() -> bool;
-
-/// One of the values that every cell of a space has.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Field {
-    /// As published.
-    Port(usize),
-    Variable(usize),
-}
-
-impl Field {
-    pub fn column(self, simulation: &Simulation, space: usize) -> &Column {
-        match self {
-            Self::Port(port) => simulation.published(space, port),
-            Self::Variable(variable) => simulation.variable(space, variable),
-        }
-    }
-}
 
 /// A moment to go to need not be one at which a round ran. It then means the last round before it.
 impl Moment {

@@ -3,8 +3,9 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use super::{Field, Past, Record, Stop};
+use super::{Past, Record, Stop};
 use crate::engine::{Event, Interest, Observer, Simulation, Unobserved};
+use crate::model::Channel;
 use crate::rules::RuleId;
 use crate::value::{Column, Moment, Time};
 
@@ -131,7 +132,7 @@ pub struct Rows {
 struct RowsKey {
     past: u64,
     space: usize,
-    field: Field,
+    field: Channel,
 }
 
 impl Rows {
@@ -140,7 +141,7 @@ impl Rows {
         past: &Past,
         present: &Simulation,
         space: usize,
-        field: Field,
+        field: Channel,
         count: usize,
         earlier: Option<&Self>,
         stop: Stop,
@@ -159,7 +160,7 @@ impl Rows {
                 rows.extend(earlier.rows.iter().skip(skipped as usize).take(usable as usize).cloned());
             }
         }
-        let row = |run: &Simulation| (run.time(), Arc::new(field.column(run, space).clone()));
+        let row = |run: &Simulation| (run.time(), Arc::new(run.column(space, field).clone()));
         let next = first + rows.len() as u64;
         if next < last {
             let mut run = past.restore_by(|totals| totals.instants < next);

@@ -1,7 +1,8 @@
 //! A space in a few numbers for each instant: how many cells are in each state, and the least, mean and greatest.
 
-use super::{Field, Record};
+use super::Record;
 use crate::engine::{Simulation, Unobserved};
+use crate::model::Channel;
 use crate::value::{Column, Time};
 
 /// With more distinct values than this, a space has no states to count.
@@ -26,7 +27,7 @@ impl Sample {
 
 pub struct Series {
     pub space: usize,
-    pub field: Field,
+    pub field: Channel,
     /// Which item stands for a tuple.
     pub item: usize,
     /// In the order they were met, with NaN for `?`; `None` once there are too many.
@@ -36,7 +37,7 @@ pub struct Series {
 }
 
 impl Series {
-    pub fn new(space: usize, field: Field) -> Self {
+    pub fn new(space: usize, field: Channel) -> Self {
         Self { space, field, item: 0, states: Some(vec![]), samples: vec![] }
     }
 
@@ -101,7 +102,7 @@ impl Record for Series {
         let is_first = simulation.now().is_none();
         let _ = simulation.step_round(&mut Unobserved);
         if is_first || simulation.is_at_end_of_instant() {
-            let sample = batch.sample(simulation.time(), batch.field.column(simulation, batch.space));
+            let sample = batch.sample(simulation.time(), simulation.column(batch.space, batch.field));
             batch.push(sample);
         }
     }

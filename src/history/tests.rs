@@ -4,6 +4,7 @@ use super::listing::{Filter, Kind, Listing};
 use super::trace::{Fate, Subject, Trace};
 use super::*;
 use crate::engine::{Event, Options};
+use crate::model::Channel;
 use crate::rules::RuleId;
 use crate::testing::random_model::{Dice, RandomModel};
 use crate::testing::{model, seeded, simulation};
@@ -153,7 +154,7 @@ proptest! {
             }
             earlier = Some(why);
 
-            let latest = Rows::of(history.past(), state, 0, Field::Port(0), 3, rows.as_ref(), NEVER).unwrap();
+            let latest = Rows::of(history.past(), state, 0, Channel::Port(0), 3, rows.as_ref(), NEVER).unwrap();
             prop_assert_eq!(latest.rows.len() as u64, state.totals().instants.min(3));
             for (time, column) in &latest.rows {
                 let then = states.iter().rfind(|then| then.time() <= *time && then.now() <= state.now()).unwrap();
@@ -266,7 +267,7 @@ fn overlays_series_and_listings_count_the_same_events() {
     );
     assert_eq!(*past.gather(Activity::new(past, 0), end, NEVER).unwrap().changes, [6, 2]);
 
-    let series = past.gather(Series::new(0, Field::Port(0)), end, NEVER).unwrap();
+    let series = past.gather(Series::new(0, Channel::Port(0)), end, NEVER).unwrap();
     let sample = series.samples.iter().find(|sample| sample.time == ms(15)).unwrap();
     assert_eq!(
         (series.states.as_deref(), sample.summary, sample.count(1)),

@@ -23,7 +23,7 @@ pub static PICTURES: &[(&str, &[u8])] =
 
 pub static SHELVES: &[Shelf] = &[
     Shelf {
-        title: "A course in six lessons",
+        title: "A course in seven lessons",
         is_course: true,
         samples: &[
             sample!("course/first-rule", 2500, "studio.ron"),
@@ -32,6 +32,7 @@ pub static SHELVES: &[Shelf] = &[
             sample!("course/simultaneous", 1000, "studio.ron"),
             sample!("faulty/faulty-rules", 1000, "studio.ron"),
             sample!("course/coupling", 1500, "studio.ron"),
+            sample!("course/experiments", 7000, "studio.ron"),
         ],
     },
     Shelf {

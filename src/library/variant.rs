@@ -18,10 +18,13 @@ pub enum Variant {
     /// 0 is none.
     Quantum(f64),
     Seed(u64),
+    /// The model as it was. Only the studio has that, and it is not saved.
+    BeforeEdit,
 }
 
 impl Variant {
     /// A run, before its first round, that differs from `original` in just this way.
+    /// For [`BeforeEdit`](Self::BeforeEdit), `original` is a run of the earlier model.
     pub fn of(self, original: &Simulation) -> Simulation {
         let (mut model, mut options) = (original.model().clone(), original.options().clone());
         match self {
@@ -40,6 +43,7 @@ impl Variant {
             Self::OtherOrder => options.serial ^= true,
             Self::Quantum(quantum) => options.quantum = Some(quantum),
             Self::Seed(seed) => options.seed = seed,
+            Self::BeforeEdit => {}
         }
         Simulation::new(model, Options { count_firings: false, ..options })
     }
@@ -53,6 +57,7 @@ impl Variant {
                 quantum(run).map_or("No quantum".into(), |quantum| format!("Quantum {quantum}"))
             }
             Self::Seed(_) => format!("Seed {}", run.options().seed),
+            Self::BeforeEdit => self.title().into(),
         }
     }
 
@@ -69,6 +74,7 @@ impl Variant {
             Self::OtherOrder => "Serial against parallel",
             Self::Quantum(_) => "Another quantum",
             Self::Seed(_) => "Another seed",
+            Self::BeforeEdit => "Before the last edit",
         }
     }
 }

@@ -4,7 +4,7 @@ use super::Scene;
 use super::partial::{Partial, Tree};
 use super::plain::{self, cells_of};
 use super::stale::Stale;
-use crate::model::{Space, Stencil, Store};
+use crate::model::{Channel, Space, Stencil};
 use crate::random::Key;
 use crate::rules::{
     BLOCK, Block, BlockEvaluator, ExprKind, Leaf, Read, Total, TotalKind, Truth, suits_blocks,
@@ -64,12 +64,13 @@ impl ByBlocks {
     /// A column may come to hold tuples at any time.
     fn suits_blocks(&self, scene: Scene, index: usize, total: &Total) -> bool {
         let space = &scene.model.spaces[index];
-        let has_tuples = |store: Store| {
-            (matches!(store, Store::Port(_)) && space.border_value.is_tuple())
-                || matches!((scene.column)(index, store).cells(), Cells::Tuples(_) | Cells::Mixed(_))
+        let has_tuples = |channel: Channel| {
+            (matches!(channel, Channel::Port(_)) && space.border_value.is_tuple())
+                || matches!((scene.column)(index, channel).cells(), Cells::Tuples(_) | Cells::Mixed(_))
         };
-        let counts_tuples = self.counts_neighbours && (0..space.ports.len()).map(Store::Port).any(has_tuples);
-        let reads_tuples = |read: usize| has_tuples(Store::of(&total.reads[read]));
+        let counts_tuples =
+            self.counts_neighbours && (0..space.ports.len()).map(Channel::Port).any(has_tuples);
+        let reads_tuples = |read: usize| has_tuples(Channel::of(&total.reads[read]));
         !counts_tuples && total.parts().into_iter().all(|part| suits_blocks(part, &reads_tuples))
     }
 }
@@ -87,7 +88,7 @@ impl Reader<'_, '_> {
     /// The variables of a total stand for its reads.
     fn read_slot(&self, slot: usize, item: Option<usize>, out: &mut [f64]) {
         let read = &self.total.reads[slot];
-        let column = (self.scene.column)(self.index, Store::of(read));
+        let column = (self.scene.column)(self.index, Channel::of(read));
         match read {
             Read::Port { offset, .. } if !offset.is_origin() => {
                 self.read_around(column, self.offsets, slot, item, out)
@@ -151,7 +152,7 @@ impl Block for Reader<'_, '_> {
             Leaf::Item { variable, item } => self.read_slot(variable, Some(item), out),
             Leaf::Neighbour { neighbour, port } => {
                 self.read_around(
-                    (self.scene.column)(self.index, Store::Port(port)),
+                    (self.scene.column)(self.index, Channel::Port(port)),
                     &space.reads,
                     neighbour,
                     None,

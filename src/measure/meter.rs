@@ -6,7 +6,7 @@ use super::blocks::ByBlocks;
 use super::census::{Census, Terms};
 use super::stale::Changes;
 use super::{Gauge, Scene};
-use crate::model::Store;
+use crate::model::Channel;
 use crate::rules::{Read, Total};
 
 /// It must be told of every change. It keeps nothing for a total until that is first read.
@@ -14,7 +14,7 @@ use crate::rules::{Read, Total};
 pub struct Meter {
     kept: Vec<Kept>,
     /// Each with its space and its column.
-    censuses: Vec<(usize, Store, Census)>,
+    censuses: Vec<(usize, Channel, Census)>,
 }
 
 struct Kept {
@@ -65,9 +65,9 @@ impl Meter {
     }
 
     fn census_of(&mut self, scene: Scene, space: usize, read: &Read) -> usize {
-        let store = Store::of(read);
-        self.censuses.iter().position(|known| (known.0, known.1) == (space, store)).unwrap_or_else(|| {
-            self.censuses.push((space, store, Census::new(&scene.model.spaces[space], read)));
+        let channel = Channel::of(read);
+        self.censuses.iter().position(|known| (known.0, known.1) == (space, channel)).unwrap_or_else(|| {
+            self.censuses.push((space, channel, Census::new(&scene.model.spaces[space], read)));
             self.censuses.len() - 1
         })
     }
@@ -82,8 +82,8 @@ impl Gauge for Meter {
             match way {
                 Way::Blocks(blocks) => return blocks.total(scene, space, total),
                 Way::Census(census, terms) => {
-                    let (_, store, census) = &mut self.censuses[*census];
-                    let column = (scene.column)(space, *store);
+                    let (_, channel, census) = &mut self.censuses[*census];
+                    let column = (scene.column)(space, *channel);
                     if let Some(dictionary) = column.dictionary() {
                         terms.extend(total, dictionary, scene.tolerance);
                         if terms.are_exact(total.kind) {

@@ -18,7 +18,7 @@ pub use meter::Meter;
 pub use plain::Plain;
 pub use stale::Changes;
 
-use crate::model::{Model, Store};
+use crate::model::{Channel, Model};
 use crate::rules::{Cond, Evaluator, Expr, Formula, Situation, Total, Truth};
 use crate::value::{Column, Time, Value};
 
@@ -27,7 +27,7 @@ use crate::value::{Column, Time, Value};
 pub struct Scene<'a> {
     pub model: &'a Model,
     /// By space: the published values of a port, or the values of a variable.
-    pub column: &'a dyn Fn(usize, Store) -> &'a Column,
+    pub column: &'a dyn Fn(usize, Channel) -> &'a Column,
     pub time: Time,
     pub tolerance: f64,
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::partial::{Partial, Tree};
 use super::{Gauge, Scene};
-use crate::model::Store;
+use crate::model::Channel;
 use crate::rules::{BLOCK, Evaluator, ExprKind, Read, Situation, Total, Truth};
 use crate::value::Value;
 
@@ -35,13 +35,13 @@ pub fn partial(scene: Scene, index: usize, total: &Total, cells: Range<usize>) -
     for cell in cells {
         let position = space.lattice.coordinates(cell);
         let published = |offset: &[i32], port: usize| match space.lattice.neighbour(&position, offset) {
-            Some(neighbour) => (scene.column)(index, Store::Port(port)).get(neighbour),
+            Some(neighbour) => (scene.column)(index, Channel::Port(port)).get(neighbour),
             None => space.border_value.clone(),
         };
         situation.variables.clear();
         situation.variables.extend(total.reads.iter().map(|read| match read {
             Read::Port { offset, port } => published(offset, *port),
-            Read::Variable(variable) => (scene.column)(index, Store::Variable(*variable)).get(cell),
+            Read::Variable(variable) => (scene.column)(index, Channel::Variable(*variable)).get(cell),
         }));
         for (port, seen) in situation.neighbours.iter_mut().enumerate().filter(|_| counts_neighbours) {
             seen.iter_mut()

@@ -62,6 +62,7 @@ pub static KEYS: &[Key] = {
         key("initialCellsValue", Space, "start.val", "A file of lines (row,column) = value."),
         key("initialMapValue", Space, "start.map", "A file of one value a line, the last coordinate changing fastest."),
         key("initialVariablesValue", Space, "start.var", "A file of lines (row,column) = one value for each state variable."),
+        ours("initialPortsValue", "start.ports", "A file of lines (row,column) = one value for each neighbour port. Other cells start with their own value on every port."),
         ours("states", "0=dead 1=alive", "The values that a cell may hold, with names for the key and for rules."),
         ours("borderValue", "0", "The value beyond an unwrapped border."),
         ours("lattice", "hexagonal", "The shape of the cells: square, hexagonal or triangular."),

@@ -94,6 +94,15 @@ impl Lattice {
         self.size.len()
     }
 
+    /// `(:,:,2)`, for the slice along `axes` that holds `cell`.
+    pub fn slice_name(&self, axes: [usize; 2], cell: usize) -> String {
+        let part = |(axis, at): (usize, &i32)| if axes.contains(&axis) { ":".into() } else { at.to_string() };
+        format!(
+            "({})",
+            self.coordinates(cell).iter().enumerate().map(part).collect::<Vec<String>>().join(",")
+        )
+    }
+
     /// `cellPos(axis)` of the cells from `first` on; NaN if there is no such axis.
     pub fn positions(&self, axis: usize, first: usize, out: &mut [f64]) {
         let Some(&size) = self.size.get(axis) else { return out.fill(f64::NAN) };

@@ -20,7 +20,7 @@ pub use load::{Loaded, fitting_events, load, load_events, load_with, read_events
 pub use network::{Component, ComponentKind, Link, Network, Pin, Side};
 pub use parameter::{Measure, Origin, Parameter};
 pub use select::SelectRank;
-pub use space::{MacroState, Semantics, Space, State, Store, Zone};
+pub use space::{Channel, MacroState, Semantics, Space, State, Zone};
 pub use start::{InitialFormula, Start};
 pub use stencil::{OUTSIDE, Stencil};
 

@@ -32,12 +32,12 @@ impl State {
 
 /// Where each cell keeps a value: one of its ports or of its variables.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Store {
+pub enum Channel {
     Port(usize),
     Variable(usize),
 }
 
-impl Store {
+impl Channel {
     pub fn of(read: &Read) -> Self {
         match *read {
             Read::Port { port, .. } => Self::Port(port),
@@ -49,7 +49,7 @@ impl Store {
 /// A state that a macro names. Unlike one in `states`, it does not say that there are no others.
 #[derive(Clone, Debug)]
 pub struct MacroState {
-    pub store: Store,
+    pub channel: Channel,
     pub state: State,
 }
 
@@ -88,9 +88,12 @@ pub struct Space {
     /// Port 0 is the cell's own value, and its name is empty. The rest are `neighborPorts`.
     pub ports: Vec<String>,
     pub variables: Vec<String>,
-    /// What every port of each cell starts with, under seed 0. See [`start`](Self::start) for other seeds.
+    /// What each cell starts with, under seed 0. See [`start`](Self::start) for other seeds.
     pub initial: Column,
     pub initial_variables: Vec<Column>,
+    /// By neighbour port, what `initialPortsValue` gives; empty if there is no such clause.
+    /// A cell that is [`UNGIVEN`](InitialFormula::UNGIVEN) there starts with its own value.
+    pub given_ports: Vec<Column>,
     pub initial_formulas: Vec<InitialFormula>,
     /// The ports through which links reach single cells.
     pub cell_inputs: Vec<String>,
@@ -120,13 +123,20 @@ impl Space {
     }
 
     pub fn state_name(&self, value: &Value) -> Option<String> {
-        self.named_states(Store::Port(0)).find(|state| state.value == *value)?.label()
+        self.named_states(Channel::Port(0)).find(|state| state.value == *value)?.label()
+    }
+
+    pub fn has(&self, channel: Channel) -> bool {
+        match channel {
+            Channel::Port(port) => port < self.ports.len(),
+            Channel::Variable(variable) => variable < self.variables.len(),
+        }
     }
 
     /// Those of `states`, and then those that macros name.
-    pub fn named_states(&self, store: Store) -> impl Iterator<Item = &State> {
-        let declared = self.states.iter().filter(move |_| store == Store::Port(0));
-        let by_macros = self.macro_states.iter().filter(move |named| named.store == store);
+    pub fn named_states(&self, channel: Channel) -> impl Iterator<Item = &State> {
+        let declared = self.states.iter().filter(move |_| channel == Channel::Port(0));
+        let by_macros = self.macro_states.iter().filter(move |named| named.channel == channel);
         declared.chain(by_macros.map(|named| &named.state))
     }
 

@@ -1,6 +1,8 @@
 //! Initial values that a formula gives. They depend on the seed if it draws.
 
-use super::{Lattice, Space};
+use std::borrow::Cow;
+
+use super::{Channel, Lattice, Space};
 use crate::random::Key;
 use crate::rules::{
     BLOCK, Block, BlockEvaluator, Evaluator, Expr, ExprKind, Leaf, Node, Situation, suits_blocks,
@@ -9,8 +11,7 @@ use crate::value::{Column, DEFAULT_TOLERANCE, Value};
 
 /// What the cells of a space begin a run with.
 pub struct Start {
-    /// Of every port.
-    pub values: Column,
+    pub ports: Vec<Column>,
     pub variables: Vec<Column>,
 }
 
@@ -94,10 +95,31 @@ impl Space {
             _ => under_seed_zero.clone(),
         };
         let variables = self.initial_variables.iter().enumerate();
+        let own = column(None, &self.initial);
         Start {
-            values: column(None, &self.initial),
+            ports: (0..self.ports.len()).map(|port| self.port_over(port, &own).into_owned()).collect(),
             variables: variables.map(|(variable, initial)| column(Some(variable), initial)).collect(),
         }
+    }
+
+    /// Under seed 0.
+    pub fn initial_of(&self, channel: Channel) -> Cow<'_, Column> {
+        match channel {
+            Channel::Port(port) => self.port_over(port, &self.initial),
+            Channel::Variable(variable) => Cow::Borrowed(&self.initial_variables[variable]),
+        }
+    }
+
+    /// What a port starts with, given the cells' `own` values.
+    fn port_over<'a>(&self, port: usize, own: &'a Column) -> Cow<'a, Column> {
+        let mut column = Cow::Borrowed(own);
+        let given = port.checked_sub(1).and_then(|port| self.given_ports.get(port));
+        for (cell, value) in given.into_iter().flat_map(Column::iter).enumerate() {
+            if value.number() != InitialFormula::UNGIVEN {
+                column.to_mut().set(cell, &value);
+            }
+        }
+        column
     }
 
     pub fn initial_formula(&self, variable: Option<usize>) -> Option<&InitialFormula> {

@@ -141,6 +141,11 @@ impl Palette {
         self.background
     }
 
+    /// The least and the greatest value that has been met.
+    pub fn range(&self) -> [f64; 2] {
+        self.range
+    }
+
     pub fn has_undefined(&self) -> bool {
         self.has_undefined
     }

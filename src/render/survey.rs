@@ -2,7 +2,7 @@
 
 use super::Field;
 use crate::formats::palette::Band;
-use crate::model::{Space, State, Store};
+use crate::model::{Channel, Space, State};
 use crate::rules::{Expr, ExprKind, Operator};
 
 /// With more distinct values than this, hues can no longer be told apart.
@@ -36,8 +36,8 @@ impl Survey {
         if port == 0 {
             survey.declare(&space.states, item);
         }
-        survey.observe(Field { column: &space.initial, item });
-        survey.foresee(space, Store::Port(port), item);
+        survey.observe(Field { column: &space.initial_of(Channel::Port(port)), item });
+        survey.foresee(space, Channel::Port(port), item);
         let results = space.rules.rules.iter().flat_map(|rule| &rule.results);
         for (to, result) in results {
             if *to == Some(port) {
@@ -50,7 +50,7 @@ impl Survey {
     pub fn of_variable(space: &Space, variable: usize, item: usize) -> Self {
         let mut survey = Self::default();
         survey.observe(Field { column: &space.initial_variables[variable], item });
-        survey.foresee(space, Store::Variable(variable), item);
+        survey.foresee(space, Channel::Variable(variable), item);
         let assignments = space.rules.rules.iter().flat_map(|rule| &rule.assignments);
         for (to, result) in assignments {
             if *to == variable {
@@ -61,11 +61,11 @@ impl Survey {
     }
 
     /// Notes the states that macros name, and those that another seed may start with.
-    fn foresee(&mut self, space: &Space, store: Store, item: usize) {
-        for named in space.macro_states.iter().filter(|named| named.store == store && item == 0) {
+    fn foresee(&mut self, space: &Space, channel: Channel, item: usize) {
+        for named in space.macro_states.iter().filter(|named| named.channel == channel && item == 0) {
             self.note(named.state.value.number());
         }
-        let variable = if let Store::Variable(variable) = store { Some(variable) } else { None };
+        let variable = if let Channel::Variable(variable) = channel { Some(variable) } else { None };
         if let Some(initial) = space.initial_formula(variable) {
             self.expect(&initial.formula, item);
         }

@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use super::{Cond, Expr, ExprKind, Node};
-use crate::source::Span;
 use crate::value::Coordinates;
 
 /// `T` is an [`Expr`] or a [`Cond`].
@@ -23,7 +22,6 @@ pub struct Formula<T> {
 #[derive(Clone, Debug)]
 pub struct Total {
     pub kind: TotalKind,
-    pub span: Span,
     /// What each cell contributes. For `count` it is 1.
     pub term: Expr,
     /// Only the cells for which this is true take part.

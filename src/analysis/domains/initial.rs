@@ -11,7 +11,7 @@ use crate::analysis::budget::Budget;
 use crate::analysis::logic::{Assumptions, Set, Term};
 use crate::analysis::partition::{CellInput, Regions};
 use crate::analysis::symbolic::SymbolicCell;
-use crate::model::{AtomicModel, ComponentKind, Model, Network, Pin, Side};
+use crate::model::{AtomicModel, Channel, ComponentKind, Model, Network, Pin, Side};
 use crate::rules::{Expr, ExprKind, Node};
 use crate::syntax::Tree;
 use crate::value::{Cells, Column, Value, parse_number};
@@ -38,7 +38,7 @@ fn cell_input(network: &Network, pin: Pin) -> Option<(usize, CellInput)> {
 pub fn widest_tuple(model: &Model) -> usize {
     let mut widest = 1;
     for space in &model.spaces {
-        let columns = space.initial_variables.iter().chain([&space.initial]);
+        let columns = space.initial_variables.iter().chain(&space.given_ports).chain([&space.initial]);
         widest = columns.map(Column::width).fold(widest, usize::max);
         let declared = space.states.iter().map(|state| &state.value).chain([&space.border_value]);
         widest = declared.fold(widest, |widest, value| widest.max(value.items().len()));
@@ -78,7 +78,8 @@ impl Initial {
         let space = &model.spaces[index];
         let width = self.domains.width;
         let regions = self.domains.regions[index].clone();
-        let by_region = |column| scan(column, regions.count(), |cell| regions.of(space, cell), width, budget);
+        let by_region =
+            |column: &Column| scan(column, regions.count(), |cell| regions.of(space, cell), width, budget);
         let states: Vec<Value> = space.states.iter().map(|state| state.value.clone()).collect();
         let states = Domain::of(&states, width);
         for (region, values) in by_region(&space.initial).iter().enumerate() {
@@ -89,6 +90,11 @@ impl Initial {
             for port in 0..space.ports.len() {
                 let slot = Slot::new(index, Holder::Port(port), region);
                 self.domains.add(slot, if is_declared(model, slot) { &states } else { values });
+            }
+        }
+        for port in 1..=space.given_ports.len() {
+            for (region, values) in by_region(&space.initial_of(Channel::Port(port))).iter().enumerate() {
+                self.domains.add(Slot::new(index, Holder::Port(port), region), values);
             }
         }
         for (variable, column) in space.initial_variables.iter().enumerate() {

@@ -10,7 +10,7 @@ use crate::cli::replay::{OpenLog, choose_port, choose_space, open_log};
 use crate::cli::simulate::Run;
 use crate::cli::{Failure, terminal};
 use crate::engine::Unobserved;
-use crate::model::Lattice;
+use crate::model::{Channel, Lattice, State};
 use crate::render::{LogReel, Reel, Survey, main_port};
 use crate::source::Sources;
 use crate::value::{Column, Time};
@@ -18,6 +18,9 @@ use crate::value::{Column, Time};
 pub(super) struct Subject {
     origin: Origin,
     pub lattice: Lattice,
+    pub states: Vec<State>,
+    /// The name of the port, or for the cells' own values that of the space.
+    pub title: String,
     /// Every file that was read.
     pub sources: Sources,
     pub progress: ProgressBar,
@@ -44,6 +47,8 @@ impl Subject {
         let run = Box::new(arguments.flags.start(model.clone(), arguments.until)?);
         Ok(Self {
             lattice: chosen.lattice.clone(),
+            states: chosen.named_states(Channel::Port(port)).cloned().collect(),
+            title: if port == 0 { &chosen.name } else { &chosen.ports[port] }.clone(),
             sources: run.sources.clone(),
             progress: run.progress.clone(),
             survey: Survey::of_port(chosen, port, 0),
@@ -61,6 +66,8 @@ impl Subject {
         };
         Ok(Self {
             lattice: chosen.lattice.clone(),
+            states: if chosen.ports[port].is_empty() { chosen.states.clone() } else { vec![] },
+            title: if chosen.ports[port].is_empty() { &chosen.name } else { &chosen.ports[port] }.clone(),
             sources,
             progress: terminal::progress(Some(replay.last_instant() as u64)),
             survey: replay.survey(space, port, 0),

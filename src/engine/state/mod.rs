@@ -20,7 +20,7 @@ pub use self::influencees::Influencees;
 pub use self::output::{LinkedOutput, Outlet};
 use super::options::Options;
 use super::scratch::Scratch;
-use crate::model::{Space, Start, Store};
+use crate::model::{Channel, Space, Start};
 use crate::random::Key;
 use crate::rules::{DelayKind, Situation};
 use crate::value::{Column, Moment, Time, Value};
@@ -100,10 +100,12 @@ impl SpaceState {
             Some(quantum) if quantum > 0.0 => Some(quantum),
             _ => None,
         };
-        let Start { values, variables } = space.start(options.seed);
-        let port = Port { published: values.clone(), computed: values };
+        let Start { ports, variables } = space.start(options.seed);
         Self {
-            ports: vec![port; space.ports.len()],
+            ports: ports
+                .into_iter()
+                .map(|values| Port { published: values.clone(), computed: values })
+                .collect(),
             variables,
             agenda: Agenda::new(cells, can_preempt || options.serial),
             cohort: Cohort::default(),
@@ -121,10 +123,10 @@ impl SpaceState {
     }
 
     /// What others see of a port, or the values of a variable.
-    pub fn column(&self, store: Store) -> &Column {
-        match store {
-            Store::Port(port) => &self.ports[port].published,
-            Store::Variable(variable) => &self.variables[variable],
+    pub fn column(&self, channel: Channel) -> &Column {
+        match channel {
+            Channel::Port(port) => &self.ports[port].published,
+            Channel::Variable(variable) => &self.variables[variable],
         }
     }
 

@@ -64,15 +64,20 @@ impl Loader<'_> {
         let component =
             self.add_component(&section.name, section.span(), ComponentKind::Coupled, parent, ports);
         if is_space(section) {
-            self.check_keys(section, Place::Space, &[]);
-            if let Some(space) = self.space(section, component) {
-                self.network.components[component].kind = ComponentKind::Space(self.spaces.len());
-                self.spaces.push(space);
-            }
+            self.add_space(section, component);
         } else {
             self.coupled(section, component);
         }
         component
+    }
+
+    /// Apart from its caller, which recurses and so must not have a space on its stack.
+    fn add_space(&mut self, section: &Section, component: usize) {
+        self.check_keys(section, Place::Space, &[]);
+        if let Some(space) = self.space(section, component) {
+            self.network.components[component].kind = ComponentKind::Space(self.spaces.len());
+            self.spaces.push(space);
+        }
     }
 
     fn coupled(&mut self, section: &Section, component: usize) {

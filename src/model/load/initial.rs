@@ -43,6 +43,11 @@ impl Loader<'_> {
         self.cells_from_file(section, lattice, &mut column);
         self.map_from_file(section, lattice, &mut column);
         space.initial = ground.complete(column, None, space);
+        if section.first("initialPortsValue").is_some() {
+            let ungiven = Column::filled(space.lattice.cells(), &InitialFormula::UNGIVEN.into());
+            space.given_ports = vec![ungiven; space.ports.len() - 1];
+            self.ports_from_file(section, &space.lattice, &mut space.given_ports);
+        }
     }
 
     pub(super) fn initial_variables(&mut self, section: &Section, space: &mut Space) {

@@ -6,12 +6,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::Loader;
-use crate::model::{MacroState, Origin, Parameter, Space, State, Store};
+use crate::model::{Channel, MacroState, Origin, Parameter, Space, State};
 use crate::rules::{Comparison, Cond, CondKind, Expr, ExprKind, Node};
 use crate::source::FileId;
 
-/// A store of one space.
-type Place = (usize, Store);
+/// A channel of one space.
+type Place = (usize, Channel);
 
 #[derive(Clone, Copy)]
 enum Role {
@@ -31,7 +31,7 @@ struct Uses<'a> {
     amounts: BTreeSet<usize>,
     given: BTreeMap<Place, BTreeSet<usize>>,
     tested: BTreeMap<Place, BTreeSet<usize>>,
-    /// The stores that some rule gives the result of a calculation.
+    /// The channels that some rule gives the result of a calculation.
     calculated: BTreeSet<Place>,
 }
 
@@ -56,12 +56,12 @@ impl Loader<'_> {
             uses.space = index;
             uses.read_rules(space);
         }
-        for ((space, store), macros) in uses.states() {
+        for ((space, channel), macros) in uses.states() {
             for index in macros {
                 let parameter = &mut self.parameters[index];
                 parameter.origin = Origin::StateMacro;
                 let state = State { value: parameter.value.into(), name: Some(parameter.name.clone()) };
-                self.spaces[space].macro_states.push(MacroState { store, state });
+                self.spaces[space].macro_states.push(MacroState { channel, state });
             }
         }
     }
@@ -73,12 +73,12 @@ impl Uses<'_> {
             self.condition(&rule.condition);
             rule.delay.iter().for_each(|delay| self.value(delay, Role::Amount));
             for (variable, expr) in &rule.assignments {
-                self.value(expr, Role::Given((self.space, Store::Variable(*variable))));
+                self.value(expr, Role::Given((self.space, Channel::Variable(*variable))));
             }
             for (port, expr) in &rule.results {
                 self.value(
                     expr,
-                    port.map_or(Role::Compared, |port| Role::Given((self.space, Store::Port(port)))),
+                    port.map_or(Role::Compared, |port| Role::Given((self.space, Channel::Port(port)))),
                 );
             }
         }
@@ -89,8 +89,11 @@ impl Uses<'_> {
             CondKind::Compare(comparison, sides) => {
                 let is_equality = matches!(comparison, Comparison::Equal | Comparison::NotEqual);
                 for (side, other) in [(&sides[0], &sides[1]), (&sides[1], &sides[0])] {
-                    let store = store_read_by(other).filter(|_| is_equality);
-                    self.value(side, store.map_or(Role::Compared, |store| Role::Tested((self.space, store))));
+                    let channel = channel_read_by(other).filter(|_| is_equality);
+                    self.value(
+                        side,
+                        channel.map_or(Role::Compared, |channel| Role::Tested((self.space, channel))),
+                    );
                 }
             }
             _ => self.children(Node::Cond(condition)),
@@ -113,7 +116,7 @@ impl Uses<'_> {
                 branches.iter().for_each(|branch| self.value(branch, role));
             }
             ExprKind::Count { value, port } => {
-                self.value(value, Role::Tested((self.space, Store::Port(*port))))
+                self.value(value, Role::Tested((self.space, Channel::Port(*port))))
             }
             kind => {
                 if let (
@@ -187,10 +190,10 @@ impl Uses<'_> {
     }
 }
 
-fn store_read_by(expr: &Expr) -> Option<Store> {
+fn channel_read_by(expr: &Expr) -> Option<Channel> {
     match expr.kind {
-        ExprKind::Neighbour { port, .. } => Some(Store::Port(port)),
-        ExprKind::Variable(variable) => Some(Store::Variable(variable)),
+        ExprKind::Neighbour { port, .. } => Some(Channel::Port(port)),
+        ExprKind::Variable(variable) => Some(Channel::Variable(variable)),
         _ => None,
     }
 }

@@ -55,6 +55,7 @@ impl Loader<'_> {
             variables,
             initial: Column::filled(0, &Value::Undefined),
             initial_variables: vec![],
+            given_ports: vec![],
             initial_formulas: vec![],
             cell_inputs: vec![],
             cell_outputs: vec![],

@@ -26,12 +26,11 @@ enum Target {
 
 impl Loader<'_> {
     pub(super) fn cells_from_file(&mut self, section: &Section, lattice: &Lattice, column: &mut Column) {
-        let Some((file, text)) = self.data_file(section, "initialCellsValue") else { return };
-        let columns = std::slice::from_mut(column);
-        let names = &|name: &str| self.constants.value(name);
-        let reader =
-            Assignments { target: Target::Cells, lattice, names, columns, findings: Findings::default() };
-        self.diagnostics.extend(reader.read(file, &text).into_diagnostics());
+        self.assignments(section, "initialCellsValue", Target::Cells, lattice, std::slice::from_mut(column));
+    }
+
+    pub(super) fn ports_from_file(&mut self, section: &Section, lattice: &Lattice, columns: &mut [Column]) {
+        self.assignments(section, "initialPortsValue", Target::Cells, lattice, columns);
     }
 
     pub(super) fn variables_from_file(
@@ -40,10 +39,20 @@ impl Loader<'_> {
         lattice: &Lattice,
         columns: &mut [Column],
     ) {
-        let Some((file, text)) = self.data_file(section, "initialVariablesValue") else { return };
+        self.assignments(section, "initialVariablesValue", Target::Variables, lattice, columns);
+    }
+
+    fn assignments(
+        &mut self,
+        section: &Section,
+        key: &str,
+        target: Target,
+        lattice: &Lattice,
+        columns: &mut [Column],
+    ) {
+        let Some((file, text)) = self.data_file(section, key) else { return };
         let names = &|name: &str| self.constants.value(name);
-        let reader =
-            Assignments { target: Target::Variables, lattice, names, columns, findings: Findings::default() };
+        let reader = Assignments { target, lattice, names, columns, findings: Findings::default() };
         self.diagnostics.extend(reader.read(file, &text).into_diagnostics());
     }
 

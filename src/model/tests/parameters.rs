@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::{SPACE, assert_says, initial, messages};
 use crate::atomic::AtomicKinds;
-use crate::model::{self, Loaded, Origin, Store, unknown_parameter};
+use crate::model::{self, Channel, Loaded, Origin, unknown_parameter};
 use crate::source::Buffers;
 use crate::testing::{load, load_with, model, sound};
 use crate::value::Time;
@@ -87,12 +87,12 @@ fn a_random_start_follows_the_seed_and_only_grows_with_a_density() {
         stateVariables : a b  stateValues : random random";
     let [sparse, dense] = ["", "density=0.6"].map(|setting| sound(load_set(text, "", setting)));
     let (first, second) = (sparse.spaces[0].start(0), sparse.spaces[0].start(1));
-    assert!(first.values == sparse.spaces[0].initial && first.values != second.values);
-    assert!(second.variables[0] != second.variables[1] && second.values.number(0) == 7.0);
-    let trees = second.values.iter().filter(|value| value.number() == 1.0).count();
+    assert!(first.ports[0] == sparse.spaces[0].initial && first.ports[0] != second.ports[0]);
+    assert!(second.variables[0] != second.variables[1] && second.ports[0].number(0) == 7.0);
+    let trees = second.ports[0].iter().filter(|value| value.number() == 1.0).count();
     assert!((2850..3150).contains(&trees), "{trees}");
-    let denser = dense.spaces[0].start(1).values;
-    assert!(second.values.iter().zip(denser.iter()).all(|(a, b)| a.number() <= b.number()));
+    let denser = dense.spaces[0].start(1).ports.remove(0);
+    assert!(second.ports[0].iter().zip(denser.iter()).all(|(a, b)| a.number() <= b.number()));
 }
 
 #[test]
@@ -160,7 +160,7 @@ fn macros_that_name_states_go_in_the_key_and_the_others_on_sliders() {
     let tunable: Vec<_> =
         tunable.map(|known| format!("{} {} {}", known.name, known.value, known.help)).collect();
     assert_eq!(tunable, ["risk 0.25 The chance to die", "pause 100 In ms", "oldest 9 "]);
-    let states = model.spaces[0].named_states(Store::Port(0)).map(|state| state.label().unwrap());
+    let states = model.spaces[0].named_states(Channel::Port(0)).map(|state| state.label().unwrap());
     assert_eq!(states.collect::<Vec<_>>(), ["well", "ill", "dead", "buried"]);
     assert_eq!(model.parameters[0].origin, Origin::StateMacro);
 }
@@ -175,4 +175,12 @@ fn a_macro_that_is_set_runs_as_if_it_were_edited() {
     let set = rules(load_set(EPIDEMIC, MACROS, "risk=0.9 dead=-7"));
     assert_eq!(set, rules(load_set(EPIDEMIC, &MACROS.replace("0.25", "0.9").replace("-1", "-7"), "")));
     assert_ne!(set, rules(load_set(EPIDEMIC, MACROS, "")));
+}
+
+#[test]
+fn a_file_gives_each_port_a_start_of_its_own() {
+    let text = format!("{SPACE}neighborPorts : a b  initialValue : 5  initialPortsValue : m.ports");
+    let start = sound(load_with(&text, &[("m.ports", "(0,1) = 1 [2,3]\n")])).spaces[0].start(0);
+    let cell = |cell| start.ports.iter().map(|port| port.get(cell).to_string()).collect::<Vec<_>>().join(" ");
+    assert_eq!([cell(0), cell(1)], ["5 5 5", "5 1 [2,3]"]);
 }

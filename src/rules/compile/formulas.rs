@@ -233,7 +233,7 @@ impl Compiler<'_> {
         else {
             return None;
         };
-        totals.push(Arc::new(Total { kind, span, term, condition, reads }));
+        totals.push(Arc::new(Total { kind, term, condition, reads }));
         Some(ExprKind::Variable(earlier.len() + totals.len() - 1))
     }
 }

@@ -64,7 +64,9 @@ fn language() -> Vec<Entry> {
         [("Functions", functions), ("Constants", constants)].into_iter().flat_map(|(heading, builtins)| {
             builtins.into_iter().map(move |known| (heading, known.signature.to_string(), known.help))
         });
-    let all = clauses.chain(words).chain(directives).chain(builtins);
+    let totals = crate::rules::TotalKind::ALL
+        .map(|total| ("Totals, in measures", total.signature().to_string(), total.help()));
+    let all = clauses.chain(words).chain(totals).chain(directives).chain(builtins);
     all.map(|(heading, term, help)| (heading.into(), term, help.into())).collect()
 }
 

@@ -25,6 +25,7 @@ mod shortcuts;
 mod space_form;
 #[cfg(test)]
 mod tests;
+mod tuning_bar;
 mod window;
 
 use std::any::Any;
@@ -46,6 +47,8 @@ pub struct Studio {
     pub window: window::State,
     settings: settings::SettingsFile,
     run_bar: run_bar::RunBar,
+    tuning_bar: tuning_bar::TuningBar,
+    measure_form: Option<dialogs::measure::Form>,
     posters: gallery::Posters,
     space_form: Option<space_form::Form>,
     condition: dialogs::breakpoints::Draft,
@@ -65,6 +68,8 @@ impl Studio {
             window: Default::default(),
             settings: Default::default(),
             run_bar: Default::default(),
+            tuning_bar: Default::default(),
+            measure_form: None,
             posters: Default::default(),
             space_form: None,
             condition: Default::default(),
@@ -110,6 +115,7 @@ impl Studio {
     fn poll(&mut self) {
         self.workspace.poll();
         self.deliver();
+        self.layout.offer(&self.panes, &self.workspace);
         self.settings.poll(&mut self.workspace, &self.window, &self.layout);
         if self.workspace.layout.screen == Screen::Gallery {
             self.posters.poll(&self.workspace.ctx);
@@ -199,6 +205,13 @@ impl Studio {
         {
             self.space_form = None;
         }
+        if workspace.tuning.asks_for_measure {
+            self.measure_form = self.measure_form.take().or_else(|| dialogs::measure::Form::new(workspace));
+            self.measure_form.take_if(|form| form.show(workspace, out));
+            if self.measure_form.is_none() {
+                out.push(workspace::tuning::Command::AskForMeasure(false));
+            }
+        }
         if let Some(help) = &mut self.window.help {
             help::show(help, &table, &workspace.ctx, out);
         }
@@ -219,8 +232,15 @@ impl Studio {
                 run_bar::show(&mut self.run_bar, workspace, ui, out);
             }
         });
+        let mut bars = bar.response.rect;
+        if tuning_bar::is_shown(workspace) {
+            let bar = Panel::bottom("tuning bar")
+                .resizable(false)
+                .frame(strip.inner_margin(Margin::symmetric(10, 4)));
+            bars |= bar.show(ui, |ui| self.tuning_bar.show(workspace, ui, out)).response.rect;
+        }
         // After a click on Play, Space should step the run rather than type into the model.
-        if layout::is_pressed(ui, bar.response.rect) && workspace.layout.focused == PaneId::EDITOR {
+        if layout::is_pressed(ui, bars) && workspace.layout.focused == PaneId::EDITOR {
             out.push(workspace::layout::Command::Use(PaneId::VIEWER));
         }
         self.layout.show(&mut self.panes, workspace, self.window.holds_tab, ui, out);
@@ -296,7 +316,10 @@ impl Studio {
         for pane in &mut self.panes {
             pane.reset();
         }
+        self.layout.forget_model();
         self.run_bar = Default::default();
+        self.tuning_bar = Default::default();
+        self.measure_form = None;
         self.space_form = None;
         self.condition = Default::default();
     }

@@ -1,7 +1,8 @@
 //! The one list of the panes.
 
 use crate::studio::panes::{
-    Pane, comparison, coupling, editor, events, guide, inspector, plots, problems, tester, timeline, viewer,
+    Pane, comparison, coupling, editor, events, experiments, guide, inspector, plots, problems, tester,
+    timeline, viewer,
 };
 use crate::studio::workspace::PaneId;
 
@@ -21,6 +22,7 @@ pub fn all() -> Panes {
         Box::new(coupling::Coupling::default()),
         Box::new(guide::Guide::default()),
         Box::new(comparison::Comparison::default()),
+        Box::new(experiments::Experiments::default()),
     ]
 }
 

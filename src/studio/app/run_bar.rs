@@ -5,8 +5,8 @@ use egui::{
     vec2,
 };
 
+use crate::figure::Scale;
 use crate::studio::widgets::icons::{self, Pen};
-use crate::studio::widgets::time_scale::Scale;
 use crate::studio::widgets::{self, theme};
 use crate::studio::workspace::run::{Command, Move, Snapshot, Speed};
 use crate::studio::workspace::{Action, Commands, LocalCommand, Menu, PaneId, Workspace, layout, messages};

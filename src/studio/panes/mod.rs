@@ -8,6 +8,7 @@ pub mod comparison;
 pub mod coupling;
 pub mod editor;
 pub mod events;
+pub mod experiments;
 pub mod guide;
 pub mod inspector;
 pub mod plots;
@@ -34,6 +35,11 @@ pub trait Pane: Any {
 
     fn title(&self) -> &'static str {
         self.id().0
+    }
+
+    /// Whether the pane has a tab. One that the model has no use for stays out of the way until it is asked for.
+    fn is_offered(&self, _workspace: &Workspace) -> bool {
+        true
     }
 
     /// A number for the pane's tab, unless it is 0.

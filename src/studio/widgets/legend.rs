@@ -71,7 +71,7 @@ pub fn key(workspace: &Workspace, ui: &mut Ui, space_view: &SpaceView) {
     let space_view = SpaceView {
         run: None,
         mode: Mode::Slice,
-        states: space_view.states.clone(),
+        states: space_view.named_states().into(),
         slice: space_view.slice.clone(),
         ..*space_view
     };

@@ -7,12 +7,13 @@ pub mod icons;
 pub mod key;
 pub mod labels;
 pub mod legend;
+pub mod marks;
 pub mod queue_entry;
+#[cfg(test)]
 pub mod raster;
 pub mod situation;
 pub mod swatch;
 pub mod theme;
-pub mod time_scale;
 
 use egui::text::{CCursor, CCursorRange, LayoutJob, TextFormat};
 use egui::{

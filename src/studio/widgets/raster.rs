@@ -15,35 +15,6 @@ pub struct Rasteriser {
     freed: Vec<TextureId>,
 }
 
-/// A picture of whatever `draw` shows, in the studio's style.
-pub fn picture(
-    size: Vec2,
-    pixels_per_point: f32,
-    theme: Theme,
-    mut draw: impl FnMut(&mut Ui),
-) -> Result<RgbaImage, String> {
-    let ctx = Context::default();
-    let mut rasteriser = Rasteriser::default();
-    super::theme::install(&ctx);
-    ctx.set_theme(theme);
-    let mut input =
-        RawInput { screen_rect: Some(Rect::from_min_size(egui::Pos2::ZERO, size)), ..Default::default() };
-    input.viewports.entry(input.viewport_id).or_default().native_pixels_per_point = Some(pixels_per_point);
-    let mut frame = || {
-        let mut output = ctx.run_ui(input.clone(), |ui| {
-            ui.painter().rect_filled(ui.max_rect(), 0, super::theme::colours(ui).pane);
-            draw(ui);
-        });
-        rasteriser.update_textures(&mut output.textures_delta);
-        output
-    };
-    // Some widgets learn their size from the frame before.
-    frame();
-    let output = frame();
-    rasteriser.draw(&ctx, &output)
-}
-
-#[cfg(test)]
 impl egui_kittest::TestRenderer for Rasteriser {
     fn handle_delta(&mut self, delta: &mut TexturesDelta) {
         self.update_textures(delta);

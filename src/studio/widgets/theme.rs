@@ -64,6 +64,9 @@ static DARK: Colours = Colours {
     series: [rgb(0x62B4F5), rgb(0xF0AE3C), rgb(0x45CFA0), rgb(0xDD9BD0), rgb(0xFF8A50), rgb(0x7ADCE8)],
 };
 
+/// For figures.
+pub static ON_PAPER: &Colours = &LIGHT;
+
 impl Colours {
     pub fn severity(&self, severity: Severity) -> Color32 {
         match severity {

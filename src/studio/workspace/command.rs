@@ -9,14 +9,34 @@ use std::sync::Arc;
 
 use super::document::{self, BufferId, Shift};
 use super::{
-    Topic, Workspace, debugger, exports, files, findings, gallery, layout, messages, paint, run, view, window,
+    Topic, Workspace, debugger, experiments, exports, figures, files, findings, gallery, layout, messages,
+    paint, run, tuning, view, window,
 };
 use crate::analysis::Witness;
 use crate::model::Model;
 use crate::source::{Sources, Span};
 
-#[derive(Clone)]
-pub enum Command {
+/// Declares [`Command`], and lets `out.push(run::Command::Play)` stand for `out.push(Command::Run(run::Command::Play))`.
+macro_rules! commands {
+    ($($variant:ident($part:ty),)*) => {
+        #[derive(Clone)]
+        pub enum Command {
+            $($variant($part),)*
+            /// See [`LocalCommand`].
+            Local(Rc<dyn Any>),
+            /// One after another.
+            Many(Vec<Command>),
+        }
+
+        $(impl From<$part> for Command {
+            fn from(command: $part) -> Self {
+                Self::$variant(command)
+            }
+        })*
+    };
+}
+
+commands! {
     Document(document::Command),
     Messages(messages::Command),
     Files(files::Command),
@@ -26,14 +46,13 @@ pub enum Command {
     View(view::Command),
     Paint(paint::Command),
     Gallery(gallery::Command),
+    Tuning(tuning::Command),
+    Experiments(experiments::Command),
+    Figures(figures::Command),
     Exports(exports::Command),
     Layout(layout::Command),
     Window(window::Command),
     Broadcast(Broadcast),
-    /// See [`LocalCommand`].
-    Local(Rc<dyn Any>),
-    /// One after another.
-    Many(Vec<Command>),
 }
 
 /// News or a request that goes to every pane. This is how one pane reaches another without knowing it.
@@ -70,37 +89,13 @@ impl<T: LocalCommand> From<T> for Command {
     }
 }
 
-/// Lets `out.push(run::Command::Play)` stand for `out.push(Command::Run(run::Command::Play))`.
-macro_rules! convert {
-    ($($variant:ident($part:ty),)*) => {
-        $(impl From<$part> for Command {
-            fn from(command: $part) -> Self {
-                Self::$variant(command)
-            }
-        })*
-    };
-}
-
-convert! {
-    Document(document::Command),
-    Messages(messages::Command),
-    Files(files::Command),
-    Run(run::Command),
-    Findings(findings::Command),
-    Debugger(debugger::Command),
-    View(view::Command),
-    Paint(paint::Command),
-    Gallery(gallery::Command),
-    Exports(exports::Command),
-    Layout(layout::Command),
-    Window(window::Command),
-    Broadcast(Broadcast),
-}
-
 impl Workspace {
     pub fn apply(&mut self, command: impl Into<Command>) {
-        self.ctx.request_repaint();
-        match command.into() {
+        let command = command.into();
+        if !matches!(command, Command::Many(_)) {
+            self.ctx.request_repaint();
+        }
+        match command {
             Command::Document(command) => document::apply(self, command),
             Command::Messages(command) => messages::apply(self, command),
             Command::Files(command) => files::apply(self, command),
@@ -110,8 +105,10 @@ impl Workspace {
             Command::View(command) => view::apply(self, command),
             Command::Paint(command) => paint::apply(self, command),
             Command::Gallery(command) => gallery::apply(self, command),
+            Command::Tuning(command) => tuning::apply(self, command),
+            Command::Experiments(command) => experiments::apply(self, command),
+            Command::Figures(command) => figures::apply(self, command),
             Command::Exports(command) => exports::apply(self, command),
-
             Command::Many(commands) => {
                 for command in commands {
                     self.apply(command);

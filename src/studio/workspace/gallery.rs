@@ -60,17 +60,24 @@ pub fn actions(workspace: &Workspace, table: &mut Vec<Action>) {
     let open =
         |sample: &'static Sample| Action::new(Menu::File, 10, sample.page().title, Command::Open(sample));
     table.extend(library::samples().map(|sample| open(sample).submenu("Open from the gallery")));
-    let Some(snapshot) = workspace.run.snapshot() else { return };
+    if workspace.run.snapshot().is_none() {
+        return;
+    }
     let chosen = workspace.gallery.saved.variant;
     let compare = |title, variant: Option<Variant>| {
         Action::new(Menu::View, 50, title, Command::Compare(variant))
             .submenu("Compare with")
             .checked(chosen.map(Variant::title) == variant.map(Variant::title))
     };
-    table.extend(
-        Variant::choices(&snapshot.simulation).map(|variant| compare(variant.title(), Some(variant))),
-    );
+    table.extend(variants(workspace).into_iter().map(|variant| compare(variant.title(), Some(variant))));
     table.push(compare("Nothing", None));
+}
+
+/// What the running model can be compared with.
+pub fn variants(workspace: &Workspace) -> Vec<Variant> {
+    let of_run =
+        workspace.run.snapshot().into_iter().flat_map(|snapshot| Variant::choices(&snapshot.simulation));
+    workspace.tuning.earlier.iter().map(|_| Variant::BeforeEdit).chain(of_run).collect()
 }
 
 pub fn apply(workspace: &mut Workspace, command: Command) {
@@ -130,7 +137,8 @@ pub fn is_busy(workspace: &Workspace) -> bool {
 }
 
 pub fn save(workspace: &Workspace) -> Saved {
-    workspace.gallery.saved.clone()
+    let saved = workspace.gallery.saved.clone();
+    Saved { variant: saved.variant.filter(|variant| *variant != Variant::BeforeEdit), ..saved }
 }
 
 /// Called for every document that is opened, before its model has loaded.

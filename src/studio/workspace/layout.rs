@@ -12,6 +12,7 @@ impl PaneId {
     pub const PROBLEMS: Self = Self("Problems");
     pub const TIMELINE: Self = Self("Timeline");
     pub const GUIDE: Self = Self("Guide");
+    pub const EXPERIMENTS: Self = Self("Experiments");
     pub const COMPARISON: Self = Self("Comparison");
 }
 

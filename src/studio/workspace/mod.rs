@@ -9,7 +9,9 @@ mod command;
 pub mod context_menu;
 pub mod debugger;
 pub mod document;
+pub mod experiments;
 pub mod exports;
+pub mod figures;
 pub mod files;
 pub mod findings;
 pub mod gallery;
@@ -18,6 +20,7 @@ pub mod layout;
 pub mod messages;
 pub mod paint;
 pub mod run;
+pub mod tuning;
 pub mod view;
 pub mod vocabulary;
 pub mod window;
@@ -46,6 +49,9 @@ pub struct Workspace {
     pub view: view::State,
     pub paint: paint::State,
     pub gallery: gallery::State,
+    pub tuning: tuning::State,
+    pub experiments: experiments::State,
+    pub figures: figures::State,
     pub exports: exports::State,
     pub messages: messages::Messages,
     pub layout: layout::Status,
@@ -73,6 +79,9 @@ impl Workspace {
         view::poll(self);
         paint::poll(self);
         gallery::poll(self);
+        tuning::poll(self);
+        experiments::poll(self);
+        figures::poll(self);
     }
 
     /// Whether a worker owes a result.
@@ -86,6 +95,8 @@ impl Workspace {
             view::is_busy,
             paint::is_busy,
             gallery::is_busy,
+            experiments::is_busy,
+            figures::is_busy,
         ];
         self.document.is_loading() || parts.iter().any(|is_busy| is_busy(self))
     }
@@ -99,6 +110,8 @@ impl Workspace {
         debugger::actions(self, table);
         paint::actions(self, table);
         gallery::actions(self, table);
+        tuning::actions(self, table);
+        experiments::actions(self, table);
     }
 }
 

@@ -29,6 +29,8 @@ pub static KEYWORDS: &[Keyword] = &[
     word("rule", "preempt", "After an inertial delay, preempt(from,to) breaks only those waiting entries, counted from 1."),
     word("rule", "preempt_first", "After an inertial delay, preempt_first(n) breaks only the first n waiting entries."),
     word("rule", "preempt_last", "After an inertial delay, preempt_last(n) breaks only the last n waiting entries."),
+    word("parameter", "in", "in low..high: the ends of the parameter's slider."),
+    word("parameter", "step", "How finely the parameter's slider moves."),
     word("type", "cell", "This section is a cell space."),
     word("type", "flat", "The same as cell."),
     word("delay", "transport", "Every change is published after its delay."),
@@ -57,6 +59,14 @@ pub static DIRECTIVES: &[Keyword] = &[
     word("#", "#EndMacro", "Ends a macro."),
 ];
 
+/// Whether the clause is written in the language of rules.
+pub fn holds_formulas(key: &str) -> bool {
+    ["rule", "measure", "stop", "initialValue", "stateValues"]
+        .iter()
+        .any(|known| known.eq_ignore_ascii_case(key))
+}
+
 pub fn keyword(name: &str, key: &str) -> Option<&'static Keyword> {
+    let key = if holds_formulas(key) { "rule" } else { key };
     KEYWORDS.iter().find(|word| word.name.eq_ignore_ascii_case(name) && word.key.eq_ignore_ascii_case(key))
 }

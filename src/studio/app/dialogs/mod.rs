@@ -2,6 +2,8 @@
 
 pub mod breakpoints;
 mod chooser;
+mod figure;
+pub mod measure;
 mod questions;
 mod run_settings;
 
@@ -17,6 +19,9 @@ pub fn show(workspace: &mut Workspace, condition: &mut breakpoints::Draft, out: 
     questions::show(workspace, ctx, out);
     if ctx.input(|input| !input.raw.hovered_files.is_empty()) {
         widgets::modal(ctx, "Drop the file to open it", 260.0, |_| {});
+    }
+    if let Some(request) = &workspace.figures.request {
+        figure::dialog(workspace, request, out);
     }
     if workspace.run.shows_settings {
         run_settings::dialog(workspace, ctx, out);

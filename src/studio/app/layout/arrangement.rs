@@ -21,22 +21,25 @@ impl Arrangement {
     }
 
     pub fn working() -> Self {
-        Self::around(vec![
-            (46.0, Self::tabs(&[PaneId::VIEWER, PaneId::COMPARISON])),
-            (24.0, Self::tabs(&[PaneId::INSPECTOR])),
-            (30.0, Self::tabs(&[PaneId::GUIDE])),
-        ])
+        Self::around(
+            &[PaneId::EXPERIMENTS],
+            vec![
+                (46.0, Self::tabs(&[PaneId::VIEWER, PaneId::COMPARISON])),
+                (24.0, Self::tabs(&[PaneId::INSPECTOR])),
+                (30.0, Self::tabs(&[PaneId::GUIDE])),
+            ],
+        )
     }
 
-    /// The text to the left of a row of panes, and the timeline below it.
-    fn around(row: Vec<(f32, Self)>) -> Self {
+    /// The text to the left of a row of panes, and below that the timeline with `more` among its tabs.
+    fn around(more: &[PaneId], row: Vec<(f32, Self)>) -> Self {
         let text = Self::Column(vec![
             (70.0, Self::tabs(&[PaneId::EDITOR])),
             (30.0, Self::tabs(&[PaneId::PROBLEMS, tester::ID])),
         ]);
         let run = Self::Column(vec![
             (66.0, Self::Row(row)),
-            (34.0, Self::tabs(&[PaneId::TIMELINE, plots::ID, events::ID, coupling::ID])),
+            (34.0, Self::tabs(&[&[PaneId::TIMELINE, plots::ID, events::ID, coupling::ID], more].concat())),
         ]);
         Self::Row(vec![(33.0, text), (67.0, run)])
     }
@@ -57,6 +60,7 @@ impl Arrangement {
                     plots::ID,
                     events::ID,
                     coupling::ID,
+                    PaneId::EXPERIMENTS,
                 ]),
             ),
         ])
@@ -65,10 +69,13 @@ impl Arrangement {
     /// The first release saved its own arrangement too, with the guide behind the inspector. Whoever never changed
     /// that gets today's; any other is the user's, and stays.
     pub fn migrated(&self) -> Self {
-        let first = Self::around(vec![
-            (66.0, Self::tabs(&[PaneId::VIEWER, PaneId::COMPARISON])),
-            (34.0, Self::tabs(&[PaneId::INSPECTOR, PaneId::GUIDE])),
-        ]);
+        let first = Self::around(
+            &[],
+            vec![
+                (66.0, Self::tabs(&[PaneId::VIEWER, PaneId::COMPARISON])),
+                (34.0, Self::tabs(&[PaneId::INSPECTOR, PaneId::GUIDE])),
+            ],
+        );
         if *self == first { Self::working() } else { self.clone() }
     }
 
@@ -270,7 +277,10 @@ mod tests {
         let shares: Vec<f32> = parts.iter().map(|(share, _)| *share).collect();
         assert_eq!(shares, [20.0, 30.0, 50.0]);
         assert!(parts[0].1.tabs_around(PaneId::VIEWER).contains(&PaneId::COMPARISON));
-        assert_eq!(parts[1].1, Arrangement::tabs(&[PaneId::TIMELINE, events::ID, plots::ID, coupling::ID]));
+        assert_eq!(
+            parts[1].1,
+            Arrangement::tabs(&[PaneId::TIMELINE, events::ID, plots::ID, coupling::ID, PaneId::EXPERIMENTS])
+        );
         assert_eq!(parts[2].1.tabs_around(PaneId::EDITOR).len(), 5);
         assert_eq!(driver.studio().window.zoom_percent, 110);
     }

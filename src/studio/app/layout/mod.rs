@@ -15,6 +15,8 @@ use crate::studio::workspace::{Action, Menu, MenuTarget, PaneId, Screen, Workspa
 
 pub struct Layout {
     guide: Guidance,
+    /// The panes that have been asked for since the model was opened. They have a tab even if they are not offered.
+    asked_for: Vec<PaneId>,
     is_presenting: bool,
     working: Tree<PaneId>,
     presentation: Tree<PaneId>,
@@ -27,6 +29,7 @@ impl Default for Layout {
         let panes = panes::ids();
         let mut layout = Self {
             guide: Guidance::Nothing,
+            asked_for: vec![],
             is_presenting: false,
             working: Arrangement::working().with_exactly(&panes).tree("working"),
             presentation: Arrangement::presentation().with_exactly(&panes).tree("presentation"),
@@ -53,6 +56,19 @@ impl Layout {
         self.guide = guide;
         give_guide_room(&mut self.working, guide != Guidance::Nothing);
         give_guide_room(&mut self.presentation, guide == Guidance::Lesson);
+    }
+
+    /// Takes their tabs from the panes that the model has no use for, and gives them back.
+    pub fn offer(&mut self, panes: &Panes, workspace: &Workspace) {
+        for pane in panes.iter().filter(|pane| pane.id() != PaneId::GUIDE) {
+            let has_tab = pane.is_offered(workspace) || self.asked_for.contains(&pane.id());
+            give_tab(&mut self.working, pane.id(), has_tab);
+            give_tab(&mut self.presentation, pane.id(), has_tab);
+        }
+    }
+
+    pub fn forget_model(&mut self) {
+        self.asked_for.clear();
     }
 
     /// The one in use.
@@ -86,6 +102,10 @@ impl Layout {
         if pane == PaneId::GUIDE {
             give_guide_room(self.tree_mut(), true);
         }
+        if !self.asked_for.contains(&pane) {
+            self.asked_for.push(pane);
+        }
+        give_tab(self.tree_mut(), pane, true);
         self.tree_mut().make_active(|_, tile| *tile == Tile::Pane(pane));
     }
 
@@ -173,6 +193,21 @@ impl Layout {
 fn leave(workspace: &mut Workspace, pane: PaneId) {
     if workspace.layout.focused == pane {
         workspace.layout.focused = PaneId::VIEWER;
+    }
+}
+
+/// A group goes too if the pane is all that it has.
+fn give_tab(tree: &mut Tree<PaneId>, pane: PaneId, has_tab: bool) {
+    let Some(tile) = tree.tiles.find_pane(&pane).filter(|tile| tree.tiles.is_visible(*tile) != has_tab)
+    else {
+        return;
+    };
+    tree.tiles.set_visible(tile, has_tab);
+    let is_alone = |group: &egui_tiles::TileId| {
+        tree.tiles.get_container(*group).is_some_and(|group| group.num_children() == 1)
+    };
+    if let Some(group) = tree.tiles.parent_of(tile).filter(is_alone) {
+        tree.tiles.set_visible(group, has_tab);
     }
 }
 

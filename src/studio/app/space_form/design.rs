@@ -227,7 +227,9 @@ impl Design {
     /// Cuts or pads rows of digits to the new width.
     fn row_edits(&self, section: &Section) -> Vec<Edit> {
         let width = self.lattice.size[self.lattice.dimensions() - 1];
-        let blank = initial::blank(section, None).to_string();
+        let blank = section.first("initialValue").map_or("0", |clause| clause.value().text);
+        // A name is no digit.
+        let blank = if blank.len() == 1 && blank.parse::<crate::value::Value>().is_ok() { blank } else { "" };
         let rows =
             initial::digit_rows(section).filter(|(_, digits)| blank.len() == 1 && !digits.span().is_pasted());
         rows.map(|(_, digits)| Edit {

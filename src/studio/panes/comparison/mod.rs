@@ -18,10 +18,10 @@ use crate::studio::panes::Pane;
 use crate::studio::widgets::canvas::{Canvas, Scene, Shown};
 use crate::studio::widgets::{self, legend, theme};
 use crate::studio::workspace::context_menu::ContextMenu;
-use crate::studio::workspace::gallery::Command;
+use crate::studio::workspace::gallery::{self, Command};
 use crate::studio::workspace::run::{self, Query};
 use crate::studio::workspace::view::{self, Mode, SpaceView};
-use crate::studio::workspace::{Commands, PaneId, Workspace};
+use crate::studio::workspace::{Commands, PaneId, Workspace, tuning};
 
 const CAPTION_HEIGHT: f32 = 22.0;
 /// Beyond this many, outlines would hide the picture.
@@ -74,7 +74,7 @@ fn draw(comparison: &mut Comparison, workspace: &Workspace, ui: &mut Ui, out: &m
     else {
         return widgets::empty(ui, "Open a model with a cell space, to run it beside a variant of itself.");
     };
-    let choices = Variant::choices(&snapshot.simulation);
+    let choices = gallery::variants(workspace);
     let Some(variant) = workspace.gallery.saved.variant else {
         widgets::empty(ui, "Run this model beside a variant of itself, on one clock.");
         ui.vertical_centered(|ui| {
@@ -90,6 +90,9 @@ fn draw(comparison: &mut Comparison, workspace: &Workspace, ui: &mut Ui, out: &m
         ui.checkbox(&mut shows_marks, "Mark cells");
         comparison.hides_marks = !shows_marks;
     });
+    if let Some(obstacle) = pair::obstacle(workspace) {
+        return widgets::empty(ui, obstacle);
+    }
     // After an edit, the last pair may be of another shape than the space on view.
     let fits =
         |pair: &Arc<Pair>| pair.runs[0].model().spaces[pair.subject.space].lattice == *space_view.lattice;
@@ -104,7 +107,7 @@ fn draw(comparison: &mut Comparison, workspace: &Workspace, ui: &mut Ui, out: &m
     pictures(comparison, workspace, ui, &space_view, &pair, out);
 }
 
-fn choose(ui: &mut Ui, variant: Variant, choices: [Variant; 4], out: &mut Commands) {
+fn choose(ui: &mut Ui, variant: Variant, choices: Vec<Variant>, out: &mut Commands) {
     let label = ui.label("Compare with");
     let mut chosen = variant;
     let list = ComboBox::from_id_salt("variant").selected_text(variant.title()).show_ui(ui, |ui| {
@@ -130,6 +133,13 @@ fn choose(ui: &mut Ui, variant: Variant, choices: [Variant; 4], out: &mut Comman
         Variant::Seed(seed) => {
             let field = ui.add(DragValue::new(seed).speed(0.1).update_while_editing(false));
             widgets::labelled(field, "The variant's seed");
+        }
+        Variant::BeforeEdit => {
+            let button =
+                ui.button("From now on").on_hover_text("Compare later edits with the model as it is now");
+            if button.clicked() {
+                out.push(tuning::Command::StartOver);
+            }
         }
         Variant::OtherDelayKind | Variant::OtherOrder => {}
     }
@@ -219,6 +229,14 @@ fn pictures(
     let mut titles = pair.runs.each_ref().map(|run| pair.subject.variant.describe(run));
     if titles[0] == titles[1] && pair.subject.variant == Variant::OtherDelayKind {
         titles[1] = "Each kind swapped".into();
+    }
+    if pair.subject.variant == Variant::BeforeEdit {
+        let differences =
+            tuning::differences(&pair.runs.each_ref().map(|run| (&run.model().parameters[..], 0)));
+        let title = |side: usize| {
+            [["Now", "Before"][side], &differences[side]].join(": ").trim_end_matches(": ").into()
+        };
+        titles = [0, 1].map(title);
     }
     let canvases = &mut comparison.canvases;
     for (side, (half, run)) in halves.into_iter().zip(&pair.runs).enumerate() {

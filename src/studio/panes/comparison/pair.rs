@@ -3,9 +3,12 @@
 use std::sync::{Arc, Mutex};
 
 use super::Comparison;
-use crate::engine::Simulation;
-use crate::history::{Field, History, Past, Stop};
+use crate::engine::{Options, Simulation};
+use crate::history::{History, Past, Stop};
 use crate::library::{self, Variant};
+use crate::model::Channel;
+use crate::model::Space;
+use crate::studio::workspace::document::Runnable;
 use crate::studio::workspace::run::Snapshot;
 use crate::studio::workspace::view::SpaceView;
 use crate::studio::workspace::{Commands, PaneId, Topic, Workspace, gallery};
@@ -14,8 +17,10 @@ use crate::value::{Column, Moment, Time};
 #[derive(Clone, Copy, PartialEq)]
 pub struct Subject {
     pub variant: Variant,
+    /// The revision of the model before the edit, if that is the variant.
+    earlier: Option<u64>,
     pub space: usize,
-    pub field: Field,
+    pub field: Channel,
 }
 
 /// The model and its variant at one time.
@@ -34,7 +39,7 @@ pub struct Pair {
 
 impl Pair {
     pub fn columns(&self) -> [&Column; 2] {
-        self.runs.each_ref().map(|run| self.subject.field.column(run, self.subject.space))
+        self.runs.each_ref().map(|run| run.column(self.subject.space, self.subject.field))
     }
 }
 
@@ -42,9 +47,12 @@ pub fn poll(comparison: &mut Comparison, workspace: &Workspace, out: &mut Comman
     let Some(snapshot) = workspace.run.snapshot().cloned() else { return };
     let space_view = SpaceView::of(workspace)
         .filter(|space_view| space_view.run.is_some() && workspace.layout.shows(PaneId::COMPARISON));
-    let subject = workspace.gallery.saved.variant.zip(space_view);
+    let variant = workspace.gallery.saved.variant.filter(|_| obstacle(workspace).is_none());
+    let earlier = workspace.tuning.earlier.clone().filter(|_| variant == Some(Variant::BeforeEdit));
+    let subject = variant.zip(space_view);
     let subject = subject.map(|(variant, space_view)| Subject {
         variant,
+        earlier: earlier.as_ref().map(|earlier| earlier.revision),
         space: space_view.space,
         field: space_view.channel,
     });
@@ -54,10 +62,12 @@ pub fn poll(comparison: &mut Comparison, workspace: &Workspace, out: &mut Comman
     let budget = workspace.run.settings().history_budget() / 4;
     let past = snapshot.past.clone();
     let asked =
-        comparison.query.ask(&workspace.ctx, (&past, at), subject, move |past, subject, earlier, stop| {
-            let kept = earlier.map(|pair| &pair.history).filter(|(_, identity)| *identity == past.identity());
-            let history =
-                kept.map_or_else(|| start(past, &snapshot, subject.variant, budget), |kept| kept.0.clone());
+        comparison.query.ask(&workspace.ctx, (&past, at), subject, move |past, subject, last, stop| {
+            let kept = last.map(|pair| &pair.history).filter(|(_, identity)| *identity == past.identity());
+            let history = kept.map_or_else(
+                || start(past, &snapshot, subject.variant, earlier, budget),
+                |kept| kept.0.clone(),
+            );
             compare(snapshot, history, subject, at, stop)
         });
     if let Some(pair) = comparison
@@ -76,8 +86,31 @@ pub fn poll(comparison: &mut Comparison, workspace: &Workspace, out: &mut Comman
     }
 }
 
-fn start(past: &Past, snapshot: &Snapshot, variant: Variant, budget: usize) -> Arc<Mutex<History>> {
-    let mut history = History::new(variant.of(&snapshot.simulation), budget);
+/// Why the two cannot be shown cell by cell, if they cannot.
+pub fn obstacle(workspace: &Workspace) -> Option<&'static str> {
+    if workspace.gallery.saved.variant != Some(Variant::BeforeEdit) {
+        return None;
+    }
+    let Some(earlier) = &workspace.tuning.earlier else { return Some("The model has not been edited yet.") };
+    let shape = |space: &Space| (space.lattice.clone(), space.ports.len(), space.variables.len());
+    let is_alike =
+        earlier.model.spaces.iter().map(shape).eq(workspace.run.snapshot()?.model().spaces.iter().map(shape));
+    (!is_alike).then_some(
+        "The edit changed the shape of the cells. To compare the runs, use “Keep this run” in Plots.",
+    )
+}
+
+fn start(
+    past: &Past,
+    snapshot: &Snapshot,
+    variant: Variant,
+    earlier: Option<Runnable>,
+    budget: usize,
+) -> Arc<Mutex<History>> {
+    let options = snapshot.simulation.options().clone();
+    let earlier =
+        earlier.map(|Runnable { model, events, .. }| Simulation::new(model, Options { events, ..options }));
+    let mut history = History::new(variant.of(earlier.as_ref().unwrap_or(&snapshot.simulation)), budget);
     history.set_injections(past.injections().to_vec());
     Arc::new(Mutex::new(history))
 }
@@ -103,7 +136,7 @@ fn compare(
     let quantum = quantum.filter(|quantum| *quantum > 0.0 && matches!(subject.variant, Variant::Quantum(_)));
     let tolerance = runs[0].options().tolerance;
     let threshold = quantum.map_or(tolerance, |quantum| tolerance.max(quantum * (1.0 - 1e-9)));
-    let [left, right] = runs.each_ref().map(|run| subject.field.column(run, subject.space));
+    let [left, right] = runs.each_ref().map(|run| run.column(subject.space, subject.field));
     let (differing, largest_gap) = library::differing_cells(left, right, threshold);
     let history = (history, snapshot.past.identity());
     Some(Pair { subject, runs, clock: snapshot.clock, differing, largest_gap, quantum, history })

@@ -58,6 +58,10 @@ pub fn actions(editor: &Editor, workspace: &Workspace, table: &mut Vec<Action>) 
     }
 
     let caret = current(editor, workspace).1.caret;
+    let is_on_number = super::numbers::Naming::number(editor, workspace, caret).is_some();
+    table.push(
+        edit(40, "Make this number a parameter…", Command::MakeParameter).enabled(is_open && is_on_number),
+    );
     let at_caret = marks::findings(editor, workspace)
         .into_iter()
         .filter(|(range, _)| (range.start..=range.end).contains(&caret));

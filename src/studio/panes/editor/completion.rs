@@ -7,9 +7,9 @@ use egui::{Align2, Area, Button, Frame, Id, Key, Order, Rect, RichText, Sense, U
 use super::tokens::{self, Kind, is_word};
 use super::{Editor, current, help, typing};
 use crate::model::KEYS;
-use crate::rules::BUILTINS;
+use crate::rules::{BUILTINS, TotalKind};
 use crate::studio::widgets::theme;
-use crate::studio::workspace::vocabulary::{DIRECTIVES, KEYWORDS};
+use crate::studio::workspace::vocabulary::{DIRECTIVES, KEYWORDS, holds_formulas};
 use crate::studio::workspace::{Commands, Workspace};
 use crate::syntax::Clause;
 
@@ -115,7 +115,7 @@ fn complete(editor: &Editor, workspace: &Workspace) -> Option<Completion> {
     let mark = tokens::last_before(buffer, caret, &[Kind::Key, Kind::Header]);
     let key = mark.as_ref().map_or("rule".into(), |mark| buffer.text()[mark.range.clone()].to_lowercase());
     let in_macro = line.trim_end_matches(|c| is_word(c) || c == '-').to_lowercase().ends_with("#macro(");
-    let before = line.trim_end_matches(|c| is_word(c) || (c == '-' && (in_macro || key != "rule")));
+    let before = line.trim_end_matches(|c| is_word(c) || (c == '-' && (in_macro || !holds_formulas(&key))));
     let before = before.strip_suffix('#').unwrap_or(before);
     let typed = line[before.len()..].to_lowercase();
     let clause = mark.map_or("{", |mark| &buffer.text()[mark.range.start..caret]);
@@ -155,6 +155,8 @@ fn complete(editor: &Editor, workspace: &Workspace) -> Option<Completion> {
 }
 
 fn values(workspace: &Workspace, key: &str) -> Vec<Candidate> {
+    let own = own_names(workspace, key);
+    let key = if holds_formulas(key) { "rule" } else { key };
     let words =
         KEYWORDS.iter().filter(|word| word.key == key).map(|word| candidate(word.name, "", word.help));
     let others = match key {
@@ -175,7 +177,36 @@ fn values(workspace: &Workspace, key: &str) -> Vec<Candidate> {
         "link" => declared(workspace, &["in", "out"], "A port."),
         _ => vec![],
     };
-    words.chain(others).collect()
+    own.into_iter().chain(words).chain(others).collect()
+}
+
+/// The model's parameters and states and, where they can be read, its measures and the totals.
+fn own_names(workspace: &Workspace, key: &str) -> Vec<Candidate> {
+    let takes_numbers = holds_formulas(key)
+        || ["dim", "width", "height", "quantum", "bordervalue", "value", "mean"].contains(&key);
+    let Some(model) = workspace.document.runnable().map(|runnable| &runnable.model).filter(|_| takes_numbers)
+    else {
+        return vec![];
+    };
+    let parameters = model.parameters.iter().filter(|known| known.origin == crate::model::Origin::Clause);
+    let mut names: Vec<_> =
+        parameters.map(|known| candidate(&known.name, "", format!("A parameter. {}", known.help))).collect();
+    for state in model.spaces.iter().flat_map(|space| &space.states).take(1000) {
+        if let Some(name) = state.name.as_ref().filter(|name| names.iter().all(|known| known.name != **name))
+        {
+            names.push(candidate(name, "", format!("The state {}.", state.value)));
+        }
+    }
+    if key == "measure" || key == "stop" {
+        names.extend(
+            model
+                .measures
+                .iter()
+                .map(|known| candidate(&known.name, "", format!("A measure. {}", known.help))),
+        );
+        names.extend(TotalKind::ALL.map(|total| candidate(total.name(), "(", total.help())));
+    }
+    names
 }
 
 fn sections(workspace: &Workspace) -> Vec<Candidate> {

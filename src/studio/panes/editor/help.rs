@@ -6,13 +6,14 @@ use egui::{RichText, Ui};
 
 use super::tokens::{self, Kind};
 use super::{Editor, current, diagram};
-use crate::model::{Key, Space};
-use crate::rules::Builtin;
+use crate::model::{Key, Origin, Space};
+use crate::rules::{Builtin, TotalKind};
 use crate::source::{Diagnostic, Sources, Span};
 use crate::studio::widgets::{self, icons, theme};
 use crate::studio::workspace::Workspace;
 use crate::studio::workspace::vocabulary::{DIRECTIVES, keyword};
 use crate::syntax::{MacroDefinition, Section, same_name};
+use crate::value::Value;
 
 #[derive(Default)]
 pub struct Help<'a> {
@@ -95,11 +96,12 @@ pub fn at<'a>(editor: &Editor, workspace: &'a Workspace, offset: usize) -> Optio
                 ..Help::new(key.name, format!("{}{origin}", key.help))
             }
         }
+        Kind::Function if let Some(total) = TotalKind::named(word) => {
+            Help::new(total.signature(), total.help())
+        }
         Kind::Function => Builtin::named(word).map(|builtin| Help::new(builtin.signature, builtin.help))?,
         Kind::Keyword => {
-            let key = tokens::last_before(buffer, offset, &[Kind::Key])
-                .map_or("rule", |key| &buffer.text()[key.range]);
-            keyword(word, key).map(|keyword| Help::new(keyword.name, keyword.help))?
+            keyword(word, tokens::key_at(buffer, offset)).map(|known| Help::new(known.name, known.help))?
         }
         Kind::Directive => DIRECTIVES
             .iter()
@@ -109,6 +111,7 @@ pub fn at<'a>(editor: &Editor, workspace: &'a Workspace, offset: usize) -> Optio
             let code = macro_text(&workspace.document.loaded()?.sources, macro_named(workspace, word)?);
             Help { code, ..Help::new(word, "A macro.") }
         }
+        Kind::Name if let Some((help, _)) = own_name(editor, workspace, offset, word) => help,
         Kind::Header | Kind::Name => {
             let section = workspace.document.loaded()?.tree.section(word.trim_matches(['[', ']', ' ']))?;
             Help::new(format!("[{}]", section.name), describe(section))
@@ -132,11 +135,44 @@ pub fn at<'a>(editor: &Editor, workspace: &'a Workspace, offset: usize) -> Optio
         Kind::Number if word == "?" => {
             Help::new("?", "The undefined value, which is also what lies beyond an unwrapped border.")
         }
+        Kind::Number if super::numbers::at(buffer, offset).is_some() => {
+            let key = if cfg!(target_os = "macos") { "Cmd" } else { "Ctrl" };
+            Help::new(word, format!("Drag it with {key} held, or right-click to make it a parameter."))
+        }
         _ => return None,
     })
 }
 
-/// Where the section or macro at the caret is defined.
+/// A parameter, a state or a measure, with the place that defines it.
+fn own_name<'a>(
+    editor: &Editor,
+    workspace: &Workspace,
+    offset: usize,
+    name: &str,
+) -> Option<(Help<'a>, Span)> {
+    let loaded = workspace.document.loaded()?;
+    if let Some(known) =
+        loaded.parameters.iter().find(|known| same_name(&known.name, name) && known.origin == Origin::Clause)
+    {
+        let title = format!("{} = {}", known.name, Value::from(known.value));
+        return Some((Help::new(title, format!("A parameter. {}", known.help)), known.span));
+    }
+    let space = space_at(editor, workspace, offset);
+    if let Some(space) = space
+        && let Some(value) = space.constants.value(name)
+    {
+        let clause = loaded.tree.section(&space.name)?.first("states")?;
+        return Some((
+            Help::new(format!("{name} = {value}"), format!("A state of [{}].", space.name)),
+            clause.span,
+        ));
+    }
+    let known = loaded.model.as_ref()?.measures.iter().find(|known| same_name(&known.name, name))?;
+    let code = loaded.sources.text(known.formula.body.span).into();
+    Some((Help { code, ..Help::new(&known.name, format!("A measure. {}", known.help)) }, known.span))
+}
+
+/// Where the section, macro or name at the caret is defined.
 pub fn definition(editor: &Editor, workspace: &Workspace) -> Option<(Arc<Sources>, Span)> {
     let (buffer, selection) = current(editor, workspace);
     let loaded = workspace.document.loaded()?;
@@ -145,7 +181,9 @@ pub fn definition(editor: &Editor, workspace: &Workspace) -> Option<(Arc<Sources
         let name = &buffer.text()[token.range];
         match token.kind {
             Kind::Argument => macro_named(workspace, name).map(|definition| definition.name_span),
-            _ => loaded.tree.section(name).map(Section::span),
+            _ => own_name(editor, workspace, offset, name)
+                .map(|(_, span)| span)
+                .or(loaded.tree.section(name).map(Section::span)),
         }
     })?;
     Some((loaded.sources.clone(), span))

@@ -16,6 +16,14 @@ pub fn of_text(editor: &Editor, workspace: &Workspace, offset: usize) -> Context
             }
         }
     }
+    if let Some(number) = super::numbers::Naming::number(editor, workspace, offset) {
+        let title = format!("Make {} a parameter…", &buffer.text()[number.clone()]);
+        let select = super::Command::Select(super::Selection::at(number.start));
+        entries.push(Entry::new(
+            title,
+            Command::Many(vec![select.into(), super::Command::MakeParameter.into()]),
+        ));
+    }
     let line = buffer.line_of(offset);
     if let Some(rules) = marks::rules(editor, workspace, &buffer.line(line)).remove(&line) {
         let stops = rules.iter().any(|&(space, rule)| debugger::has_breakpoint(workspace, space, rule));

@@ -17,6 +17,7 @@ mod marks;
 mod menu;
 #[cfg(test)]
 mod monkey;
+mod numbers;
 mod pane;
 mod rows;
 mod screen_reader;
@@ -54,6 +55,9 @@ pub struct Editor {
     typed_to: Option<usize>,
     completion: Option<completion::Completion>,
     find: find::Find,
+    /// With the x at which the drag began.
+    dragged_number: Option<(numbers::Drag, f32)>,
+    naming: Option<numbers::Naming>,
     /// What the Edit menu has for another pane, which reads it as a key press.
     forwarded: Option<Event>,
     scrolls: HashMap<BufferId, Scroll>,
@@ -95,6 +99,10 @@ impl Pane for Editor {
 
     fn receive(&mut self, workspace: &Workspace, broadcast: &Broadcast, out: &mut Commands) {
         receive(self, workspace, broadcast, out);
+    }
+
+    fn dialogs(&mut self, workspace: &Workspace, out: &mut Commands) {
+        numbers::dialog(self, workspace, out);
     }
 
     fn command_for(&self, workspace: &Workspace, event: &Event) -> Option<workspace::Command> {
@@ -150,6 +158,7 @@ pub enum Command {
     Find(find::Command),
     GoToDefinition,
     GoToNextFinding,
+    MakeParameter,
 }
 
 /// The buffer on show, and the selection in it.
@@ -256,6 +265,7 @@ fn apply(editor: &mut Editor, workspace: &Workspace, command: Command, out: &mut
         }
         Command::Complete(command) => completion::apply(editor, workspace, command, out),
         Command::Find(command) => find::apply(editor, workspace, command, out),
+        Command::MakeParameter => editor.naming = numbers::Naming::new(editor, workspace),
         Command::GoToDefinition => match help::definition(editor, workspace) {
             Some((sources, span)) => reveal(editor, workspace, &sources, span, out),
             None => out.notify("Put the caret on the name of a section or a macro to go to it."),

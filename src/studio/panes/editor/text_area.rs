@@ -14,7 +14,7 @@ use super::tokens::{self, Kind};
 use super::typeset::{Typeset, Typesetter};
 use super::typing::{lines_of, word_at};
 use super::{
-    Command, Editor, Selection, completion, current, focus, gutter, help, menu, rows, screen_reader,
+    Command, Editor, Selection, completion, current, focus, gutter, help, menu, numbers, rows, screen_reader,
 };
 use crate::source::Severity;
 use crate::studio::widgets;
@@ -153,7 +153,7 @@ pub fn show(
     editor.scrolls.insert(editor.shown, scroll);
 
     paint_behind(editor, workspace, ui, &visible, has_focus);
-    paint_text(ui, &visible);
+    paint_text(workspace, ui, &visible);
     paint_findings(ui, &visible, findings);
     gutter::show(editor, workspace, ui, margin, &visible, findings, out);
     if let Some(caret) = visible.caret(selection.caret) {
@@ -174,11 +174,19 @@ pub fn show(
             completion::show(editor, ui, caret, advance, out);
         }
     }
-    read_pointer(editor, workspace, &response, &visible, out);
+    let under_pointer =
+        response.hover_pos().map(|pointer| visible.offset(pointer - vec2(advance / 2.0, 0.0)));
+    let is_on_number = editor.dragged_number.is_some()
+        || (ui.input(|input| input.modifiers.command)
+            && under_pointer.and_then(|offset| numbers::at(buffer, offset)).is_some());
+    if !is_on_number {
+        read_pointer(editor, workspace, &response, &visible, out);
+    }
     screen_reader::describe(editor, workspace, ui, &visible, out);
-    if editor.completion.is_none() && !workspace.window.shows_context_menu {
+    if editor.completion.is_none() && !is_on_number && !workspace.window.shows_context_menu {
         hover(editor, workspace, ui, &response, &visible, findings);
     }
+    numbers::drag(editor, workspace, &response, under_pointer, out);
     if buffer.text().is_empty() && !has_focus {
         let advice = "Type here, or choose a model in the gallery.";
         ui.painter().text(
@@ -311,11 +319,17 @@ fn colour_of(kind: Kind, colours: &Colours) -> Color32 {
     }
 }
 
-fn paint_text(ui: &Ui, visible: &VisibleRows) {
+fn paint_text(workspace: &Workspace, ui: &Ui, visible: &VisibleRows) {
+    let spaces = workspace.document.runnable().map_or(&[][..], |runnable| &runnable.model.spaces);
+    // Parameters and states stand for numbers, and look like them.
+    let is_constant =
+        |name: &str| spaces.iter().take(16).any(|space| space.constants.get(name.trim()).is_some());
     for (_, band, set) in visible.lines() {
         for piece in &set.pieces {
             let position = pos2(band.left() + piece.left, band.center().y);
-            let colour = colour_of(piece.kind, theme::colours(ui));
+            let kind =
+                if piece.kind == Kind::Name && is_constant(&piece.text) { Kind::Number } else { piece.kind };
+            let colour = colour_of(kind, theme::colours(ui));
             ui.painter().text(position, Align2::LEFT_CENTER, &piece.text, visible.font.clone(), colour);
         }
     }

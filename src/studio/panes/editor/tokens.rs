@@ -4,10 +4,10 @@
 
 use std::ops::Range;
 
-use crate::rules::Builtin;
+use crate::rules::{Builtin, TotalKind};
 use crate::source::plain_char;
 use crate::studio::workspace::document::Buffer;
-use crate::studio::workspace::vocabulary::keyword;
+use crate::studio::workspace::vocabulary::{holds_formulas, keyword};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -66,6 +66,11 @@ pub fn last_before(buffer: &Buffer, offset: usize, kinds: &[Kind]) -> Option<Tok
     })
 }
 
+/// The key of the clause that holds `offset`. Text under no key is a macro's, and most likely part of a rule.
+pub fn key_at(buffer: &Buffer, offset: usize) -> &str {
+    last_before(buffer, offset, &[Kind::Key]).map_or("rule", |key| &buffer.text()[key.range])
+}
+
 /// The name of the section that holds `offset`.
 pub fn section_at(buffer: &Buffer, offset: usize) -> Option<&str> {
     let header = last_before(buffer, offset, &[Kind::Header])?;
@@ -99,7 +104,7 @@ fn of_line(line: &str, is_data: bool) -> Vec<Token> {
 }
 
 fn token(text: &str, before: Option<(Kind, &str)>, key: &str) -> (Kind, usize) {
-    let in_rule = key.eq_ignore_ascii_case("rule");
+    let in_rule = holds_formulas(key);
     let run = |from: usize, holds: fn(char) -> bool| {
         from + text[from..].find(|c| !holds(c)).unwrap_or(text.len() - from)
     };
@@ -145,6 +150,9 @@ fn token(text: &str, before: Option<(Kind, &str)>, key: &str) -> (Kind, usize) {
             let kind = match keyword(word, key) {
                 Some(_) => Kind::Keyword,
                 None if in_rule && Builtin::named(word).is_some() => Kind::Function,
+                None if in_rule && TotalKind::named(word).is_some() && after.starts_with('(') => {
+                    Kind::Function
+                }
                 None => Kind::Name,
             };
             (kind, word.len())

@@ -2,7 +2,8 @@
 
 use egui::{ComboBox, Sense, Stroke, Ui};
 
-use crate::history::{Field, PastEvaluation};
+use crate::history::PastEvaluation;
+use crate::model::Channel;
 use crate::model::{CellId, Model};
 use crate::studio::widgets::situation::{Diagram, Tile};
 use crate::studio::widgets::{self, swatch, theme};
@@ -35,7 +36,7 @@ impl Neighbourhood<'_> {
             let choice =
                 ComboBox::from_id_salt("port").width(70.0).show_index(ui, &mut port, ports.len(), name);
             if widgets::labelled(choice, "Port of the neighbours").changed() {
-                out.push(view::Command::Show(self.cell.space, Field::Port(port)));
+                out.push(view::Command::Show(self.cell.space, Channel::Port(port)));
             }
         }
     }

@@ -3,7 +3,7 @@
 use egui::{Button, Color32, Frame, Grid, Label, RichText, Sense, Stroke, StrokeKind, TextStyle, Ui, Vec2};
 
 use crate::engine::Entry;
-use crate::history::Field;
+use crate::model::Channel;
 use crate::model::{CellId, Space};
 use crate::studio::widgets::{self, queue_entry, swatch, theme};
 use crate::studio::workspace::debugger::{Command, Focus};
@@ -47,7 +47,7 @@ pub fn show(workspace: &Workspace, snapshot: &Snapshot, cell: CellId, ui: &mut U
                 let is_on_view = port == view::port_on_view(workspace, cell.space);
                 let button = Button::selectable(is_on_view, RichText::new(title).monospace()).small();
                 if ui.add(button).on_hover_text("Show this port in every pane").clicked() {
-                    out.push(view::Command::Show(cell.space, Field::Port(port)));
+                    out.push(view::Command::Show(cell.space, Channel::Port(port)));
                 }
                 for held in values(port) {
                     ui.horizontal(|ui| value(workspace, space, cell.space, port, &held, ui));

@@ -3,7 +3,7 @@
 use super::Kind;
 use crate::formats::spreadsheet_text;
 use crate::history::trace::Trace;
-use crate::history::{Field, Series};
+use crate::history::{Readings, Series};
 use crate::model::Model;
 use crate::studio::workspace::words;
 use crate::value::{Time, Value};
@@ -38,10 +38,9 @@ pub fn curves_of_space<'a>(model: &Model, series: &'a Series, kind: Kind) -> Vec
     order.sort_by(|a, b| states[*a].total_cmp(&states[*b]));
     let curve = |state: usize| {
         let value = Value::from(states[state]);
-        let state_name = match series.field {
-            Field::Port(_) => model.spaces[series.space].state_name(&value),
-            Field::Variable(_) => None,
-        };
+        let mut named =
+            model.spaces.get(series.space).into_iter().flat_map(|space| space.named_states(series.field));
+        let state_name = named.find(|state| state.value == value).and_then(|state| state.label());
         let suffix = state_name.map_or(String::new(), |name| format!(" ({name})"));
         let name = format!("cells at {value}{suffix}");
         let label = format!("{}{suffix}", words::brief(&value));
@@ -51,6 +50,17 @@ pub fn curves_of_space<'a>(model: &Model, series: &'a Series, kind: Kind) -> Vec
         Curve { name, label, state: Some(value), len, point }
     };
     order.into_iter().map(curve).collect()
+}
+
+pub fn curves_of_measures(readings: &Readings) -> Vec<Curve<'_>> {
+    let curve = |(measure, name): (usize, &String)| Curve {
+        name: name.clone(),
+        label: name.clone(),
+        state: None,
+        len: readings.times.len(),
+        point: Box::new(move |row| (readings.times[row], readings.number(row, measure).into())),
+    };
+    readings.names.iter().enumerate().map(curve).collect()
 }
 
 pub fn curves_of_lanes(trace: &Trace) -> Vec<Curve<'_>> {
@@ -65,6 +75,14 @@ pub fn curves_of_lanes(trace: &Trace) -> Vec<Curve<'_>> {
 }
 
 impl Curve<'_> {
+    /// A copy that outlives its run.
+    pub fn to_owned(&self) -> Curve<'static> {
+        let mut points: Vec<(Time, Value)> = (0..self.len).map(&self.point).collect();
+        points.dedup_by(|later, earlier| later.1 == earlier.1);
+        let (name, label, state) = (self.name.clone(), self.label.clone(), self.state.clone());
+        Curve { name, label, state, len: points.len(), point: Box::new(move |index| points[index].clone()) }
+    }
+
     /// The value that holds at `millis`.
     pub fn number_at(&self, millis: f64) -> Option<f64> {
         let point = self.count_before(millis.floor() + 1.0).checked_sub(1)?;

@@ -84,9 +84,12 @@ impl Trial {
             .unwrap_or(0);
         let mut situation =
             Situation { position: space.lattice.coordinates(cell), ..space.blank_situation() };
-        let seen =
-            |cell: Option<usize>| cell.map_or(space.border_value.clone(), |cell| space.initial.get(cell));
-        situation.neighbours.fill(space.reads.around(cell, &mut vec![]).map(seen).collect());
+        for (port, values) in situation.neighbours.iter_mut().enumerate() {
+            let initial = space.initial_of(crate::model::Channel::Port(port));
+            let seen =
+                |cell: Option<usize>| cell.map_or(space.border_value.clone(), |cell| initial.get(cell));
+            *values = space.reads.around(cell, &mut vec![]).map(seen).collect();
+        }
         situation.variables = space.initial_variables.iter().map(|column| column.get(cell)).collect();
         if let Some((_, port)) = message {
             situation.inputs[port] = 1.0.into();

@@ -2,7 +2,7 @@
 
 use egui::Rangef;
 
-use crate::studio::widgets::time_scale::Scale;
+use crate::figure::Scale;
 use crate::value::{Moment, Time};
 
 /// How far off screen a place may lie. Further out it is drawn there, so that no shape is huge.

@@ -1,63 +1,50 @@
-//! The timeline as a PNG picture, and as waveforms in VCD.
+//! The timeline as a figure, and as waveforms in VCD.
 
-use super::{Command, Printout};
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::{Command, Printout, Timeline};
+use crate::figure::Size;
 use crate::formats::vcd::{self, Scope, Signal};
 use crate::history::trace::{Fate, Lane, Step, Subject, Trace};
-use crate::studio::widgets::raster;
-use crate::studio::workspace::exports::{self, Job, of_lanes};
-use crate::studio::workspace::files::Choice;
-use crate::studio::workspace::{Action, Menu, Workspace, words};
+use crate::studio::widgets::marks;
+use crate::studio::workspace::figures::{self, Choices, Maker, Request};
+use crate::studio::workspace::{self, Action, Menu, Workspace, debugger, exports, words};
 use crate::value::{Moment, Time};
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Export {
-    Picture,
-    Waveforms,
-}
-
-impl Export {
-    pub fn title(self) -> &'static str {
-        match self {
-            Self::Picture => "Export the timeline as PNG…",
-            Self::Waveforms => "Export the timeline as VCD…",
-        }
-    }
-
-    pub fn choice(self, workspace: &Workspace) -> Choice {
-        let extensions: &[&str] = match self {
-            Self::Picture => &["png"],
-            Self::Waveforms => &["vcd"],
-        };
-        exports::choice(workspace, self.title(), "timeline", extensions, move |path| {
-            Command::Export(self, path)
-        })
-    }
-
-    pub fn job(self, timeline: &super::Timeline, workspace: &Workspace) -> Option<Job> {
-        match self {
-            Self::Waveforms => of_lanes(workspace, |trace| Ok(waveforms(trace).into_bytes())),
-            Self::Picture => {
-                let printout = Printout::of(timeline, workspace)?;
-                let theme = workspace.ctx.theme();
-                of_lanes(workspace, move |trace| {
-                    let picture =
-                        raster::picture(printout.size(trace), 2.0, theme, |ui| printout.paint(trace, ui))?;
-                    let mut bytes = std::io::Cursor::new(Vec::new());
-                    picture
-                        .write_to(&mut bytes, image::ImageFormat::Png)
-                        .map_err(|cause| cause.to_string())?;
-                    Ok(bytes.into_inner())
-                })
-            }
-        }
-    }
+/// Each with its title.
+pub fn commands(workspace: &Workspace) -> [(&'static str, workspace::Command); 2] {
+    const WAVEFORMS: &str = "Export the timeline as VCD…";
+    let waveforms = exports::choice(workspace, WAVEFORMS, "timeline", &["vcd"], Command::ExportWaveforms);
+    [("Export the timeline as a figure…", Command::ExportFigure.into()), (WAVEFORMS, waveforms.into())]
 }
 
 pub fn actions(workspace: &Workspace, table: &mut Vec<Action>) {
-    for export in [Export::Picture, Export::Waveforms] {
-        let is_ready = workspace.debugger.trace.record().is_some();
-        table.push(Action::new(Menu::File, 55, export.title(), export.choice(workspace)).enabled(is_ready));
+    for (title, command) in commands(workspace) {
+        table.push(
+            Action::new(Menu::File, 55, title, command).enabled(workspace.debugger.trace.record().is_some()),
+        );
     }
+}
+
+pub fn figure(timeline: &Timeline, workspace: &Workspace) -> Option<figures::Command> {
+    let (printout, snapshot) = (Printout::of(timeline, workspace)?, workspace.run.snapshot()?.clone());
+    let height = 2.0 * printout.height(workspace.debugger.trace.record()?);
+    let size = Size { width: 2200, height: (height as u32).clamp(500, *Size::SIDES.end()) };
+    let subjects = debugger::subjects(workspace);
+    let maker: Maker = Arc::new(move |size, _, stop| {
+        let trace =
+            snapshot.past.gather(Trace::new(snapshot.model().clone(), &subjects), snapshot.horizon, stop)?;
+        // However many lanes there are, all must fit.
+        let page = marks::position(size.page().max).to_vec2();
+        let zoom = (printout.least_height(&trace) / page.y).max(1.0);
+        Some(marks::record(page * zoom, |ui| printout.paint(&trace, ui)).scaled(1.0 / f64::from(zoom)))
+    });
+    Some(figures::Command::Ask(Request { what: "timeline", maker, choices: Choices { size, times: None } }))
+}
+
+pub fn write_waveforms(workspace: &Workspace, path: PathBuf) -> exports::Command {
+    exports::Command::Start(exports::of_lanes(workspace, |trace| Ok(waveforms(trace).into_bytes())), path)
 }
 
 fn waveforms(trace: &Trace) -> String {

@@ -1,4 +1,4 @@
-//! The timeline as a drawing: lanes under a ruler. The pane, the PNG export and the benchmark all paint this.
+//! The timeline as a drawing: lanes under a ruler. The pane, the export and the benchmark all paint this.
 
 use egui::{Align2, Color32, FontId, Painter, Pos2, Rangef, Rect, Shape, Stroke, pos2, vec2};
 

@@ -5,8 +5,8 @@ use egui::Pos2;
 use super::figure::Layout;
 use super::pointer::snapped;
 use super::{Command, Timeline};
-use crate::history::Field;
 use crate::history::trace::{Lane, Subject, Trace};
+use crate::model::Channel;
 use crate::studio::workspace::context_menu::{ContextMenu, Entry};
 use crate::studio::workspace::debugger;
 use crate::studio::workspace::debugger::watches::{self, Watch};
@@ -56,10 +56,10 @@ fn of_lane(workspace: &Workspace, trace: &Trace, lane: &Lane) -> ContextMenu {
     let mut is_only_lane = false;
     if let Subject::Cell { cell, port } = lane.subject {
         is_only_lane = trace.model.spaces[cell.space].ports.len() == 1;
-        if view::channel_on_view(workspace, cell.space) != Field::Port(port) {
+        if view::channel_on_view(workspace, cell.space) != Channel::Port(port) {
             entries.push(Entry::new(
                 "Show this port in every pane",
-                view::Command::Show(cell.space, Field::Port(port)),
+                view::Command::Show(cell.space, Channel::Port(port)),
             ));
         }
     }

@@ -18,14 +18,14 @@ use axis::{OpenedInstant, View};
 use egui::{Align, Rect, Role, Sense, Ui, UiBuilder, WidgetInfo, pos2, vec2};
 use figure::{BUTTON, Figure};
 
+use crate::figure::Scale;
 use crate::history::trace::{Step, Subject, Trace};
 use crate::studio::panes::Pane;
-use crate::studio::widgets::time_scale::Scale;
 use crate::studio::widgets::{self, icons, theme};
 use crate::studio::workspace::debugger::watches::Watch;
 use crate::studio::workspace::debugger::{self, Focus};
 use crate::studio::workspace::run::{self, Move, Snapshot};
-use crate::studio::workspace::{Action, Commands, LocalCommand, PaneId, Workspace, exports, words};
+use crate::studio::workspace::{Action, Commands, LocalCommand, PaneId, Workspace, words};
 use crate::value::{Moment, Time};
 
 type Icon = fn(&icons::Pen);
@@ -88,7 +88,8 @@ pub enum Command {
     /// Sets the first marker, then the second, and then starts again.
     Mark(Time),
     Markers([Option<Time>; 2]),
-    Export(export::Export, std::path::PathBuf),
+    ExportFigure,
+    ExportWaveforms(std::path::PathBuf),
 }
 
 impl LocalCommand for Command {}
@@ -117,9 +118,10 @@ pub fn apply(timeline: &mut Timeline, workspace: &Workspace, command: Command, o
             timeline.markers = [first, Some(time)]
         }
         Command::Mark(time) => timeline.markers = [Some(time), None],
-        Command::Export(export, path) => {
-            out.push(exports::Command::Start(export.job(timeline, workspace), path))
+        Command::ExportFigure => {
+            export::figure(timeline, workspace).into_iter().for_each(|ask| out.push(ask))
         }
+        Command::ExportWaveforms(path) => out.push(export::write_waveforms(workspace, path)),
         Command::Markers(markers) => timeline.markers = markers,
     }
 }
@@ -320,7 +322,6 @@ pub struct Printout {
 }
 
 impl Printout {
-    const WIDTH: f32 = 1100.0;
     const LEGEND: f32 = 26.0;
 
     pub fn of(timeline: &Timeline, workspace: &Workspace) -> Option<Self> {
@@ -343,8 +344,13 @@ impl Printout {
         }
     }
 
-    pub fn size(&self, trace: &Trace) -> egui::Vec2 {
-        vec2(Self::WIDTH, (self.figure(trace).height(1.8, false) + 48.0 + Self::LEGEND).min(4000.0).round())
+    /// That leaves the lanes at ease.
+    pub fn height(&self, trace: &Trace) -> f32 {
+        self.figure(trace).height(1.8, false) + 48.0 + Self::LEGEND
+    }
+
+    pub fn least_height(&self, trace: &Trace) -> f32 {
+        self.figure(trace).height(1.0, true) + 48.0 + Self::LEGEND
     }
 
     pub fn paint(&self, trace: &Trace, ui: &mut Ui) {

@@ -4,7 +4,7 @@ use egui::{Align2, Rangef, Rect, Shape, Stroke, pos2, vec2};
 
 use super::axis::OpenedInstant;
 use super::figure::{Drawing, Layout};
-use crate::studio::widgets::time_scale::Scale;
+use crate::figure::Scale;
 use crate::studio::workspace::words;
 use crate::value::{Moment, Time};
 

@@ -2,7 +2,6 @@
 
 use egui::{Align, Key, Layout, Modifiers, Popup, RichText, Sense, Ui, vec2};
 
-use super::export::Export;
 use super::{Command, Icon, JumpTarget, Timeline, bars, tracks};
 use crate::history::trace::{Lane, Trace};
 use crate::rules::DelayKind;
@@ -73,9 +72,9 @@ pub fn show(timeline: &Timeline, workspace: &Workspace, trace: &Trace, ui: &mut 
             out.push(Command::Markers([now.filter(|_| !is_marked), None]));
         }
         Popup::menu(&icons::button(ui, "Export the timeline", icons::export)).show(|ui| {
-            for export in [Export::Picture, Export::Waveforms] {
-                if ui.button(export.title()).clicked() {
-                    out.push(export.choice(workspace));
+            for (title, command) in super::export::commands(workspace) {
+                if ui.button(title).clicked() {
+                    out.push(command);
                 }
             }
         });

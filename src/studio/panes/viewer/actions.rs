@@ -21,6 +21,8 @@ pub fn actions(viewer: &Viewer, workspace: &Workspace, table: &mut Vec<Action>) 
         Choice::save("Export a PNG", export::file_for(workspace, "png"), &["png"], export::Command::Png);
     let view = |title, command, key| Action::new(Menu::View, 10, title, command).key(Modifiers::NONE, key);
     let exports = [
+        Action::new(Menu::File, 52, "Export the view as a figure…", Command::Figure { is_strip: false }),
+        Action::new(Menu::File, 52, "Export a strip of times…", Command::Figure { is_strip: true }),
         Action::new(Menu::File, 52, "Export the view as PNG…", png),
         Action::new(Menu::File, 52, "Export the run as GIF…", export::Command::AskAboutGif),
     ];

@@ -9,7 +9,7 @@ use egui::{Align, Align2, Context, DragValue, Grid, Layout, ProgressBar, TextEdi
 use super::Viewer;
 use crate::engine::{Simulation, Unobserved};
 use crate::formats::palette::Band;
-use crate::history::Field as Channel;
+use crate::model::Channel;
 use crate::platform::{Worker, write_atomically};
 use crate::render::{Field, Framing, Gif, LogReel, Palette, Reel, Schedule, Shot, Survey, Theme};
 use crate::studio::widgets::{self, theme};
@@ -174,7 +174,7 @@ impl Reel for RunReel {
     }
 
     fn column(&self) -> &Column {
-        self.channel.column(&self.simulation, self.space)
+        self.simulation.column(self.space, self.channel)
     }
 }
 

@@ -5,6 +5,7 @@
 
 mod actions;
 mod export;
+mod figure;
 mod menu;
 mod other_spaces;
 mod overlays;
@@ -101,6 +102,7 @@ enum Command {
     Fit,
     Zoom(f64),
     EditColours(bool),
+    Figure { is_strip: bool },
 }
 
 impl LocalCommand for Command {}
@@ -117,6 +119,11 @@ fn apply(viewer: &mut Viewer, workspace: &Workspace, command: Command, out: &mut
         (Command::Zoom(factor), Some(space_view)) => {
             let orbit = voxels::zoomed(space_view.settings.voxels.orbit, factor, [0.0; 2]);
             out.push(space_view.change(|settings| settings.voxels.orbit = orbit));
+        }
+        (Command::Figure { is_strip }, _) => {
+            if let Some(request) = figure::request(workspace, is_strip) {
+                out.push(crate::studio::workspace::figures::Command::Ask(request));
+            }
         }
         (Command::EditColours(is_open), _) => viewer.palette_editor.is_open = is_open,
     }

@@ -134,7 +134,9 @@ fn flat(
     let scene = Scene { sheet: &sheet, field: Field { column, item: space_view.item }, palette, version };
     let shown = canvas.show(ui, rect, "Cells", &scene, !is_painting);
     if space_view.mode == Mode::AllSlices {
-        labels::captions(ui, &shown, |panel| caption(space_view, sheet.plane(panel).start));
+        labels::captions(ui, &shown, |panel| {
+            space_view.lattice.slice_name(space_view.slice.axes, sheet.plane(panel).start)
+        });
     }
     overlays::draw(workspace, ui, space_view, palette, &shown, first);
     if let Some(cell) = space_view.selected {
@@ -145,17 +147,6 @@ fn flat(
         point(ui, space_view, &shown, &canvas.row_times, out);
     }
     (shown.response, shown.hovered.and_then(|index| index.checked_sub(first)))
-}
-
-/// `(:,:,2)`
-fn caption(space_view: &SpaceView, cell: usize) -> String {
-    let part = |(axis, at): (usize, &i32)| {
-        if space_view.slice.axes.contains(&axis) { ":".into() } else { at.to_string() }
-    };
-    format!(
-        "({})",
-        space_view.lattice.coordinates(cell).iter().enumerate().map(part).collect::<Vec<String>>().join(",")
-    )
 }
 
 /// A click selects a cell. In a diagram, a double click goes to the time of its row too.

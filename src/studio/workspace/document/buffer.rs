@@ -131,7 +131,7 @@ impl Buffer {
 
     /// Whether it holds values, events or colours rather than the model language.
     pub fn is_data(&self) -> bool {
-        ["val", "map", "var", "ev", "pal"].iter().any(|kind| has_extension(&self.path, kind))
+        ["val", "map", "var", "ports", "ev", "pal"].iter().any(|kind| has_extension(&self.path, kind))
     }
 
     /// Notes that the file on disk now holds `text`.

@@ -17,6 +17,7 @@ pub struct Request {
     pub files: Buffers,
     pub path: PathBuf,
     pub events: EventFile,
+    pub trial: Vec<crate::syntax::Setting>,
     pub wants_palette: bool,
     pub kinds: AtomicKinds,
     pub revision: u64,
@@ -66,7 +67,7 @@ impl Files for Recorder<'_> {
 
 pub fn load(request: &Request) -> Reply {
     let files = Recorder { request, read: Mutex::default() };
-    let mut loaded = model::load(&files, &request.path, &request.kinds);
+    let mut loaded = model::load_with(&files, &request.path, &request.kinds, &request.trial);
     let events_path = match &request.events {
         EventFile::None => None,
         EventFile::Chosen(path) | EventFile::Found(path) => Some(path.clone()),

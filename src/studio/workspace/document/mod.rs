@@ -15,6 +15,7 @@ use super::{Action, Broadcast, Menu, MenuTarget, Topic, Workspace};
 use crate::model::{ExternalEvent, Loaded, Model};
 use crate::platform::Worker;
 use crate::source::Buffers;
+use crate::syntax::Setting;
 
 pub use crate::source::{file_name, has_extension};
 pub use buffer::{Buffer, Drift, Shift, Stored};
@@ -60,6 +61,8 @@ pub struct Document {
     /// Whether something was done that only `MODEL.studio.ron` can hold, such as injecting an event.
     pub has_unsaved_extras: bool,
     event_file: EventFile,
+    /// Values that the model is loaded with in place of those in its text.
+    trial: Vec<Setting>,
     palette: Option<BufferId>,
     loader: Worker<loading::Reply>,
     requested: u64,
@@ -85,6 +88,7 @@ impl Document {
             changes: 0,
             has_unsaved_extras: false,
             event_file: EventFile::Any,
+            trial: vec![],
             palette: None,
             loader: Worker::default(),
             requested: 0,
@@ -144,6 +148,10 @@ impl Document {
 
     pub fn event_file(&self) -> &EventFile {
         &self.event_file
+    }
+
+    pub fn trial(&self) -> &[Setting] {
+        &self.trial
     }
 
     pub fn changes(&self) -> u64 {
@@ -238,6 +246,8 @@ pub enum Command {
     Undo,
     Redo,
     UseEvents(EventFile),
+    /// Runs the model with these values, and leaves its text alone.
+    Try(Vec<Setting>),
     /// One that is open.
     UsePalette(PathBuf),
 }
@@ -261,6 +271,11 @@ pub fn apply(workspace: &mut Workspace, command: Command) {
         },
         Command::Undo => document.undo().unwrap_or_default(),
         Command::Redo => document.redo().unwrap_or_default(),
+        Command::Try(trial) => {
+            document.revision += u64::from(trial != document.trial);
+            document.trial = trial;
+            return;
+        }
         Command::UsePalette(path) => {
             document.palette = document.find(&path);
             document.has_unsaved_extras = true;
@@ -308,6 +323,7 @@ pub fn poll(workspace: &mut Workspace) {
             files: document.files(),
             path: document.path().into(),
             events: document.event_file.clone(),
+            trial: document.trial.clone(),
             wants_palette: document.palette().is_none(),
             revision: document.revision,
         };

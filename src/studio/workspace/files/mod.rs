@@ -118,7 +118,7 @@ pub fn actions(workspace: &Workspace, table: &mut Vec<Action>) {
     let open = Choice::open("Open a model", &["ma"], Command::OpenAny);
     let companion = Choice::open(
         "Open a file beside the model",
-        &["inc", "val", "map", "var", "ev", "pal"],
+        &["inc", "val", "map", "var", "ports", "ev", "pal"],
         Command::OpenCompanion,
     );
     table.extend([

@@ -86,7 +86,7 @@ pub fn open_any(workspace: &mut Workspace, path: PathBuf) {
     let elsewhere = || gallery::dropped(&path).or_else(|| view::dropped(&path));
     let command = if is(&["ma"]) {
         Command::Open(path).into()
-    } else if is(&["inc", "val", "map", "var", "ev", "pal"]) {
+    } else if is(&["inc", "val", "map", "var", "ports", "ev", "pal"]) {
         Command::OpenCompanion(path).into()
     } else {
         elsewhere().unwrap_or_else(|| Command::Open(path.clone()).into())

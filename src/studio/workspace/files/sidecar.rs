@@ -4,10 +4,12 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-pub use crate::experiment::saved::{Events, path_for};
+pub use crate::experiment::saved::{Events, Experiment, path_for};
 use crate::formats::versioned::Version;
 use crate::studio::workspace::document::{self, EventFile};
-use crate::studio::workspace::{Workspace, debugger, findings, gallery, paint, run, view};
+use crate::studio::workspace::{
+    Workspace, debugger, experiments, findings, gallery, paint, run, tuning, view,
+};
 
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -22,6 +24,8 @@ pub struct Sidecar {
     paint: paint::Saved,
     problems: findings::Saved,
     gallery: gallery::Saved,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    experiments: Vec<Experiment>,
 }
 
 impl Sidecar {
@@ -49,6 +53,7 @@ impl Sidecar {
             paint: paint::save(workspace),
             problems: findings::save(workspace),
             gallery: gallery::save(workspace),
+            experiments: workspace.experiments.saved.clone(),
         }
     }
 
@@ -65,5 +70,7 @@ impl Sidecar {
         paint::restore(workspace, self.paint);
         findings::restore(workspace, self.problems);
         gallery::restore(workspace, self.gallery);
+        experiments::restore(workspace, self.experiments);
+        tuning::restore(workspace);
     }
 }

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use super::initial::{self, Rewrite};
-use crate::history::Field as Channel;
+use crate::model::Channel;
 use crate::model::Lattice;
 use crate::platform::Worker;
 use crate::source::Sources;
@@ -117,16 +117,17 @@ pub fn poll(workspace: &mut Workspace) {
         return;
     };
     let space = loaded.model.as_ref().and_then(|model| model.spaces.get(stroke.target.space));
-    let variable = variable(stroke.target.channel);
-    if !space.is_some_and(|space| {
-        space.lattice == stroke.target.lattice && variable.is_none_or(|at| at < space.variables.len())
-    }) {
+    if !space.is_some_and(|space| space.lattice == stroke.target.lattice && space.has(stroke.target.channel))
+    {
         return workspace.notify("The model changed under the stroke, so nothing was painted.");
     }
     let files = document.files();
     strokes.writer.start(&workspace.ctx, move |_| {
         let space = &loaded.spaces()[stroke.target.space];
-        (loaded.sources.clone(), initial::rewrite(&loaded, &files, space, variable, &stroke.cells))
+        (
+            loaded.sources.clone(),
+            initial::rewrite(&loaded, &files, space, stroke.target.channel, &stroke.cells),
+        )
     });
 }
 

@@ -12,14 +12,15 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use super::clauses;
+use crate::engine::Simulation;
 use crate::formats::findings::Findings;
 use crate::formats::lines::lines;
 use crate::formats::map::Map;
 use crate::formats::values::Assignment;
-use crate::model::{Loaded, Space};
+use crate::model::{Channel, Loaded, Space};
 use crate::source::{Edit, FileId, Files, Sources, Span, find_named, locate};
 use crate::syntax::{Section, Word};
-use crate::value::Value;
+use crate::value::{Column, Value};
 
 /// Longer or more rows than this would bury the model under its digits.
 const MOST_DIGITS: usize = 80;
@@ -31,34 +32,84 @@ pub struct Rewrite {
     pub new_files: Vec<(PathBuf, String)>,
 }
 
-/// What a cell holds that nothing else gives a value.
-pub fn blank(section: &Section, variable: Option<usize>) -> Value {
+/// What a cell holds that no row or file gives a value; `None` if a formula gives each its own.
+pub fn blank(section: &Section, space: &Space, variable: Option<usize>) -> Option<Value> {
     let (key, word, otherwise) =
         variable.map_or(("initialValue", 0, 0.0), |variable| ("stateValues", variable, f64::NAN));
-    let given = section.all(key).flat_map(|clause| clause.words()).nth(word);
-    given.and_then(|word| word.text.parse().ok()).unwrap_or(otherwise.into())
+    match section.all(key).flat_map(|clause| clause.value().values()).nth(word) {
+        Some(word) => {
+            word.unlisted().text.parse().ok().or_else(|| space.constants.value(word.unlisted().text))
+        }
+        None => Some(otherwise.into()),
+    }
 }
 
-/// Gives `cells` of a space new initial values, or new values of one of its variables.
+/// Gives `cells` of a space new initial values. A port starts as the cell's own value, unless ports have a file.
 pub fn rewrite(
     loaded: &Loaded,
     files: &dyn Files,
     space: &Space,
-    variable: Option<usize>,
+    channel: Channel,
     cells: &[(usize, Value)],
 ) -> Rewrite {
     let Some(section) = loaded.tree.section(&space.name) else { return Rewrite::default() };
-    let now = variable.map_or(&space.initial, |variable| &space.initial_variables[variable]);
-    let mut cells: BTreeMap<usize, Value> = cells.iter().cloned().collect();
-    cells.retain(|cell, value| now.get(*cell) != *value);
-    let mut writer =
-        Writer { loaded, sources: &loaded.sources, files, section, space, cells, done: Rewrite::default() };
-    match variable {
-        Some(variable) => writer.variables(variable),
-        None => writer.values(),
+    let mut writer = Writer {
+        loaded,
+        sources: &loaded.sources,
+        files,
+        section,
+        space,
+        cells: BTreeMap::new(),
+        done: Rewrite::default(),
+    };
+    let channel = if matches!(channel, Channel::Port(_)) && space.given_ports.is_empty() {
+        Channel::Port(0)
+    } else {
+        channel
+    };
+    writer.take(channel, cells.iter().cloned().collect());
+    match channel {
+        Channel::Port(0) => writer.values(),
+        Channel::Port(_) => {
+            writer.one_of(&PORTS, (1..space.ports.len()).map(Channel::Port).collect(), channel)
+        }
+        Channel::Variable(_) => {
+            writer.one_of(&VARIABLES, (0..space.variables.len()).map(Channel::Variable).collect(), channel)
+        }
     }
     writer.done
 }
+
+/// Makes all that `run` shows the start of its model, which is that of `loaded`.
+pub fn rewrite_all(loaded: &Loaded, files: &dyn Files, run: &Simulation) -> Rewrite {
+    let mut done = Rewrite::default();
+    for (index, space) in run.model().spaces.iter().enumerate() {
+        let Some(section) = loaded.tree.section(&space.name) else { continue };
+        let mut writer =
+            Writer { loaded, sources: &loaded.sources, files, section, space, cells: BTreeMap::new(), done };
+        let own = run.published(index, 0);
+        writer.take(Channel::Port(0), own.iter().enumerate().collect());
+        writer.values();
+        let ports: Vec<&Column> = (1..space.ports.len()).map(|port| run.published(index, port)).collect();
+        writer.whole_file(&PORTS, &ports, |_, cell| Some(own.get(cell)));
+        let variables: Vec<&Column> =
+            (0..space.variables.len()).map(|variable| run.variable(index, variable)).collect();
+        let blanks: Vec<_> =
+            (0..variables.len()).map(|variable| blank(section, space, Some(variable))).collect();
+        writer.whole_file(&VARIABLES, &variables, |variable, _| blanks[variable].clone());
+        done = writer.done;
+    }
+    done
+}
+
+/// A kind of file whose lines give a cell several values.
+struct ListFile {
+    key: &'static str,
+    extension: &'static str,
+}
+
+const PORTS: ListFile = ListFile { key: "initialPortsValue", extension: "ports" };
+const VARIABLES: ListFile = ListFile { key: "initialVariablesValue", extension: "var" };
 
 struct Writer<'a> {
     loaded: &'a Loaded,
@@ -83,6 +134,17 @@ fn digit(value: &Value) -> Option<String> {
 }
 
 impl<'a> Writer<'a> {
+    /// Takes on those of `cells` that do not start so already, under every seed.
+    fn take(&mut self, channel: Channel, mut cells: BTreeMap<usize, Value>) {
+        let now = self.space.initial_of(channel);
+        let drawn =
+            self.space.initial_formula(super::commit::variable(channel)).filter(|formula| formula.draws());
+        cells.retain(|cell, value| {
+            now.get(*cell) != *value || drawn.is_some_and(|formula| !formula.is_given(*cell))
+        });
+        self.cells = cells;
+    }
+
     fn values(&mut self) {
         let mut map = self.open("initialMapValue");
         if let Some(file) = map.file {
@@ -107,28 +169,57 @@ impl<'a> Writer<'a> {
 
         let mut val = self.open("initialCellsValue");
         let has_rows = ["initialRow", "initialRowValue"].iter().any(|key| self.section.first(key).is_some());
-        let blank = Some(blank(self.section, None)).filter(|_| !has_rows);
+        let blank = blank(self.section, self.space, None).filter(|_| !has_rows);
         self.assignments(&mut val, |_, value| {
             if Some(value) != blank.as_ref() { Some(value.to_string()) } else { None }
         });
         self.rows();
-        if val.file.is_none() {
+        if val.file.is_none() && self.space.initial_formula(None).is_none() {
             self.new_rows();
         }
         self.append(&mut val, |_, value| value.to_string());
         self.close(val, "val");
     }
 
-    fn variables(&mut self, variable: usize) {
-        let columns = &self.space.initial_variables;
+    /// Changes one of the `channels` that the lines of a file give.
+    fn one_of(&mut self, kind: &ListFile, channels: Vec<Channel>, changed: Channel) {
+        let columns: Vec<_> = channels.iter().map(|channel| self.space.initial_of(*channel)).collect();
         let text = |cell: usize, value: &Value| {
-            let held = |at: usize| if at == variable { value.clone() } else { columns[at].get(cell) };
+            let held =
+                |at: usize| if channels[at] == changed { value.clone() } else { columns[at].get(cell) };
             (0..columns.len()).map(|at| held(at).to_string()).collect::<Vec<_>>().join(" ")
         };
-        let mut file = self.open("initialVariablesValue");
+        let mut file = self.open(kind.key);
         self.assignments(&mut file, |cell, value| Some(text(cell, value)));
         self.append(&mut file, text);
-        self.close(file, "var");
+        self.close(file, kind.extension);
+    }
+
+    /// Writes the file anew. A cell needs no line if, by column and cell, it has the `usual` values.
+    fn whole_file(
+        &mut self,
+        kind: &ListFile,
+        columns: &[&Column],
+        usual: impl Fn(usize, usize) -> Option<Value>,
+    ) {
+        let mut file = self.open(kind.key);
+        let is_usual = |cell: usize| {
+            columns.iter().enumerate().all(|(at, column)| usual(at, cell) == Some(column.get(cell)))
+        };
+        let line = |cell: usize| {
+            let values: Vec<String> = columns.iter().map(|column| column.get(cell).to_string()).collect();
+            format!("{} = {}\n", self.space.lattice.coordinates(cell), values.join(" "))
+        };
+        let mut text: String =
+            (0..self.space.lattice.cells()).filter(|cell| !is_usual(*cell)).map(line).collect();
+        if text.is_empty() && file.file.is_some() && !columns.is_empty() {
+            // An empty file would get a warning.
+            text = line(0);
+        }
+        if !text.is_empty() {
+            file.splices.push((0..file.file.map_or(0, |file| self.sources.file(file).text.len()), text));
+            self.close(file, kind.extension);
+        }
     }
 
     fn folder(&self) -> &'a Path {
@@ -199,7 +290,7 @@ impl<'a> Writer<'a> {
         }
         // A file that other spaces or clauses read too must stay as it is for them.
         let sections = self.loaded.spaces().iter().filter_map(|space| self.loaded.tree.section(&space.name));
-        let keys = ["initialMapValue", "initialCellsValue", "initialVariablesValue"];
+        let keys = ["initialMapValue", "initialCellsValue", PORTS.key, VARIABLES.key];
         let readers = sections.flat_map(|section| keys.map(|key| self.named(section, key))).flatten();
         let is_shared = readers.filter(|(file, _)| Some(*file) == data.file).count() > 1;
         if let Some(file) = data.file
@@ -229,6 +320,7 @@ impl<'a> Writer<'a> {
         });
         names
             .into_iter()
+            .filter(|name| self.done.new_files.iter().all(|(path, _)| !path.ends_with(name)))
             .find(|name| !self.files.exists(&locate(self.files, self.folder(), name)))
             .unwrap_or_default()
     }

@@ -11,6 +11,7 @@ mod gesture;
 pub mod initial;
 mod picture;
 
+mod restart;
 pub mod selection;
 pub mod shapes;
 #[cfg(test)]
@@ -38,6 +39,7 @@ pub use tools::{MOTIONS, Options as Saved, Tool};
 
 #[derive(Default)]
 pub struct State {
+    restart: restart::Writer,
     pub tool: Tool,
     pub options: Saved,
     /// `None` until the user chooses one.
@@ -73,6 +75,7 @@ pub enum Command {
     LetGo,
     PaintSelectedCell,
     Edit(Edit),
+    UseAsStart,
     LoadPicture(PathBuf),
 }
 
@@ -101,7 +104,8 @@ pub fn version(workspace: &Workspace) -> u64 {
 /// What the eraser leaves: the value of a cell that the model says nothing more about.
 pub fn blank(workspace: &Workspace, space_view: &SpaceView) -> Value {
     let section = workspace.document.loaded().and_then(|loaded| loaded.tree.section(space_view.name));
-    section.map_or(0.0.into(), |section| initial::blank(section, commit::variable(space_view.channel)))
+    let blank = |(section, (_, space))| initial::blank(section, space, commit::variable(space_view.channel));
+    section.zip(space_view.run).and_then(blank).unwrap_or(0.0.into())
 }
 
 /// The state in the legend that comes after `after`.
@@ -182,6 +186,7 @@ pub fn apply(workspace: &mut Workspace, command: Command) {
             let cells = SpaceView::of(workspace).and_then(paint).into_iter().collect();
             commit::paint(workspace, cells);
         }
+        Command::UseAsStart => restart::begin(workspace),
         Command::Edit(edit) => editing::apply(workspace, edit),
         Command::LoadPicture(path) => load_picture(workspace, path),
     }
@@ -223,6 +228,7 @@ pub fn poll(workspace: &mut Workspace) {
         None => {}
     }
     commit::poll(workspace);
+    restart::poll(workspace);
     // A selection belongs to a slice, and goes when that is no longer on view.
     let is_on_view = |selection: &Selection| {
         let sheet = SpaceView::of(workspace).filter(is_possible).map(|space_view| space_view.sheet(1.0));
@@ -236,6 +242,8 @@ pub fn poll(workspace: &mut Workspace) {
 }
 
 pub fn actions(workspace: &Workspace, table: &mut Vec<Action>) {
+    let use_as_start = Action::new(Menu::Run, 60, "Use this state as the start", Command::UseAsStart);
+    table.push(use_as_start.enabled(restart::is_possible(workspace)));
     let space_view = SpaceView::of(workspace);
     let has_space = space_view.as_ref().is_some_and(|space_view| space_view.run.is_some());
 
@@ -324,7 +332,9 @@ pub fn entries(workspace: &Workspace, space_view: &SpaceView, value: Option<Valu
 }
 
 pub fn is_busy(workspace: &Workspace) -> bool {
-    workspace.paint.strokes.is_busy() || workspace.paint.picture_reader.is_busy()
+    workspace.paint.restart.is_busy()
+        || workspace.paint.strokes.is_busy()
+        || workspace.paint.picture_reader.is_busy()
 }
 
 pub fn save(workspace: &Workspace) -> Saved {

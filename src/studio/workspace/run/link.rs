@@ -20,6 +20,8 @@ use crate::value::{Moment, Time};
 pub struct Snapshot {
     pub simulation: Arc<Simulation>,
     pub past: Past,
+    /// The present value of each of the model's measures.
+    pub measures: Arc<[f64]>,
     /// The playhead. It lies from the simulation's time up to just before its next instant.
     pub clock: Time,
     /// The furthest round that is known to exist.

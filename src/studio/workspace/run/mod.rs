@@ -55,6 +55,8 @@ pub struct State {
     pub is_broken: bool,
     /// Moves that were asked for before there was a model.
     early_moves: Vec<Move>,
+    /// A move that waits for the model that is being loaded.
+    next_move: Option<Move>,
     pub settings: Settings,
     pub speed: Speed,
     selected: Option<CellName>,
@@ -93,6 +95,19 @@ impl State {
 
     pub fn settings(&self) -> &Settings {
         &self.settings
+    }
+
+    /// Whether events have been painted into the run.
+    pub fn has_injections(&self) -> bool {
+        !self.strokes.is_empty()
+    }
+
+    /// The same step, which also takes every painted event away.
+    pub fn withdrawing_injections(&self, change: Change) -> Change {
+        if self.strokes.is_empty() {
+            return change;
+        }
+        change.commands(Command::Withdraw(self.strokes.clone()), Command::Inject(self.strokes.clone()))
     }
 
     /// Play stops at these for as long as `model` runs.
@@ -162,6 +177,8 @@ pub enum Command {
     Pause,
     Toggle,
     Go(Move),
+    /// Waits until the latest change has loaded, so that the model before it is not run there first.
+    GoOnceLoaded(Move),
     Speed(Speed),
     Configure(Settings),
     ShowSettings(bool),
@@ -210,6 +227,7 @@ pub fn apply(workspace: &mut Workspace, command: Command) {
         Command::Toggle if run.is_playing || run.is_slow => apply(workspace, Command::Pause),
         Command::Toggle => apply(workspace, Command::Play),
         Command::Go(step) => run.go(step),
+        Command::GoOnceLoaded(step) => run.next_move = Some(step),
         Command::Speed(speed) => {
             run.speed = speed;
             run.send(Request::Speed(speed));
@@ -265,6 +283,9 @@ pub fn poll(workspace: &mut Workspace) {
             run.load(&workspace.ctx, runnable.model.clone(), options);
             workspace.messages.resolve(Topic::Run);
         }
+    }
+    if let Some(step) = run.next_move.take_if(|_| !workspace.document.is_loading()) {
+        run.go(step);
     }
     run.busiest_ports.poll();
     let Some(link) = &mut run.link else { return };

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use egui::Context;
 
 use super::{Follower, Query, Snapshot, State};
-use crate::history::{Activity, Field, Marks, Rows};
+use crate::history::{Activity, Marks, Rows};
+use crate::model::Channel;
 use crate::studio::workspace::Workspace;
 
 /// Each names a space of the snapshot's model.
@@ -19,7 +20,7 @@ pub struct Wanted {
 #[derive(Clone, Copy, PartialEq)]
 pub struct RowsWanted {
     pub space: usize,
-    pub field: Field,
+    pub field: Channel,
     pub count: usize,
 }
 

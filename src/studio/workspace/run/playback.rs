@@ -99,6 +99,7 @@ impl Playback {
         Snapshot {
             simulation: self.history.share(),
             past,
+            measures: self.history.present().measures().into(),
             clock: self.clock(),
             horizon,
             ends_at_horizon: end.is_some(),

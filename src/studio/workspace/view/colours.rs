@@ -10,7 +10,7 @@ use egui::Context;
 
 use super::SpaceView;
 use crate::formats::palette::{Band, PaletteFile};
-use crate::history::Field as Channel;
+use crate::model::Channel;
 use crate::render::{self, Field, Palette, Survey};
 use crate::source::{Diagnostic, FileId};
 use crate::studio::workspace::{Workspace, paint};

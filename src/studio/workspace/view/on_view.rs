@@ -1,7 +1,7 @@
 //! The values on view: one choice of space, of port or variable, and of tuple item, which all the panes share.
 
 use super::settings::Settings;
-use crate::history::Field as Channel;
+use crate::model::Channel;
 use crate::model::Model;
 use crate::studio::workspace::Workspace;
 use crate::syntax::same_name;

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::on_view::{channel_on_view, channels};
 use super::settings::{Cut, Mode, Overlay, Settings};
-use crate::history::Field as Channel;
+use crate::model::Channel;
 use crate::model::{Lattice, Space, State};
 use crate::render::{Cutaway, Diagram, Field, Hidden, Legend, Palette, Sheet, Slice};
 use crate::studio::workspace::Workspace;
@@ -77,7 +77,7 @@ impl<'a> SpaceView<'a> {
             ports = &shown.ports[..];
             variables = &shown.variables[..];
             channel = channel_on_view(workspace, space);
-            column = channel.column(&snapshot.simulation, space);
+            column = snapshot.simulation.column(space, channel);
             selected = workspace.run.selected();
         }
         let mut space_view = Self {
@@ -126,10 +126,19 @@ impl<'a> SpaceView<'a> {
         Field { column: self.column, item: self.item }
     }
 
-    /// States belong to the cell's own value.
-    pub fn state_name(&self, value: &Value) -> Option<String> {
+    /// Those of the values on view. Declared states belong to the cell's own value; macros may name any.
+    fn known_states(&self) -> impl Iterator<Item = &State> {
         let is_own = matches!(self.channel, Channel::Port(port) if self.ports[port].is_empty());
-        self.states.iter().find(|state| is_own && state.value == *value)?.label()
+        let by_model = self.run.into_iter().flat_map(|(_, space)| space.named_states(self.channel));
+        self.states.iter().filter(move |_| is_own).chain(by_model)
+    }
+
+    pub fn named_states(&self) -> Vec<State> {
+        self.known_states().cloned().collect()
+    }
+
+    pub fn state_name(&self, value: &Value) -> Option<String> {
+        self.known_states().find(|state| state.value == *value)?.label()
     }
 
     /// `(2,3) = 1 alive`

@@ -25,8 +25,13 @@ fn painted(texts: &Texts, variable: Option<usize>, cells: &[(usize, &str)]) -> T
         texts.iter().fold(crate::source::Buffers::default(), |files, (name, text)| files.with(name, &**text));
     let cells: Vec<_> = cells.iter().map(|(cell, value)| (*cell, value.parse().unwrap())).collect();
     let loaded = load(texts);
-    let Rewrite { edits, new_files } =
-        rewrite(&loaded, &files, &sound(loaded.clone()).spaces[0], variable, &cells);
+    let Rewrite { edits, new_files } = rewrite(
+        &loaded,
+        &files,
+        &sound(loaded.clone()).spaces[0],
+        variable.map_or(Channel::Port(0), Channel::Variable),
+        &cells,
+    );
     let old = texts.iter().map(|(name, text)| {
         let file = loaded.sources.find(Path::new(name));
         (name.clone(), file.map_or(text.clone(), |file| edited(&loaded.sources, file, &edits)))
