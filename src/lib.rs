@@ -11,7 +11,7 @@
 //! # Ok::<(), celldevs::Error>(())
 //! ```
 //!
-//! A program can add atomic models of its own: see [`Atomic`].
+//! `docs/library.md` is a guide to scripted experiments. A program can add atomic models of its own: see [`Atomic`].
 
 #![warn(missing_docs)]
 // Much of what the lower modules offer is there for the window.
@@ -47,7 +47,7 @@ mod syntax;
 mod testing;
 mod value;
 
-pub use api::{Error, Model, Output, Simulation};
+pub use api::{Change, Error, Finding, Model, Options, Output, Report, Severity, Simulation, Verdicts};
 pub use atomic::{Atomic, AtomicKinds, CloneAtomic, Context, Message, Settings};
 pub use cli::main;
 pub use value::{Time, Value};

@@ -32,7 +32,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::atomic::AtomicKinds;
 use crate::source::{did_you_mean, is_terminal_control};
-use crate::syntax::on_a_deep_stack;
+use crate::syntax::{Setting, on_a_deep_stack};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -55,6 +55,8 @@ struct Arguments {
     /// A model to open in the studio
     #[arg(value_parser = batch::input())]
     file: Option<PathBuf>,
+    #[command(flatten)]
+    settings: settings::Settings,
     #[command(subcommand)]
     command: Option<Command>,
 }
@@ -137,7 +139,16 @@ fn execute(mut words: Vec<OsString>, kinds: AtomicKinds) -> Result<(), Failure> 
     }
     match arguments.command {
         Some(command) => on_a_deep_stack(|| command.run(&kinds)),
-        None => studio(arguments.file, kinds).map_err(Failure::Message),
+        None => {
+            if !arguments.settings.all.is_empty() {
+                let file = arguments
+                    .file
+                    .as_ref()
+                    .ok_or(Failure::Usage("--set needs a model to set it in".into()))?;
+                on_a_deep_stack(|| arguments.settings.read(file, &kinds).map(drop))?;
+            }
+            studio(arguments.file, arguments.settings.all, kinds).map_err(Failure::Message)
+        }
     }
 }
 
@@ -175,12 +186,12 @@ fn check_first_word(word: &str) -> Result<(), Failure> {
 }
 
 #[cfg(feature = "studio")]
-fn studio(file: Option<PathBuf>, kinds: AtomicKinds) -> Result<(), String> {
-    crate::studio::run(file, kinds)
+fn studio(file: Option<PathBuf>, trial: Vec<Setting>, kinds: AtomicKinds) -> Result<(), String> {
+    crate::studio::run(file, trial, kinds)
 }
 
 #[cfg(not(feature = "studio"))]
-fn studio(_: Option<PathBuf>, _: AtomicKinds) -> Result<(), String> {
+fn studio(_: Option<PathBuf>, _: Vec<Setting>, _: AtomicKinds) -> Result<(), String> {
     Err("this build has no studio; its commands are run, sweep, check, draw, drawlog and import (see --help)"
         .into())
 }

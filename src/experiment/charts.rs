@@ -1,8 +1,7 @@
 //! The results of a sweep as a chart or a heat map, however many of its runs are done.
 
-use super::{Moments, Outcome, Summary, Sweep};
+use super::{Gathered, Moments, Sweep};
 use crate::figure::{Area, Axis, Chart, Colour, Curve, Drawing, Frame, HeatMap, Ink, Point, Stroke};
-use crate::platform::Weighed;
 use crate::value::{Time, Value};
 
 /// More could not be told apart.
@@ -10,44 +9,6 @@ pub const MOST_CURVES: u64 = 12;
 const MOST_DOTS: usize = 4000;
 const MOST_POINTS: usize = 600;
 const MOST_TILES: u64 = 40_000;
-const MOST_BYTES: usize = 64 << 20;
-
-/// The runs of a sweep so far.
-pub struct Gathered {
-    pub summary: Summary,
-    /// The first runs, for as long as there is room.
-    pub outcomes: Vec<Outcome>,
-    bytes: usize,
-    pub done: u64,
-    pub failed: u64,
-    pub first_failure: Option<(u64, String)>,
-}
-
-impl Gathered {
-    pub fn new(sweep: &Sweep) -> Result<Self, String> {
-        Ok(Self {
-            summary: Summary::new(sweep)?,
-            outcomes: vec![],
-            bytes: 0,
-            done: 0,
-            failed: 0,
-            first_failure: None,
-        })
-    }
-
-    pub fn add(&mut self, outcome: Outcome) {
-        self.summary.add(&outcome);
-        self.done += 1;
-        if let Some(failure) = &outcome.failure {
-            self.failed += 1;
-            self.first_failure.get_or_insert_with(|| (outcome.run, failure.message.clone()));
-        }
-        self.bytes += outcome.bytes();
-        if self.bytes <= MOST_BYTES {
-            self.outcomes.push(outcome);
-        }
-    }
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Shape {
@@ -153,9 +114,11 @@ impl Plot {
 impl Plotter<'_> {
     fn title(&self) -> String {
         let name = &self.sweep.model.measures[self.measure].name;
-        match self.sweep.design.seeds {
-            1 => name.clone(),
-            seeds => format!("{name} (mean of {seeds} runs)"),
+        let runs = || self.gathered.summary.groups.iter().map(|group| group.runs);
+        match (runs().min().unwrap_or(0), runs().max().unwrap_or(0)) {
+            (_, ..=1) => name.clone(),
+            (fewest, most) if fewest == most => format!("{name} (mean of {most} runs)"),
+            (fewest, most) => format!("{name} (mean of {fewest} to {most} runs)"),
         }
     }
 

@@ -9,6 +9,7 @@
 
 mod charts;
 mod design;
+mod gathered;
 mod models;
 mod moments;
 pub mod saved;
@@ -20,8 +21,9 @@ pub mod table;
 mod tests;
 mod values;
 
-pub use charts::{Gathered, MOST_CURVES, Plot, Reading, Shape, Spot};
+pub use charts::{MOST_CURVES, Plot, Reading, Shape, Spot};
 pub use design::{Design, Part, Varied};
+pub use gathered::{Gathered, Gathering};
 pub use moments::Moments;
 pub use stamp::Stamp;
 pub use summary::Summary;

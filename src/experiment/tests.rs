@@ -59,8 +59,10 @@ fn rows_come_at_each_time_until_the_end_or_a_stop() {
 
 #[test]
 fn a_run_that_never_ends_fails_rather_than_hangs() {
-    let mut sweep =
-        sweep("[c] dim : (1) neighbors : (0) localTransition : c rule : { 1 - (0) } 1 { t }", design("", 1));
+    let mut sweep = sweep(
+        "[c] dim : (1) neighbors : (0) localTransition : c rule : { 1 - cell(0) } 1 { t }",
+        design("", 1),
+    );
     sweep.most_instants = 50;
     assert!(csv(&sweep).contains("has not ended after 50 instants"));
 }

@@ -6,7 +6,7 @@ use crate::model::CellId;
 use crate::reference::Reference;
 use crate::testing::random_model::{Dice, RandomModel};
 use crate::testing::{load, model, seeded, simulation};
-use crate::value::{Time, Value};
+use crate::value::{Coordinates, Time, Value};
 
 const FUSE: &str = "[fuse] dim : (1,5) borderValue : 0 neighbors : (0,-1) (0,0) localTransition : fuse
     initialRow : 0 1 0 0 0 0  stateVariables : weight  stateValues : { cellPos(1) / 2 }
@@ -75,11 +75,12 @@ fn a_run_ends_with_the_first_instant_at_which_a_stop_holds() {
 fn random_measures(dice: &mut Dice, text: &str) -> String {
     let model = model(text);
     let space = &model.spaces[0];
-    let origin = crate::value::Coordinates::origin(space.lattice.dimensions());
+    let read = |offset: &Coordinates| format!("{}{offset}", if offset.len() == 1 { "cell" } else { "" });
+    let origin = read(&Coordinates::origin(space.lattice.dimensions()));
     let mut reads = vec![origin.to_string(), origin.to_string(), "cellPos(0)".into(), "stateCount(1)".into()];
     reads.extend(space.ports[1..].iter().map(|port| format!("{origin}~{port}")));
     reads.extend(space.variables.iter().map(|variable| format!("${variable}")));
-    reads.extend([dice.pick(&space.neighbours).to_string(), format!("{origin}!1"), "time".into()]);
+    reads.extend([read(dice.pick(&space.neighbours)), format!("{origin}!1"), "time".into()]);
     let mut clauses = String::from("\n[c]\n");
     for number in 0..8 {
         let first = dice.pick(&reads).clone();

@@ -122,6 +122,25 @@ impl Space {
         column
     }
 
+    /// Gives every cell its start, under every seed.
+    pub fn set_initial(&mut self, channel: Channel, column: Column) {
+        match channel {
+            Channel::Port(0) => {
+                self.initial_formulas.retain(|formula| formula.variable.is_some());
+                self.initial = column;
+            }
+            Channel::Port(port) => {
+                let ungiven = Column::filled(column.len(), &InitialFormula::UNGIVEN.into());
+                self.given_ports.resize(self.ports.len() - 1, ungiven);
+                self.given_ports[port - 1] = column;
+            }
+            Channel::Variable(variable) => {
+                self.initial_formulas.retain(|formula| formula.variable != Some(variable));
+                self.initial_variables[variable] = column;
+            }
+        }
+    }
+
     pub fn initial_formula(&self, variable: Option<usize>) -> Option<&InitialFormula> {
         self.initial_formulas.iter().find(|formula| formula.variable == variable)
     }

@@ -36,7 +36,7 @@ pub fn soup_model(rows: usize, columns: usize) -> String {
     )
 }
 
-fn generations(count: u64) -> Time {
+pub fn generations(count: u64) -> Time {
     Time::from_millis(100 * count)
 }
 

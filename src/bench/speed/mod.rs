@@ -3,6 +3,7 @@
 //! `speed NAME…` runs only the named workloads.
 
 mod dense;
+mod experiments;
 mod fire;
 mod heat;
 mod life;
@@ -33,7 +34,7 @@ type Workload = fn(&Bench);
 
 pub fn run(program: &Path, names: &[String]) {
     let bench = Bench { program, folder: tempfile::tempdir().expect("a temporary folder") };
-    let workloads: [(&str, Workload); 13] = [
+    let workloads: [(&str, Workload); 15] = [
         ("dense", dense::beside_loops),
         ("threads", dense::on_two_threads),
         ("history", dense::with_history),
@@ -46,6 +47,8 @@ pub fn run(program: &Path, names: &[String]) {
         ("ignition", fire::with_ignition_times),
         ("packed", packed::beside_scalar),
         ("scaling", life::scaling),
+        ("sweeps", experiments::sweeps),
+        ("measures", experiments::measures),
         ("memory", memory),
     ];
     for (name, workload) in workloads {
@@ -105,28 +108,27 @@ fn report(workload: &str, ours: Duration, baseline_name: &str, baseline: Duratio
     );
 }
 
+/// The most bytes that the program holds while it runs with these arguments; `None` where /proc does not say.
+fn peak_memory(bench: &Bench, arguments: &[&str]) -> Option<f64> {
+    let mut command = std::process::Command::new(bench.program);
+    let mut child =
+        command.args(arguments).stderr(std::process::Stdio::null()).spawn().expect("our own program");
+    let mut peak = None;
+    while child.try_wait().expect("our own child").is_none() {
+        let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
+        let kibibytes = status
+            .lines()
+            .find_map(|line| line.strip_prefix("VmHWM:")?.trim().strip_suffix(" kB")?.parse::<u64>().ok());
+        peak = peak.max(kibibytes);
+        std::thread::sleep(Duration::from_millis(1));
+    }
+    peak.map(|kibibytes| kibibytes as f64 * 1024.0)
+}
+
 /// The peak resident memory of the whole process, less that of a run of a few cells.
 fn memory(bench: &Bench) {
     let peak = |text: &str, until: &str| {
-        let path = bench.write("memory.ma", text);
-        let mut child = std::process::Command::new(bench.program);
-        let mut child = child
-            .arg("run")
-            .arg(path)
-            .args(["--until", until])
-            .stderr(std::process::Stdio::null())
-            .spawn()
-            .expect("our own program");
-        let mut peak = None;
-        while child.try_wait().expect("our own child").is_none() {
-            let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
-            let kibibytes = status.lines().find_map(|line| {
-                line.strip_prefix("VmHWM:")?.trim().strip_suffix(" kB")?.parse::<u64>().ok()
-            });
-            peak = peak.max(kibibytes);
-            std::thread::sleep(Duration::from_millis(1));
-        }
-        peak.map(|kibibytes| kibibytes as f64 * 1024.0)
+        peak_memory(bench, &["run", &bench.write("memory.ma", text).to_string_lossy(), "--until", until])
     };
     let Some(program) = peak(&heat::model(8), "2000s") else {
         return println!("Memory: measured only where /proc gives it");

@@ -91,3 +91,17 @@ fn a_gif_has_a_frame_for_each_instant() {
         |frame: &image::Frame| (0..3).find(|column| frame.buffer().get_pixel(96 * column + 9, 9).0[0] == 200);
     assert_eq!(frames.iter().map(red_at).collect::<Vec<_>>(), [Some(0), Some(1), Some(2), None]);
 }
+
+#[test]
+fn a_figure_has_the_times_that_are_asked_for() {
+    for flags in ["--at 200ms,0,100ms", "-f0 -i100ms --until 200ms", "-l@/m.log --at 0,100ms,200ms"] {
+        let (result, folder) = drawn(SHIFT, &format!("--figure @/strip.svg --size 900x300 {flags}"));
+        result.unwrap();
+        let svg = std::fs::read_to_string(folder.path().join("strip.svg")).unwrap();
+        let times: Vec<_> = svg.split(">t = ").skip(1).filter_map(|rest| rest.split('<').next()).collect();
+        assert_eq!(times, ["0 ms", "100 ms", "200 ms"], "{flags}");
+        assert!(svg.contains("width=\"900\" height=\"300\"") && svg.contains("#c80a14"));
+    }
+    assert!(matches!(drawn(SHIFT, "--figure @/a.gif").0, Err(Failure::Usage(_))));
+    assert!(matches!(drawn(SHIFT, "--figure @/a.png -f0 -i1ms").0, Err(Failure::Usage(_))));
+}

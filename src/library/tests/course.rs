@@ -98,3 +98,22 @@ fn the_faulty_models_have_the_faults_that_their_pages_mend() {
     assert_eq!(Play::edited("faulty-rules", &wood).at(20_000).cell(&[5, 8]), 0.0);
     assert_eq!(Play::edited("twin-rules", &twins).at(400).cell(&[5, 5]), 1.0);
 }
+
+/// In a square, the chance to cross is one half at the threshold, whatever its size.
+#[test]
+fn half_of_the_fires_cross_the_forest_at_the_percolation_threshold() {
+    let crossings = |density: &str| {
+        let sample = Sample::named("experiments").unwrap();
+        let files = edited_files(sample, &[("density = 0.6", density), ("size = 64", "size = 32")]);
+        let model = sample.simulation_of(&files, Options::default()).unwrap().model().clone();
+        let crossed = |seed| {
+            Play(Simulation::new(model.clone(), Options { seed, ..Options::default() }))
+                .at(1_000_000)
+                .0
+                .measures()[0]
+        };
+        (0..300).map(crossed).sum::<f64>() / 300.0
+    };
+    let (below, above) = (crossings("density = 0.58"), crossings("density = 0.605"));
+    assert!(below < 0.5 && above > 0.5, "{below} {above}");
+}

@@ -99,7 +99,7 @@ fn the_table_and_the_folder_agree() {
 fn every_sample_has_a_page_and_a_name_and_colour_for_each_state() {
     for sample in samples() {
         let page = sample.page();
-        let headings = page.body.lines().filter(|line| line.starts_with("## "));
+        let headings = page.body.lines().filter(|line| line.starts_with("## ") && *line != "## Source");
         let illustrated = page.illustrate(|name| sample.picture(name));
         assert_eq!(illustrated.markdown, page.body, "a picture or a link leads nowhere");
         assert!(!page.summary().contains(['[', '*']), "a card shows the summary as plain text");

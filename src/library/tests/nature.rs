@@ -34,8 +34,8 @@ fn only_fire_kills_ants() {
         "ecomodel",
         &[
             no_hatching,
-            ("rule : 5 inertial", "rule : 6 inertial"),
-            ("rule : 5 transport", "rule : 6 transport"),
+            ("rule : fire inertial", "rule : ash inertial"),
+            ("rule : fire transport", "rule : ash transport"),
         ],
     );
     let start = peaceful.places(ANTS);

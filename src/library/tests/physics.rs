@@ -22,7 +22,7 @@ fn the_waves_cancel_down_the_middle_and_come_back_from_the_bank() {
     let height = |pond: &Play, column| (0..37).map(|row| pond.cell(&[row, column]).abs()).fold(0.0, f64::max);
     let mut pond = Play::of("waves");
     assert!(height(pond.at(2200), 25) < 1e-6 && height(&pond, 22) > 0.2);
-    assert!(height(Play::edited("waves", &[("-2 * sin", "2 * sin")]).at(1500), 25) > 0.5);
+    assert!(height(Play::edited("waves", &[("second * sin", "2 * sin")]).at(1500), 25) > 0.5);
 
     // In a pond with more room, no echo has reached this cell yet.
     let mut small = Play::edited("waves", &[("(37,51)", "(22,51)")]);

@@ -13,7 +13,12 @@ On Debian or Ubuntu, the window's libraries come with:
     sudo apt install libxkbcommon-x11-0 libxcursor1 libxi6 libgl1 libegl1";
 
 /// Opens the window, on `file` or else on the gallery, and returns when it is closed.
-pub fn run(file: Option<PathBuf>, kinds: AtomicKinds) -> Result<(), String> {
+/// The file is run with the values of `trial`.
+pub fn run(
+    file: Option<PathBuf>,
+    trial: Vec<crate::syntax::Setting>,
+    kinds: AtomicKinds,
+) -> Result<(), String> {
     let icon = eframe::icon_data::from_png_bytes(include_bytes!("../../../assets/icon.png"));
     let viewport = egui::ViewportBuilder::default()
         .with_app_id("celldevs")
@@ -28,7 +33,7 @@ pub fn run(file: Option<PathBuf>, kinds: AtomicKinds) -> Result<(), String> {
     let restore_hook = || usual_hook.take().map(panic::set_hook).is_some();
     let start = |cc: &eframe::CreationContext| {
         restore_hook();
-        Studio::new(&cc.egui_ctx, file, kinds, crate::platform::Desktop::of_user())
+        Studio::new(&cc.egui_ctx, file, kinds, crate::platform::Desktop::of_user()).trying(trial)
     };
     let open = || eframe::run_native(NAME, options, Box::new(|cc| Ok(Box::new(start(cc)))));
     match (panic::catch_unwind(AssertUnwindSafe(open)), restore_hook()) {
@@ -52,6 +57,6 @@ fn cannot_open(cause: &str) -> String {
         "there is no display (neither DISPLAY nor WAYLAND_DISPLAY is set)".into()
     };
     format!(
-        "cannot open a window: {cause}\nThe commands run, check, draw, drawlog and import need no window; see --help."
+        "cannot open a window: {cause}\nThe commands run, sweep, check, draw, drawlog and import need no window; see --help."
     )
 }

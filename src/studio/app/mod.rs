@@ -49,6 +49,8 @@ pub struct Studio {
     run_bar: run_bar::RunBar,
     tuning_bar: tuning_bar::TuningBar,
     measure_form: Option<dialogs::measure::Form>,
+    /// What `--set` gave, until the model has been opened.
+    first_trial: Vec<crate::syntax::Setting>,
     posters: gallery::Posters,
     space_form: Option<space_form::Form>,
     condition: dialogs::breakpoints::Draft,
@@ -70,6 +72,7 @@ impl Studio {
             run_bar: Default::default(),
             tuning_bar: Default::default(),
             measure_form: None,
+            first_trial: vec![],
             posters: Default::default(),
             space_form: None,
             condition: Default::default(),
@@ -88,6 +91,14 @@ impl Studio {
             }
         }
         studio
+    }
+
+    /// Runs the first model with these values.
+    fn trying(mut self, trial: Vec<crate::syntax::Setting>) -> Self {
+        // It may or may not have been read by now.
+        self.apply(workspace::document::Command::Try(trial.clone()));
+        self.first_trial = if self.workspace.document.is_on_disk() { vec![] } else { trial };
+        self
     }
 
     pub fn frame(&mut self, ui: &mut Ui) {
@@ -316,6 +327,7 @@ impl Studio {
         for pane in &mut self.panes {
             pane.reset();
         }
+        self.workspace.apply(workspace::document::Command::Try(std::mem::take(&mut self.first_trial)));
         self.layout.forget_model();
         self.run_bar = Default::default();
         self.tuning_bar = Default::default();

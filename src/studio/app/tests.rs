@@ -142,7 +142,7 @@ fn a_dragged_tab_splits_or_joins_a_whole_group() {
         driver.settle();
         groups(&driver.studio().layout.arrangement())
     };
-    assert_eq!(drag("Plots", [1200.0, 580.0])[5..], ["Timeline, Events, Coupling", "Plots"]);
+    assert_eq!(drag("Plots", [1200.0, 580.0])[5..], ["Timeline, Events, Coupling, Experiments", "Plots"]);
     assert_eq!(drag("Events", [210.0, 610.0])[1], "Problems, Events, Tester");
 }
 

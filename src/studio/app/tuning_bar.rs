@@ -3,7 +3,7 @@
 use egui::containers::menu::{MenuButton, MenuConfig};
 use egui::{
     Align, DragValue, Label, Layout, PopupCloseBehavior, RichText, ScrollArea, Slider, SliderClamping,
-    TextStyle, Ui, vec2,
+    TextStyle, Ui, WidgetInfo, vec2,
 };
 
 use crate::model::{Measure, Parameter};
@@ -227,18 +227,27 @@ fn reading(snapshot: &Snapshot, measure: &Measure, number: f64, ui: &mut Ui, out
     let sources = &snapshot.model().sources;
     let help = if measure.help.is_empty() { sources.text(measure.formula.body.span) } else { &measure.help };
     let label = name_label(ui, &measure.name, help, theme::colours(ui).weak);
-    let shown = RichText::new(labels::fitted(number, 7).unwrap_or_else(|| "?".into())).monospace().strong();
-    let (rect, _) = ui.allocate_exact_size(vec2(NUMBER, 20.0), egui::Sense::hover());
-    let mut cell =
-        ui.new_child(egui::UiBuilder::new().max_rect(rect).layout(Layout::left_to_right(Align::Center)));
-    widgets::labelled(
-        cell.add(Label::new(shown).extend()),
-        &format!("{} is {}", measure.name, Value::from(number).tidied()),
-    )
-    .on_hover_text(Value::from(number).to_string());
+    let (rect, value) = ui.allocate_exact_size(vec2(NUMBER, 20.0), egui::Sense::hover());
+    let (shown, font) =
+        (labels::fitted(number, 7).unwrap_or_else(|| "?".into()), TextStyle::Monospace.resolve(ui.style()));
+    ui.painter().text(
+        rect.left_center(),
+        egui::Align2::LEFT_CENTER,
+        shown,
+        font,
+        ui.visuals().strong_text_color(),
+    );
+    value.widget_info(|| {
+        WidgetInfo::labeled(
+            egui::Role::Label,
+            true,
+            format!("{} is {}", measure.name, Value::from(number).tidied()),
+        )
+    });
+    value.on_hover_text(Value::from(number).to_string());
     let plot = || {
         crate::studio::workspace::Command::Many(vec![
-            plots::Command::Show(plots::Kind::Measures).into(),
+            Broadcast::ShowMeasures.into(),
             layout::Command::Reveal(plots::ID).into(),
         ])
     };

@@ -3,9 +3,7 @@
 use std::collections::HashMap;
 
 use egui::epaint::{ClippedPrimitive, ImageData, Primitive, Vertex};
-use egui::{
-    ColorImage, Context, FullOutput, RawInput, Rect, TextureFilter, TextureId, TexturesDelta, Theme, Ui, Vec2,
-};
+use egui::{ColorImage, Context, FullOutput, Rect, TextureFilter, TextureId, TexturesDelta};
 use image::RgbaImage;
 
 #[derive(Default)]

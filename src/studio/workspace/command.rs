@@ -74,6 +74,8 @@ pub enum Broadcast {
     ShowBuffer(BufferId),
     /// Bring the selected cell into sight.
     ShowSelectedCell,
+    /// Plot the model's measures.
+    ShowMeasures,
     /// Try the rules on what the cell of this witness sees.
     TryWitness(Arc<Model>, Rc<Witness>),
 }

@@ -1,14 +1,14 @@
 //! The experiments that are saved with the model, and the results of the one that was last run.
 
-use std::ops::ControlFlow;
+use std::ops::Deref;
+use std::sync::Arc;
 use std::sync::atomic::Ordering;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::run::{self, Move};
 use super::{Action, Menu, PaneId, Workspace, document, layout, tuning};
 use crate::engine::Options;
 use crate::experiment::saved::{Experiment, Variation};
-use crate::experiment::{Gathered, Sweep};
+use crate::experiment::{Gathered, Gathering, Sweep};
 use crate::model::Model;
 use crate::platform::{Instant, Worker};
 use crate::rules::ExprKind;
@@ -29,12 +29,12 @@ pub struct Results {
     pub experiment: Experiment,
     pub sweep: Arc<Sweep>,
     pub started: Instant,
-    gathered: Arc<Mutex<Gathered>>,
+    gathered: Gathering,
 }
 
 impl Results {
-    pub fn gathered(&self) -> MutexGuard<'_, Gathered> {
-        self.gathered.lock().unwrap_or_else(PoisonError::into_inner)
+    pub fn gathered(&self) -> impl Deref<Target = Gathered> {
+        self.gathered.read()
     }
 
     /// Whether the model would now give other results.
@@ -81,18 +81,22 @@ fn suggestion(workspace: &Workspace) -> Experiment {
         return Experiment { name, ..Experiment::default() };
     };
     let model = snapshot.model();
+    // As far as the model has been run, or else for a hundred steps like its first.
+    let first_step = snapshot.simulation.next_moment().map_or(100, |next| next.time.millis().max(1));
     let until =
-        if snapshot.horizon.time > Time::ZERO { snapshot.horizon.time } else { Time::from_millis(10_000) };
+        Some(snapshot.horizon.time.millis()).filter(|end| *end > 0).unwrap_or(first_step.saturating_mul(100));
+    let typed = |millis: u64| super::words::duration(Time::from_millis(millis)).replace(' ', "");
+    let (until, every) = if model.stops.is_empty() {
+        (typed(until), typed(crate::figure::Scale::Milliseconds.step(until as f64 / 100.0)))
+    } else {
+        Default::default()
+    };
     Experiment {
         name,
         vary: next_variation(model, &[]).into_iter().collect(),
         seeds: if is_random(model) { 10 } else { 1 },
-        until: if model.stops.is_empty() {
-            super::words::duration(until).replace(' ', "")
-        } else {
-            String::new()
-        },
-        every: String::new(),
+        until,
+        every,
     }
 }
 
@@ -185,17 +189,15 @@ pub fn removal(workspace: &Workspace) -> Option<document::Change> {
 fn start(workspace: &mut Workspace) -> Result<(), String> {
     let experiment = chosen(workspace);
     let sweep = Arc::new(sweep_of(workspace, &experiment)?);
-    let gathered = Arc::new(Mutex::new(Gathered::new(&sweep)?));
+    let gathered = Gathering::new(&sweep)?;
     apply(workspace, Command::Edit(experiment.clone()));
     let results = Results { experiment, sweep, gathered, started: Instant::now() };
     workspace.experiments.results = Some(results.clone());
     let ctx = workspace.ctx.clone();
     workspace.experiments.worker.start(&workspace.ctx, move |cancelled| {
-        _ = results.sweep.run(0..results.sweep.design.runs(), |outcomes| {
-            let mut gathered = results.gathered();
-            outcomes.into_iter().for_each(|outcome| gathered.add(outcome));
+        results.gathered.fill(&results.sweep, || {
             ctx.request_repaint_after_secs(0.1);
-            if cancelled.load(Ordering::Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+            !cancelled.load(Ordering::Relaxed)
         });
     });
     Ok(())

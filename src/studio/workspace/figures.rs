@@ -49,7 +49,7 @@ impl Request {
 #[derive(Default)]
 pub struct State {
     pub request: Option<Request>,
-    pub preview: Option<egui::TextureHandle>,
+    pub preview: Option<Arc<Picture>>,
     previewer: Worker<Option<Result<Picture, String>>>,
 }
 
@@ -103,10 +103,7 @@ fn preview(workspace: &mut Workspace, request: Request) {
 
 pub fn poll(workspace: &mut Workspace) {
     match workspace.figures.previewer.poll().and_then(Result::transpose).map(Result::flatten) {
-        Some(Ok(picture)) => {
-            let image = egui::ColorImage::from_rgba_unmultiplied(picture.size, picture.bytes());
-            workspace.figures.preview = Some(workspace.ctx.load_texture("figure", image, Default::default()));
-        }
+        Some(Ok(picture)) => workspace.figures.preview = Some(picture.into()),
         Some(Err(cause)) => workspace.report_error(format!("The figure could not be drawn: {cause}.")),
         None => {}
     }

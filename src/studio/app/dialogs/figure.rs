@@ -1,6 +1,11 @@
 //! The dialog that shows a figure as it will be, and asks for its size.
 
-use egui::{Align, ComboBox, DragValue, Layout, Rect, Sense, StrokeKind, TextEdit, Ui, Vec2, vec2};
+use std::sync::Arc;
+
+use crate::render::Picture;
+use egui::{
+    Align, ComboBox, DragValue, Layout, Rect, Sense, StrokeKind, TextEdit, TextureHandle, Ui, Vec2, vec2,
+};
 
 use crate::figure::{Format, Size};
 use crate::studio::widgets::{self, theme};
@@ -57,7 +62,8 @@ pub fn dialog(workspace: &Workspace, request: &Request, out: &mut Commands) {
 fn preview(workspace: &Workspace, size: Size, ui: &mut Ui) {
     let height = PREVIEW[1].min(ui.ctx().content_rect().height() - 210.0).max(60.0);
     let (room, _) = ui.allocate_exact_size(vec2(ui.available_width(), height), Sense::hover());
-    let texture = workspace.figures.preview.as_ref();
+    let texture = workspace.figures.preview.as_ref().map(|picture| texture_of(picture, ui.ctx()));
+    let texture = texture.as_ref();
     let extent = texture.map_or(vec2(size.width as f32, size.height as f32), |texture| texture.size_vec2());
     let rect = Rect::from_center_size(room.center(), extent * (room.size() / extent).min_elem());
     ui.painter().rect(rect, 0, egui::Color32::WHITE, (1.0, theme::colours(ui).border), StrokeKind::Outside);
@@ -68,6 +74,19 @@ fn preview(workspace: &Workspace, size: Size, ui: &mut Ui) {
         egui::Spinner::new()
             .paint_at(ui, Rect::from_min_size(rect.min + Vec2::splat(6.0), Vec2::splat(16.0)));
     }
+}
+
+/// The last one is kept in egui's memory.
+fn texture_of(picture: &Arc<Picture>, ctx: &egui::Context) -> TextureHandle {
+    let id = egui::Id::unique("figure");
+    let kept: Option<(Arc<Picture>, TextureHandle)> = ctx.data(|data| data.get_temp(id));
+    if let Some((_, texture)) = kept.filter(|(kept, _)| Arc::ptr_eq(kept, picture)) {
+        return texture;
+    }
+    let image = egui::ColorImage::from_rgba_unmultiplied(picture.size, picture.bytes());
+    let texture = ctx.load_texture("figure", image, Default::default());
+    ctx.data_mut(|data| data.insert_temp(id, (picture.clone(), texture.clone())));
+    texture
 }
 
 fn size(size: &mut Size, ui: &mut Ui) {

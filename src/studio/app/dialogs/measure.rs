@@ -10,7 +10,7 @@ use crate::studio::widgets::{self, theme};
 use crate::studio::workspace::run::Snapshot;
 use crate::studio::workspace::tuning::{Command, edits};
 use crate::studio::workspace::view::SpaceView;
-use crate::studio::workspace::{Commands, PaneId, Workspace, layout, words};
+use crate::studio::workspace::{Broadcast, Commands, PaneId, Workspace, layout, words};
 use crate::value::{Coordinates, Value};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -72,11 +72,11 @@ impl Form {
         let state = states.iter().map(|(state, _)| *state).find(|state| *state != palette.background());
         let question = Question {
             space: view.space,
-            total: if states.is_empty() { Total::Mean } else { Total::Count },
+            total: if state.is_none() { Total::Mean } else { Total::Count },
             of: view.channel,
             has_condition: false,
             tested: view.channel,
-            test: if states.is_empty() { 2 } else { 0 },
+            test: if state.is_none() { 2 } else { 0 },
             value: state.map_or("0".into(), |state| spelt(space, view.channel, &state.into())),
         };
         Some(Self { question, name: None, tried: None })
@@ -128,7 +128,7 @@ impl Form {
                         && !ui.ctx().any_popup_open())
                 {
                     out.push(edits::add_measure(loaded, &model.spaces[self.question.space], &name, &formula));
-                    out.push(plots::Command::Show(plots::Kind::Measures));
+                    out.push(Broadcast::ShowMeasures);
                     out.push(Command::ShowBar(true));
                     if !workspace.layout.shows(PaneId::EXPERIMENTS) {
                         out.push(layout::Command::Reveal(plots::ID));
@@ -247,7 +247,7 @@ impl Question {
                     TESTS.iter().map(|(_, title)| title.to_string()).enumerate(),
                 );
                 widgets::labelled(
-                    ui.add(TextEdit::singleline(&mut self.value).desired_width(84.0)),
+                    ui.add_sized([84.0, 22.0], TextEdit::singleline(&mut self.value)),
                     "Compared with",
                 );
                 if space.named_states(self.tested).next().is_some() {

@@ -21,15 +21,25 @@ pub fn show(workspace: &Workspace, ui: &mut Ui, out: &mut Commands) {
     // Applied after the edit, which is of the experiment that was chosen until now.
     let mut later = Commands::default();
     ui.horizontal(|ui| heading(workspace, &mut experiment, ui, &mut later));
+    // The button must not be out of sight in a low pane.
+    let is_low = ui.clip_rect().height() < 130.0 + 26.0 * experiment.vary.len().max(1) as f32;
+    let mut run_row = |ui: &mut Ui| {
+        if experiments::is_busy(workspace) {
+            progress(workspace, ui, &mut later)
+        } else {
+            start(workspace, model, &before, ui, &mut later)
+        }
+    };
+    if is_low {
+        run_row(ui);
+    }
     Grid::new("design").num_columns(2).min_col_width(44.0).spacing([8.0, 4.0]).show(ui, |ui| {
         variations(model, &mut experiment, ui);
         repeats(&mut experiment, ui);
     });
-    ui.add_space(2.0);
-    if experiments::is_busy(workspace) {
-        progress(workspace, ui, out);
-    } else {
-        start(workspace, model, &experiment, ui, &mut later);
+    if !is_low {
+        ui.add_space(2.0);
+        run_row(ui);
     }
     if experiment != before {
         out.push(Command::Edit(experiment));
@@ -122,29 +132,35 @@ fn repeats(experiment: &mut Experiment, ui: &mut Ui) {
         .labelled_by(label.id)
         .on_hover_text("How often each setting is run, each time with other random draws");
     ui.end_row();
-    for (title, text, hint, help) in [
-        (
-            "Until",
-            &mut experiment.until,
-            "it ends",
-            "Such as 60s. With none, a run goes on until it stops or comes to rest.",
-        ),
-        ("Every", &mut experiment.every, "only at the end", "Such as 500ms, to measure each run over time."),
-    ] {
-        let label = ui.label(title);
-        ui.add_sized([FIELD, 21.0], TextEdit::singleline(text).hint_text(hint))
+    let time = |ui: &mut Ui, label: egui::Response, text: &mut String, hint: &str, help: &str| {
+        ui.add_sized([96.0, 21.0], TextEdit::singleline(text).hint_text(hint))
             .labelled_by(label.id)
             .on_hover_text(help);
-        ui.end_row();
-    }
+    };
+    let label = ui.label("Until");
+    ui.horizontal(|ui| {
+        let help = "Such as 60s. With none, a run goes on until it stops or comes to rest.";
+        time(ui, label, &mut experiment.until, "it ends", help);
+        let label = ui.label("Every");
+        time(
+            ui,
+            label,
+            &mut experiment.every,
+            "only the end",
+            "Such as 500ms, to measure each run over time.",
+        );
+    });
+    ui.end_row();
 }
 
 fn start(workspace: &Workspace, model: &Model, experiment: &Experiment, ui: &mut Ui, out: &mut Commands) {
     if model.measures.is_empty() {
-        ui.label("An experiment reports measures, and this model has none yet.");
-        if widgets::primary_button(ui, "Add a measure…").clicked() {
-            out.push(tuning::Command::AskForMeasure(true));
-        }
+        ui.horizontal(|ui| {
+            if widgets::primary_button(ui, "Add a measure…").clicked() {
+                out.push(tuning::Command::AskForMeasure(true));
+            }
+            ui.weak("for the runs to report");
+        });
         return;
     }
     let runs = experiments::sweep_of(workspace, experiment).map(|sweep| sweep.design.runs());

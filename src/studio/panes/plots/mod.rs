@@ -127,8 +127,10 @@ impl Pane for Plots {
     }
 
     fn receive(&mut self, _: &Workspace, broadcast: &Broadcast, _: &mut Commands) {
-        if let Broadcast::ModelReloaded = broadcast {
-            self.series = Follower::default();
+        match broadcast {
+            Broadcast::ModelReloaded => self.series = Follower::default(),
+            Broadcast::ShowMeasures => self.kind = Some(Kind::Measures),
+            _ => {}
         }
     }
 }

@@ -308,11 +308,15 @@ fn lanes_and_plots_export() {
     let dump = String::from_utf8(driver.exported("Export the timeline as VCD…", "a.vcd")).unwrap();
     assert!(dump.contains("$scope module c_0_1 $end\n$var real 64 e computed $end"), "{dump}");
     assert!(dump.contains("#19\nr1.0 a\nr1.0 b\nr1.0 e\n1h\n#24\nr0.0 g\n"), "{dump}");
-    let picture = image::load_from_memory(&driver.exported("Export the timeline as PNG…", "a.png"))
-        .unwrap()
-        .into_rgba8();
-    let crosses = picture.pixels().filter(|pixel| pixel.0 == [0xFF, 0x80, 0x62, 0xFF]).count();
-    assert!(picture.width() == 2200 && crosses > 100, "{crosses}");
+    driver.act("Export the timeline as a figure…");
+    driver.click("Save as PNG…");
+    driver.choose("a.png");
+    let picture = image::open(driver.path("a.png")).unwrap().into_rgba8();
+    let crosses = picture
+        .pixels()
+        .filter(|pixel| pixel.0 == crate::studio::widgets::theme::ON_PAPER.error.to_array())
+        .count();
+    assert!(picture.width() == 2200 && crosses > 100 && picture[(0, 0)].0 == [255; 4], "{crosses}");
 
     driver.apply(layout::Command::Reveal(plots::ID));
     driver.snapshot("plots", [700.0, 240.0], plots::ID);
