@@ -23,6 +23,7 @@ mod atomic;
 #[cfg(feature = "bench")]
 #[doc(hidden)]
 pub mod bench;
+mod checkup;
 mod cli;
 mod engine;
 mod experiment;

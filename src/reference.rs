@@ -3,11 +3,11 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use crate::engine::{Event, Notices, Observer, Options, RunError, RunErrorKind, Totals};
+use crate::engine::{Event, Notices, Observer, Options, RunError, RunErrorKind, Totals, blame};
 use crate::formalism::{Experiment, Failure, Report, RootCoordinator};
-use crate::measure::{Gauge, Plain, Scene};
+use crate::measure::{Breach, Gauge, Plain, Scene};
 use crate::model::{Channel, Model};
-use crate::value::{Column, Moment};
+use crate::value::{Column, Moment, Time};
 
 /// Each cell of the formalism keeps its own copy of what its neighbours hold. This many copies take about 3 GiB.
 pub const MOST_VALUES: usize = 1 << 27;
@@ -19,8 +19,9 @@ pub struct Reference {
     pub notices: Notices,
     /// Which of the model's stops has ended the run.
     pub stopped_by: Option<usize>,
-    max_rounds: u32,
-    tolerance: f64,
+    /// An assertion that will fail before the next round, or that has failed.
+    breach: Option<Breach>,
+    options: Options,
 }
 
 impl Reference {
@@ -51,13 +52,16 @@ impl Reference {
             totals: Totals::default(),
             notices: Notices::default(),
             stopped_by: None,
-            max_rounds: options.max_rounds,
-            tolerance: options.tolerance,
+            breach: None,
+            options: options.clone(),
         }
     }
 
     /// Runs one round, if there is one. The observer hears every `Published` and `Message`, and nothing else.
     pub fn step_round(&mut self, observer: &mut dyn Observer) -> Result<(), RunError> {
+        if let Some(breach) = &self.breach {
+            return Err(self.error_of(breach.clone()));
+        }
         if self.stopped_by.is_some() {
             return Ok(());
         }
@@ -86,14 +90,32 @@ impl Reference {
         if let Some(failure) = failures.into_iter().next() {
             return Err(RunError::new(at, failure.cell(), self.error_kind(failure)));
         }
-        if !self.model.stops.is_empty() && self.root.next_moment().is_none_or(|next| next.round == 0) {
+        let has_conditions = !(self.model.stops.is_empty() && self.model.assertions.is_empty());
+        if has_conditions && self.root.next_moment().is_none_or(|next| next.round == 0) {
             self.stopped_by = self.with_scene(|scene| Plain.stop(scene));
+            let next = match self.stopped_by {
+                Some(_) => at.time + Time::from_millis(1),
+                None => self.root.next_moment().map_or(Time::NEVER, |next| next.time),
+            };
+            self.breach = self.with_scene(|scene| Plain.breach(scene, next, self.next_moment().is_none()));
         }
-        Ok(())
+        self.breach.clone().filter(|breach| breach.time == at.time).map_or(Ok(()), |breach| Err(self.error_of(breach)))
+    }
+
+    /// For a run that is cut off at a stop time: checks the assertions that are due `at end`.
+    pub fn finish(&self) -> Result<(), RunError> {
+        self.with_scene(|scene| Plain.breach(scene, scene.time, true)).map_or(Ok(()), |breach| Err(self.error_of(breach)))
+    }
+
+    fn error_of(&self, breach: Breach) -> RunError {
+        let culprits = self.with_scene(|scene| blame(&breach, &self.model, &self.options, &[], scene));
+        let at = self.root.now().unwrap_or_default().max(Moment { time: breach.time, round: 0 });
+        RunError::of_breach(at, breach, culprits)
     }
 
     pub fn next_moment(&self) -> Option<Moment> {
-        self.root.next_moment().filter(|_| self.stopped_by.is_none())
+        let of_breach = self.breach.as_ref().map(|breach| Moment { time: breach.time, round: 0 });
+        of_breach.or(self.root.next_moment().filter(|_| self.stopped_by.is_none()))
     }
 
     pub fn measures(&self) -> Vec<f64> {
@@ -115,7 +137,7 @@ impl Reference {
         }
         let column = &|space, channel| &columns[&(space, channel)];
         let time = self.root.now().unwrap_or_default().time;
-        read(Scene { model: &self.model, column, time, tolerance: self.tolerance })
+        read(Scene { model: &self.model, column, time, tolerance: self.options.tolerance })
     }
 
     /// Runs the rounds of the next instant.
@@ -132,7 +154,7 @@ impl Reference {
             Failure::NoRule { section, situation, .. } => RunErrorKind::NoRule { section, situation },
             Failure::Fault { fault, situation, .. } => RunErrorKind::Fault { fault, situation },
             Failure::EndlessInstant => {
-                RunErrorKind::EndlessInstant { rounds: self.max_rounds, rule: None, atomic: None }
+                RunErrorKind::EndlessInstant { rounds: self.options.max_rounds, rule: None, atomic: None }
             }
         }
     }

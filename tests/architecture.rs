@@ -14,7 +14,7 @@ const ENGINE_LAYERS: &[&[&str]] = &[
     &["kernels"],
     &["atomics", "event_list", "wiring", "serial", "transition"],
     &["round"],
-    &["simulation"],
+    &["simulation", "assertions"],
 ];
 
 /// All of egui that the workspace may name: input, focus and the window's state, but nothing that draws.

@@ -10,16 +10,18 @@ pub const OVERLAP: &str = "overlap";
 pub const UNREACHABLE: &str = "unreachable";
 pub const OUTSIDE_STATES: &str = "outside-states";
 pub const BAD_DELAY: &str = "bad-delay";
+pub const ENDLESS_INSTANT: &str = "endless-instant";
 pub const FRACTIONAL_DELAY: &str = "fractional-delay";
 pub const UNUSED_SECTION: &str = "unused-section";
 pub const UNUSED_NEIGHBOUR: &str = "unused-neighbour";
 pub const UNEXAMINED: &str = "unexamined";
 
 /// The worst first. What the loader reports comes before them all, since it may be their cause.
-pub const ALL: [&str; 12] = [
+pub const ALL: [&str; 13] = [
     BRACKETED_NUMBER,
     INCOMPLETE,
     BAD_DELAY,
+    ENDLESS_INSTANT,
     AMBIGUOUS,
     OUTSIDE_STATES,
     FRACTIONAL_DELAY,

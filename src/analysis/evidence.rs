@@ -63,7 +63,7 @@ impl<'a> Evidence<'a> {
                 self.conflicts.insert(book.section(section).span);
             }
         }
-        let ports = fired.results.iter().filter(|(port, _)| *port > 0 || space.states.is_empty());
+        let ports = fired.results.iter();
         let variables =
             fired.variables.iter().enumerate().map(|(variable, value)| (Holder::Variable(variable), value));
         for (holder, value) in ports.map(|(port, value)| (Holder::Port(*port), value)).chain(variables) {

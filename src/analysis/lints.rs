@@ -2,15 +2,15 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{code, fixes, words};
+use super::{Finding, Weight, code, fixes, words};
 use crate::model::{Model, Space};
 use crate::rules::{Evaluator, Expr, ExprKind, Node};
-use crate::source::{Diagnostic, Edit, Severity, Sources, Span, did_you_mean};
+use crate::source::{Diagnostic, Edit, Fix, Severity, Sources, Span, did_you_mean};
 use crate::syntax::{Section, Tree};
 use crate::value::{Cells, DEFAULT_TOLERANCE, Value};
 
-pub fn lints(model: &Model, tree: &Tree) -> Vec<Diagnostic> {
-    let mut found = unused_sections(model, tree);
+pub fn lints(model: &Model, tree: &Tree) -> Vec<Finding> {
+    let mut found = Vec::new();
     for space in &model.spaces {
         let clause = |key: &str| {
             tree.section(&space.name)
@@ -22,10 +22,10 @@ pub fn lints(model: &Model, tree: &Tree) -> Vec<Diagnostic> {
         found.extend(initial_outside_states(space, clause("states")));
         found.extend(space.rules.rules.iter().filter_map(|rule| constant_delay(space, rule.delay.as_ref()?)));
     }
-    found
+    unused_sections(model, tree).into_iter().chain(found.into_iter().map(Finding::from)).collect()
 }
 
-fn unused_sections(model: &Model, tree: &Tree) -> Vec<Diagnostic> {
+fn unused_sections(model: &Model, tree: &Tree) -> Vec<Finding> {
     let rules = model.spaces.iter().flat_map(|space| &space.rules.sections);
     let run: BTreeSet<String> = rules.map(|section| section.name.to_lowercase()).collect();
     let components = model.network.components.iter().map(|component| component.name.to_lowercase());
@@ -40,8 +40,9 @@ fn unused_sections(model: &Model, tree: &Tree) -> Vec<Diagnostic> {
         if is_used {
             continue;
         }
+        let weight = if section.rules.is_empty() { Weight::Possible } else { Weight::NeverFires };
         if is_named && !section.rules.is_empty() {
-            found.push(misplaced_rules(model, tree, section, spaces.get(&name).copied()));
+            found.push(Finding { weight, ..misplaced_rules(model, tree, section, spaces.get(&name).copied()).into() });
             continue;
         }
         let hint = if section.has_rules() {
@@ -52,7 +53,7 @@ fn unused_sections(model: &Model, tree: &Tree) -> Vec<Diagnostic> {
             "a model runs only if a `components` clause names it".into()
         };
         let message = format!("nothing uses [{}]", section.name);
-        found.push(Diagnostic::warning(code::UNUSED_SECTION, section.span(), message).hint(hint));
+        found.push(Finding { weight, ..Diagnostic::warning(code::UNUSED_SECTION, section.span(), message).hint(hint).into() });
     }
     found
 }
@@ -131,7 +132,8 @@ fn numbers_like_neighbours(space: &Space, sources: &Sources) -> Vec<Diagnostic> 
                 let message = format!("this is the number {number}, and not a neighbour");
                 let warning = Diagnostic::warning(code::BRACKETED_NUMBER, span, message);
                 let warning = warning.hint(format!("in one dimension a rule reads a neighbour as `{text}`"));
-                found.push(warning.fix(format!("Change to {text}"), vec![Edit { span, text }]));
+                let fix = Fix::new(format!("Change to {text}"), vec![Edit { span, text }]);
+                found.push(warning.offer(fix.which("reads that neighbour instead")));
             }
         });
     }
@@ -142,8 +144,7 @@ fn initial_outside_states(space: &Space, span: Span) -> Option<Diagnostic> {
     if space.states.is_empty() {
         return None;
     }
-    let is_undeclared =
-        |value: &Value| !space.states.iter().any(|state| state.value.equals(value, DEFAULT_TOLERANCE));
+    let is_undeclared = |value: &Value| !space.is_state(value);
     let cell = match space.initial.cells() {
         Cells::Coded { codes, values } => {
             let undeclared: Vec<bool> = values.iter().map(|value| is_undeclared(&(*value).into())).collect();
@@ -155,28 +156,14 @@ fn initial_outside_states(space: &Space, span: Span) -> Option<Diagnostic> {
     let value = space.initial.get(cell);
     let message = format!("cell {place} starts at {value}, which is not one of the `states`");
     let hint = format!(
-        "add {value} to `states`, or change the initial value: the rules are checked only for the states listed"
+        "add {value} to `states`, or change the initial value"
     );
     Some(Diagnostic::warning(code::OUTSIDE_STATES, span, message).hint(hint))
 }
 
 /// A delay that is the same for every cell can be worked out now.
 fn constant_delay(space: &Space, delay: &Expr) -> Option<Diagnostic> {
-    use ExprKind as E;
-    let varies = |kind: &E| {
-        !matches!(
-            kind,
-            E::Constant(_)
-                | E::Negate(_)
-                | E::Arithmetic(..)
-                | E::Unary(..)
-                | E::Binary(..)
-                | E::If(..)
-                | E::Tuple(_)
-                | E::Item(_)
-        )
-    };
-    if Node::Expr(delay).contains(varies) {
+    if !Node::Expr(delay).is_constant() {
         return None;
     }
     let value = Evaluator::new(&space.blank_situation(), DEFAULT_TOLERANCE).value(delay);
@@ -184,7 +171,7 @@ fn constant_delay(space: &Space, delay: &Expr) -> Option<Diagnostic> {
         Value::Number(millis) if millis >= 0.0 && (millis == millis.trunc()) => None,
         Value::Number(millis) if millis >= 0.0 => {
             // A formula seldom comes to whole milliseconds, and its author seldom minds.
-            let is_slip = matches!(delay.kind, E::Constant(_)) || millis < 1.0;
+            let is_slip = matches!(delay.kind, ExprKind::Constant(_)) || millis < 1.0;
             let message = format!("a delay of {value} is cut to {} ms", millis.trunc());
             let finding = Diagnostic::new(
                 if is_slip { Severity::Warning } else { Severity::Note },

@@ -13,10 +13,12 @@
 //! 6. [`review`] chooses which answers to report, [`messages`] words them, and [`fixes`] offers edits.
 //!
 //! [`logic`] is the solver, and can be taken on trust. [`lints`] has the findings that need no solver.
+//! [`diff`] uses the same steps to compare two models.
 
 mod allow;
 mod budget;
-mod code;
+pub mod code;
+pub mod diff;
 mod domains;
 #[cfg(any(test, feature = "bench"))]
 pub mod evidence;
@@ -41,14 +43,15 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-#[cfg(feature = "studio")]
-pub use code::UNUSED_SECTION;
+pub use allow::Allows;
 pub use domains::{DomainLine, Domains, Holder};
+pub use fixes::add_clause;
+pub use review::MOST_LISTED;
 pub use witness::{Witness, reference};
 
-use crate::model::Loaded;
-use crate::source::{Diagnostic, Severity, Span};
-use allow::Allows;
+use crate::model::{CellId, Loaded};
+use crate::source::{Diagnostic, Severity, Sources, Span};
+use crate::value::Moment;
 use budget::Budget;
 
 /// The solver recurses over formulas, which may be deep. Only the part of the stack that is used takes memory.
@@ -85,11 +88,38 @@ pub enum Verdict {
 pub struct Finding {
     pub diagnostic: Diagnostic,
     pub witness: Option<Witness>,
+    pub weight: Weight,
+    /// Where a run first met it.
+    pub sighting: Option<Sighting>,
+}
+
+/// How sure it is that a finding is a mistake. The surest is first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Weight {
+    StopsTheRun,
+    /// Whatever the cells hold.
+    NeverFires,
+    Happens,
+    /// A rule does not fire from these initial values, or under these parameters.
+    DeadHere,
+    Possible,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Sighting {
+    pub at: Moment,
+    pub cell: Option<CellId>,
 }
 
 impl From<Diagnostic> for Finding {
     fn from(diagnostic: Diagnostic) -> Self {
-        Self { diagnostic, witness: None }
+        Self { diagnostic, witness: None, weight: Weight::Possible, sighting: None }
+    }
+}
+
+impl Finding {
+    fn shown_by(diagnostic: Diagnostic, witness: Witness) -> Self {
+        Self { witness: Some(witness), ..diagnostic.into() }
     }
 }
 
@@ -133,6 +163,16 @@ impl SectionReport {
 }
 
 impl Report {
+    /// Puts the worst findings first, and those of one cause together.
+    pub fn sort(&mut self, sources: &Sources) {
+        self.findings.sort_by_cached_key(|Finding { diagnostic, weight, .. }| {
+            let rank = code::ALL.iter().position(|code| *code == diagnostic.code);
+            // Errors are read from the top, since one may cause the next.
+            let code = if diagnostic.is_error() { "" } else { diagnostic.code };
+            (diagnostic.severity, *weight, rank, code, diagnostic.span.map(|span| sources.outermost(span)))
+        });
+    }
+
     pub fn count(&self, severity: Severity) -> usize {
         self.findings.iter().filter(|finding| finding.diagnostic.severity == severity).count()
     }
@@ -164,7 +204,7 @@ fn check_on_this_thread(loaded: &Loaded, cancel: Arc<AtomicBool>) -> Report {
     let mut report = Report::default();
     report.findings.extend(loaded.diagnostics.iter().chain(&allows.warnings).cloned().map(Finding::from));
     if let Some(model) = &loaded.model {
-        report.findings.extend(lints::lints(model, &loaded.tree).into_iter().map(Finding::from));
+        report.findings.extend(lints::lints(model, &loaded.tree));
         sections::check_all(model, &loaded.tree, &allows, &Rc::new(Budget::new(cancel)), &mut report);
     }
     let mut seen = BTreeSet::new();
@@ -175,9 +215,6 @@ fn check_on_this_thread(loaded: &Loaded, cancel: Arc<AtomicBool>) -> Report {
         !is_allowed
             && seen.insert((diagnostic.span.map(|span| (span.file, span.start)), diagnostic.message.clone()))
     });
-    report.findings.sort_by_cached_key(|Finding { diagnostic, .. }| {
-        let rank = code::ALL.iter().position(|code| *code == diagnostic.code);
-        (diagnostic.severity, rank, diagnostic.span.map(|span| loaded.sources.outermost(span)))
-    });
+    report.sort(&loaded.sources);
     report
 }

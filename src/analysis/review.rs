@@ -3,13 +3,14 @@
 use std::collections::BTreeMap;
 
 use super::allow::Allows;
+use super::messages::{dead_rules, faults, overlaps};
 use super::properties::{Overlap, OverlapKind, SectionChecker};
 use super::symbolic::UnknownReason;
 use super::{Finding, SectionReport, Verdict, code, messages};
 use crate::rules::RuleId;
 
 /// The most rules that one finding lists.
-const MOST_LISTED: usize = 5;
+pub const MOST_LISTED: usize = 5;
 
 /// The earlier rules that overlap with one rule. Only those of the worst kind are kept.
 #[derive(Default)]
@@ -48,7 +49,7 @@ pub fn review(checker: &mut SectionChecker, allows: &Allows, findings: &mut Vec<
         Ok(Some(witness)) => {
             // Sections that `else` joins share their gap. It is reported at the last, where a closing rule would go.
             if section.otherwise.is_none() {
-                findings.push(messages::incomplete(checker, &witness));
+                findings.push(faults::incomplete(checker, &witness));
             }
             Verdict::No(Box::new(witness))
         }
@@ -70,6 +71,9 @@ pub fn review(checker: &mut SectionChecker, allows: &Allows, findings: &mut Vec<
     if let Some(place) = review.stopped_at {
         findings.push(messages::unexamined(checker, place));
     }
+    if let Some(endless) = checker.aside(SectionChecker::endless_loop) {
+        findings.push(faults::endless_instant(checker, endless));
+    }
     SectionReport { name: section.name.clone(), span: section.span, complete, deterministic }
 }
 
@@ -87,14 +91,17 @@ struct Review<'r, 'a, 'm> {
 
 impl Review<'_, '_, '_> {
     fn findings_of_rules(&mut self) -> Vec<Finding> {
-        // A rule gets one finding at most about its condition, and one about its result.
+        // A rule gets one finding at most about its condition, and one each about its result and its delay.
         let mut of_conditions: BTreeMap<usize, Finding> = BTreeMap::new();
         let mut of_results = Vec::new();
         // Overlaps that are not reported, since the later rule never fires at all.
         let mut unreported = Vec::new();
         for (place, id) in self.checker.section.rules.clone().enumerate() {
             if let Ok(Some(result)) = self.checker.undeclared_result(place) {
-                of_results.push(messages::outside_states(self.checker, place, result));
+                of_results.push(faults::outside_states(self.checker, place, result));
+            }
+            if let Some(bad) = self.checker.aside(|checker| checker.bad_delay(place)) {
+                of_results.push(faults::bad_delay(self.checker, place, bad));
             }
             // A closing `{ t }` overlaps with every rule, and is meant to.
             if self.checker.space.rules.is_otherwise(RuleId(id)) {
@@ -105,12 +112,12 @@ impl Review<'_, '_, '_> {
                 && !self.is_allowed(code::UNREACHABLE, place)
                 && let Ok(Some(why)) = self.checker.unreachable(place)
             {
-                of_conditions.insert(place, messages::unreachable(self.checker, place, why));
+                of_conditions.insert(place, dead_rules::unreachable(self.checker, place, why));
                 if overlaps.kind() == Some(OverlapKind::Differ) {
                     unreported.push(overlaps.listed[0].clone());
                 }
             } else if overlaps.kind().is_some() {
-                of_conditions.insert(place, messages::overlap(self.checker, place, &overlaps));
+                of_conditions.insert(place, overlaps::overlap(self.checker, place, &overlaps));
             }
             if self.checker.is_out_of_budget() {
                 self.unknown = Some(UnknownReason::Budget);
@@ -124,7 +131,7 @@ impl Review<'_, '_, '_> {
                 unreported.into_iter().find(|overlap| !of_conditions.contains_key(&overlap.pair[0]))
         {
             let place = overlap.pair[0];
-            of_conditions.insert(place, messages::overlap(self.checker, place, &Overlaps::of(overlap)));
+            of_conditions.insert(place, overlaps::overlap(self.checker, place, &Overlaps::of(overlap)));
         }
         of_conditions.into_values().chain(of_results).collect()
     }

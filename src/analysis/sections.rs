@@ -6,6 +6,7 @@ use std::rc::Rc;
 use super::allow::Allows;
 use super::budget::Budget;
 use super::domains::{self, Domains, Initial};
+use super::messages::faults;
 use super::properties::{SectionChecker, SectionUse, UsedSection};
 use super::symbolic::{SymbolicCell, UnknownReason};
 use super::{Report, SectionReport, Verdict, review};
@@ -16,6 +17,7 @@ use crate::syntax::Tree;
 /// The steps that each stage may take.
 const WIDENING_STEPS: i64 = 20_000_000;
 const REFINEMENT_STEPS: i64 = 5_000_000;
+const CLOSURE_STEPS: i64 = 10_000_000;
 const REVIEW_STEPS: i64 = 70_000_000;
 /// A model with a longer tuple gets no verdicts.
 pub const WIDEST_TUPLE: usize = 256;
@@ -28,12 +30,11 @@ pub fn check_all(model: &Model, tree: &Tree, allows: &Allows, budget: &Rc<Budget
         report.sections.extend(sections.iter().map(|used| unknown(used.section, UnknownReason::WideTuples)));
         return;
     }
-    let initial = Initial::new(model, tree, width, budget);
+    let mut initial = Initial::new(model, tree, width, budget);
     let mut cells = symbolic_cells(model, &initial, budget);
-    report.domains = find_domains(model, &initial, &mut cells, budget);
-    for cell in &mut cells {
-        cell.fix_domains(&report.domains);
-    }
+    report.domains = find_domains(model, &mut initial, &mut cells, budget);
+    let arrivals = initial.arrivals.iter();
+    report.findings.extend(arrivals.filter_map(|arrival| faults::message_outside_states(model, arrival, &report.domains)));
 
     let sections = used_sections(model, &cells);
     let weight = |used: &UsedSection| used.section.rules.len() as i64 + 1;
@@ -78,16 +79,26 @@ pub fn symbolic_cells<'m>(model: &'m Model, initial: &Initial, budget: &Rc<Budge
     cells
 }
 
-pub fn find_domains(
-    model: &Model,
-    initial: &Initial,
-    cells: &mut [SymbolicCell],
-    budget: &Budget,
-) -> Domains {
-    budget.grant(WIDENING_STEPS);
-    let bounds = domains::over_approximate(model, initial, cells, budget);
-    budget.grant(REFINEMENT_STEPS);
-    domains::refine(model, initial, &bounds, cells).unwrap_or(bounds)
+/// Also has the cells range over them from now on.
+pub fn find_domains(model: &Model, initial: &mut Initial, cells: &mut [SymbolicCell], budget: &Budget) -> Domains {
+    let mut has_leaked = false;
+    loop {
+        budget.grant(WIDENING_STEPS);
+        let bounds = domains::over_approximate(model, initial, cells, budget);
+        budget.grant(REFINEMENT_STEPS);
+        let found = domains::refine(initial, &bounds, cells).unwrap_or(bounds);
+        for cell in cells.iter_mut() {
+            cell.fix_domains(&found);
+        }
+        budget.grant(CLOSURE_STEPS);
+        let leaking = domains::leaking_spaces(initial, &found, cells);
+        if leaking.is_empty() || budget.is_cancelled() {
+            return found;
+        }
+        // A leak may pass along a whole chain of spaces. To follow it one space at a time would take too long.
+        initial.domains.closed.retain(|space| !has_leaked && !leaking.contains(space));
+        has_leaked = true;
+    }
 }
 
 /// Each section of rules once, in the order of the text, with the symbolic cells that come to it.

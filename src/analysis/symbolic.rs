@@ -82,14 +82,20 @@ impl<'m> SymbolicCell<'m> {
             within_domains: Formula::TRUE,
             no_overflow: Formula::TRUE,
         };
-        let chain = cell.lowering().chain();
+        let entry = cell.scenario.entry;
+        let chain = cell.lowering().chain(entry);
         cell.rules = chain.rules;
         cell.none_holds = chain.none_holds;
-        cell.lowering().read_written_variables();
-        for total in cell.lowering().count_totals() {
-            cell.solver.add_lemma(total);
-        }
+        cell.lowering().read_what_is_set(entry);
+        cell.add_count_totals();
         cell
+    }
+
+    /// Tells the solver how the counts that have been lowered so far add up.
+    pub fn add_count_totals(&mut self) {
+        for total in self.lowering().count_totals() {
+            self.solver.add_lemma(total);
+        }
     }
 
     pub fn terms(&self) -> &Terms {

@@ -9,7 +9,7 @@ use super::lower::Source;
 use super::partition::{Block, Location};
 use super::symbolic::SymbolicCell;
 use crate::model::Space;
-use crate::rules::{InputPort, SectionId, Situation};
+use crate::rules::{DrawId, InputPort, SectionId, Situation};
 use crate::source::{Sources, shorten};
 use crate::value::{Coordinates, Time, Value};
 
@@ -136,12 +136,13 @@ impl SymbolicCell<'_> {
     }
 
     /// Lists the facts of a situation, and marks those without which `goal` would not be sure to hold.
-    pub fn witness(
+    /// `sources` gives the text that a draw stands in.
+    pub fn witness<'s>(
         &self,
         situation: Situation,
         valuation: &mut Valuation,
         goal: &[Formula],
-        sources: &Sources,
+        sources: &dyn Fn(DrawId) -> &'s Sources,
     ) -> Witness {
         let terms = self.terms();
         let reasons = valuation.reasons(terms, goal, |valuation, formula| valuation.holds(terms, formula));
@@ -242,20 +243,23 @@ impl SymbolicCell<'_> {
     }
 
     /// Random draws, named by their text and line. A second draw of the same name gets a `'`.
-    fn draw_facts(
+    fn draw_facts<'s>(
         &self,
         valuation: &mut Valuation,
         needed: &BTreeSet<LeafId>,
-        sources: &Sources,
+        sources: &dyn Fn(DrawId) -> &'s Sources,
     ) -> Vec<Fact> {
         let terms = self.terms();
-        let mut draws: Vec<_> = self.unknowns.draws.values().collect();
+        let mut draws: Vec<_> = self.unknowns.draws.iter().map(|(id, draw)| (sources(*id), draw)).collect();
         // A draw's own leaf is made after those of its parameters, so it is the last.
         draws
-            .retain(|draw| terms.support(&[], &[draw.term]).last().is_some_and(|leaf| needed.contains(leaf)));
-        draws.sort_by_key(|draw| sources.outermost(draw.span));
+            .retain(|(_, draw)| terms.support(&[], &[draw.term]).last().is_some_and(|leaf| needed.contains(leaf)));
+        // Twins are one draw.
+        draws.sort_by_key(|(_, draw)| draw.term);
+        draws.dedup_by_key(|(_, draw)| draw.term);
+        draws.sort_by_key(|(sources, draw)| sources.outermost(draw.span));
         let mut facts: Vec<Fact> = Vec::new();
-        for draw in draws {
+        for (sources, draw) in draws {
             let line = sources.position(sources.outermost(draw.span)).line;
             let mut name = format!("{} on line {line}", shorten(sources.text(draw.span)));
             while facts.iter().any(|other| other.name == name) {

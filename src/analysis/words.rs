@@ -1,7 +1,8 @@
 //! Small pieces of English.
 
 /// "a, b and c"
-pub fn list(items: &[String]) -> String {
+pub fn list(items: &[impl AsRef<str>]) -> String {
+    let items: Vec<&str> = items.iter().map(AsRef::as_ref).collect();
     match items.split_last() {
         Some((last, rest)) if !rest.is_empty() => format!("{} and {last}", rest.join(", ")),
         _ => items.concat(),

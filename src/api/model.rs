@@ -130,10 +130,8 @@ impl Model {
     /// Validates the rules, as `celldevs check` does.
     pub fn check(&self) -> Report {
         let loaded = Loaded { model: Some(self.checked.clone()), ..self.origin.loaded.clone() };
-        Report::of(
-            &crate::analysis::check(&loaded, &AtomicBool::new(false)).unwrap_or_default(),
-            &loaded.sources,
-        )
+        let checkup = crate::checkup::check(&loaded, &Default::default(), &AtomicBool::new(false));
+        Report::of(&checkup.unwrap_or_default().report, &loaded.sources)
     }
 }
 

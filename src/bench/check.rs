@@ -6,8 +6,9 @@ use std::sync::atomic::AtomicBool;
 
 use super::timed;
 use crate::analysis::evidence::Evidence;
-use crate::analysis::{self, Report};
+use crate::analysis::Report;
 use crate::atomic::AtomicKinds;
+use crate::checkup;
 use crate::engine::{Evaluation, Event, Options, Simulation};
 use crate::model::{Model, load, load_events};
 
@@ -24,7 +25,7 @@ pub fn run(arguments: &[String]) {
     for path in files(&folder, "ma") {
         let (time, (loaded, report)) = timed(|| {
             let loaded = load(&Disk, &path, &AtomicKinds::default());
-            let report = analysis::check(&loaded, &AtomicBool::new(false)).unwrap_or_default();
+            let report = checkup::check(&loaded, &Options::default(), &AtomicBool::new(false)).unwrap_or_default().report;
             (loaded, report)
         });
         let name = path.strip_prefix(&folder).unwrap_or(&path).display().to_string();

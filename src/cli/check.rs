@@ -1,6 +1,6 @@
 //! `celldevs check`
 
-mod json;
+pub(super) mod json;
 
 use std::collections::BTreeMap;
 use std::io::Write;
@@ -10,14 +10,15 @@ use std::sync::atomic::AtomicBool;
 use super::output::OutputFile;
 use super::settings::Settings;
 use super::{Failure, batch, terminal};
-use crate::analysis::{self, Finding, Report, Witness};
+use crate::analysis::{DomainLine, Finding, Report, Witness};
 use crate::atomic::AtomicKinds;
+use crate::checkup;
+use crate::engine::Options;
 use crate::model::{Loaded, Space};
 use crate::source::{Diagnostic, Severity, printable};
 use crate::value::{Coordinates, Value};
 
-/// How many warnings or notes of one kind are printed in full, unless all are asked for.
-const MOST_OF_A_KIND: usize = 5;
+const MOST_ERRORS: usize = 100;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -30,7 +31,7 @@ pub struct Arguments {
     /// Fail on warnings too
     #[arg(long)]
     strict: bool,
-    /// Print every finding in full, not just the first five of each kind
+    /// Print every finding, not just the ten that matter most
     #[arg(long)]
     all: bool,
     #[command(flatten)]
@@ -42,7 +43,7 @@ pub fn run(arguments: Arguments, kinds: &AtomicKinds) -> Result<(), Failure> {
     let mut failures = 0;
     for path in &arguments.models {
         let loaded = arguments.settings.read(path, kinds)?;
-        let report = analysis::check(&loaded, &AtomicBool::new(false)).unwrap_or_default();
+        let report = checkup::check(&loaded, &Options::default(), &AtomicBool::new(false)).unwrap_or_default().report;
         let text = if arguments.json {
             json::line(path, &loaded, &report)
         } else {
@@ -65,36 +66,33 @@ pub fn run(arguments: Arguments, kinds: &AtomicKinds) -> Result<(), Failure> {
     if failures == 0 { Ok(()) } else { Err(Failure::Reported) }
 }
 
-/// The findings by kind. Past the first few of a kind, one more diagnostic lists only the lines of the rest.
+/// Each line of the report. One that has others folded under it ends with where those are.
 fn to_print(loaded: &Loaded, report: &Report, all: bool) -> Vec<Diagnostic> {
-    const MOST_ERRORS: usize = 100;
-    // Errors are all of one kind. Warnings and notes go by their code.
-    let kind_of = |finding: &Finding| {
-        let diagnostic = &finding.diagnostic;
-        (diagnostic.severity, if diagnostic.is_error() { "" } else { diagnostic.code })
-    };
-    let mut kinds: Vec<Vec<&Finding>> = Vec::new();
-    for finding in &report.findings {
-        match kinds.iter_mut().find(|kind| kind_of(kind[0]) == kind_of(finding)) {
-            Some(kind) => kind.push(finding),
-            None => kinds.push(vec![finding]),
-        }
+    let findings: Vec<&Finding> = report.findings.iter().collect();
+    if all {
+        return findings.iter().map(|finding| in_full(loaded, finding)).collect();
     }
+    let errors = report.count(Severity::Error);
     let mut printed = Vec::new();
-    for kind in kinds {
-        let most = if kind[0].diagnostic.is_error() { MOST_ERRORS } else { MOST_OF_A_KIND };
-        // "1 more" would save nothing.
-        let (shown, rest) = kind.split_at(if all || kind.len() <= most + 1 { kind.len() } else { most });
-        printed.extend(shown.iter().map(|finding| with_drawing(loaded, finding)));
-        if !rest.is_empty() {
-            printed.push(lines_of(loaded, rest));
+    for line in checkup::lines(&findings) {
+        if line.shown == MOST_ERRORS && errors > MOST_ERRORS {
+            let message = format!("{} more, on {}", errors - MOST_ERRORS, places(loaded, &findings[MOST_ERRORS..errors]));
+            let code = findings[MOST_ERRORS].diagnostic.code;
+            printed.push(Diagnostic::new(Severity::Error, code, None, message).hint("`--all` prints them"));
+        } else if !(MOST_ERRORS..errors).contains(&line.shown) {
+            let mut diagnostic = in_full(loaded, findings[line.shown]);
+            if !line.folded.is_empty() {
+                let (rest, places) = (line.rest_in_words(&findings), places(loaded, &findings[line.folded]));
+                diagnostic.hints.push(format!("`--all` prints {rest}, on {places}"));
+            }
+            printed.push(diagnostic);
         }
     }
     printed
 }
 
-/// "7 more, on lines 12, 13, …"
-fn lines_of(loaded: &Loaded, findings: &[&Finding]) -> Diagnostic {
+/// "lines 12, 13, …"
+fn places(loaded: &Loaded, findings: &[&Finding]) -> String {
     const MOST_LINES: usize = 20;
     let spans = findings.iter().filter_map(|finding| finding.diagnostic.span).take(MOST_LINES);
     let mut lines: Vec<String> =
@@ -102,24 +100,22 @@ fn lines_of(loaded: &Loaded, findings: &[&Finding]) -> Diagnostic {
     if findings.len() > MOST_LINES {
         lines.push("…".into());
     }
-    let first = &findings[0].diagnostic;
-    let message = format!("{} more, on lines {}", findings.len(), lines.join(", "));
-    Diagnostic::new(first.severity, first.code, None, message).hint("`--all` prints them")
+    format!("line{} {}", if lines.len() == 1 { "" } else { "s" }, lines.join(", "))
 }
 
-/// Adds a witness that is too large for a sentence.
-fn with_drawing(loaded: &Loaded, finding: &Finding) -> Diagnostic {
+/// Adds where the run meets it, and a witness that is too large for a sentence.
+fn in_full(loaded: &Loaded, finding: &Finding) -> Diagnostic {
     let mut diagnostic = finding.diagnostic.clone();
-    if let (Some(model), Some(witness)) = (&loaded.model, &finding.witness)
-        && !witness.fits_a_sentence()
-    {
-        diagnostic.hints.insert(0, drawing(&model.spaces[witness.space], witness));
+    if let Some(model) = &loaded.model {
+        let witness = finding.witness.as_ref().filter(|witness| !witness.fits_a_sentence());
+        let drawn = witness.map(|witness| drawing(&model.spaces[witness.space], witness));
+        diagnostic.hints.splice(0..0, drawn.into_iter().chain(checkup::sighting_in_words(finding, model)));
     }
     diagnostic
 }
 
 /// A flat neighbourhood as a grid, with the cell itself in brackets, and whatever else matters as a list.
-fn drawing<'s>(space: &'s Space, witness: &Witness) -> String {
+pub(super) fn drawing<'s>(space: &'s Space, witness: &Witness) -> String {
     let is_flat =
         space.neighbours.iter().all(|offset| offset.len() == 2 && offset.iter().all(|step| step.abs() <= 10));
     let (drawn, listed): (Vec<_>, Vec<_>) =
@@ -169,15 +165,12 @@ fn summary(path: &Path, loaded: &Loaded, report: &Report) -> String {
         let reasons: String = section.unknown_reasons().iter().map(|reason| format!(" ({reason})")).collect();
         lines.push(format!("  [{}] is {}{reasons}", section.name, section.summary()));
     }
-    for line in loaded.model.iter().flat_map(|model| report.domains.lines(model)) {
-        let cells = if line.cells.is_empty() { String::new() } else { format!(" in {}", line.cells) };
-        lines.push(format!(
-            "  {} {}{cells}: {}{}",
-            line.space,
-            line.holder,
-            line.values,
-            if line.is_declared { " (declared)" } else { "" }
-        ));
-    }
+    lines.extend(loaded.model.iter().flat_map(|model| report.domains.lines(model)).map(|line| domain_line(&line)));
     lines.iter().map(|line| printable(line)).collect::<Vec<_>>().join("\n")
+}
+
+pub(super) fn domain_line(line: &DomainLine) -> String {
+    let cells = if line.cells.is_empty() { String::new() } else { format!(" in {}", line.cells) };
+    let declared = if line.is_declared { " (declared)" } else { "" };
+    format!("  {} {}{cells}: {}{declared}", line.space, line.holder, line.values)
 }

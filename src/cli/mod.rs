@@ -11,6 +11,7 @@
 
 mod batch;
 mod check;
+mod diff;
 mod draw;
 mod drawlog;
 mod import;
@@ -42,6 +43,7 @@ Examples:
   celldevs run -mlife.ma -t00:01:00:000 -llife.log
   celldevs sweep fire.ma --vary density=0.5..0.7:0.02 --seeds 20 -o runs.csv
   celldevs check --strict homework/*.ma
+  celldevs diff answer.ma homework/*.ma
   celldevs draw life.ma --until 5s --image life.gif
   celldevs drawlog -mlife.ma -clife -llife.log
   celldevs import B3/S23 -o life.ma
@@ -70,6 +72,8 @@ enum Command {
     Sweep(sweep::Arguments),
     /// Find errors, and rules that are incomplete, ambiguous, non-deterministic or unreachable
     Check(check::Arguments),
+    /// Prove that two models' rules give the same, or show a neighbourhood on which they differ
+    Diff(diff::Arguments),
     /// Show a run or a log as text grids, a PNG, an animated GIF or a figure for a paper
     Draw(draw::Arguments),
     /// Print a log as CD++'s drawlog does, with drawlog's flags
@@ -84,6 +88,7 @@ impl Command {
             Self::Run(arguments) => run::run(arguments, kinds),
             Self::Sweep(arguments) => sweep::run(arguments, kinds),
             Self::Check(arguments) => check::run(arguments, kinds),
+            Self::Diff(arguments) => diff::run(arguments, kinds),
             Self::Draw(arguments) => draw::run(arguments, kinds),
             Self::Drawlog(arguments) => drawlog::run(arguments, kinds),
             Self::Import(arguments) => import::run(arguments),
@@ -101,6 +106,8 @@ enum Failure {
     Usage(String),
     /// Wrong usage that clap has explained.
     ReportedUsage,
+    /// A question could not be answered, which has an exit status of its own too.
+    Undecided,
 }
 
 /// The whole `celldevs` program, on this process's arguments. Its commands know the atomic models in `kinds`.
@@ -113,6 +120,7 @@ pub fn main(kinds: AtomicKinds) -> ExitCode {
     match result {
         Ok(()) => ExitCode::SUCCESS,
         Err(Failure::Usage(_) | Failure::ReportedUsage) => ExitCode::from(2),
+        Err(Failure::Undecided) => ExitCode::from(3),
         Err(_) => ExitCode::FAILURE,
     }
 }
@@ -192,6 +200,6 @@ fn studio(file: Option<PathBuf>, trial: Vec<Setting>, kinds: AtomicKinds) -> Res
 
 #[cfg(not(feature = "studio"))]
 fn studio(_: Option<PathBuf>, _: Vec<Setting>, _: AtomicKinds) -> Result<(), String> {
-    Err("this build has no studio; its commands are run, sweep, check, draw, drawlog and import (see --help)"
+    Err("this build has no studio; its commands are run, sweep, check, diff, draw, drawlog and import (see --help)"
         .into())
 }

@@ -9,7 +9,7 @@ use indicatif::ProgressBar;
 use super::settings::Settings;
 use super::simulator::Simulator;
 use super::{Failure, batch, terminal};
-use crate::engine::{DynamicQuantum, Observer, Options, Simulation};
+use crate::engine::{DynamicQuantum, Observer, Options, RunError, Simulation};
 use crate::model::{Model, read_events};
 use crate::platform;
 use crate::platform::Instant;
@@ -141,7 +141,8 @@ impl<S: Simulator> Run<S> {
     pub fn step_instant(&mut self, observer: &mut dyn Observer) -> Result<bool, Failure> {
         if self.was_interrupted() || self.simulation.next_moment().is_none_or(|next| next.time > self.until) {
             self.progress.finish_and_clear();
-            return Ok(false);
+            let result = if self.was_interrupted() { Ok(()) } else { self.simulation.finish() };
+            return self.reported(result).map(|()| false);
         }
         let result = self.simulation.step_instant(observer);
         let notices = &self.simulation.notices()[self.notices_shown..];
@@ -154,7 +155,11 @@ impl<S: Simulator> Run<S> {
             self.progress.set_message(self.simulation.time().to_string());
             self.progress.set_position(self.simulation.time().millis());
         }
-        result.map(|()| true).map_err(|error| {
+        self.reported(result).map(|()| true)
+    }
+
+    fn reported(&self, result: Result<(), RunError>) -> Result<(), Failure> {
+        result.map_err(|error| {
             self.progress.finish_and_clear();
             terminal::report(&[error.diagnostic(self.simulation.model())], &self.sources);
             Failure::Reported

@@ -12,6 +12,8 @@ use crate::value::{Moment, Time, Value};
 pub trait Simulator: Sized {
     fn start(model: Arc<Model>, options: Options) -> Result<Self, Failure>;
     fn step_instant(&mut self, observer: &mut dyn Observer) -> Result<(), RunError>;
+    /// Checks the assertions that are due `at end`.
+    fn finish(&mut self) -> Result<(), RunError>;
     fn model(&self) -> &Arc<Model>;
     fn time(&self) -> Time;
     fn next_moment(&self) -> Option<Moment>;
@@ -30,6 +32,10 @@ impl Simulator for Simulation {
 
     fn step_instant(&mut self, observer: &mut dyn Observer) -> Result<(), RunError> {
         self.step_instant(observer).map(drop)
+    }
+
+    fn finish(&mut self) -> Result<(), RunError> {
+        self.finish()
     }
 
     fn model(&self) -> &Arc<Model> {
@@ -77,6 +83,10 @@ impl Simulator for Reference {
 
     fn step_instant(&mut self, observer: &mut dyn Observer) -> Result<(), RunError> {
         self.step_instant(observer)
+    }
+
+    fn finish(&mut self) -> Result<(), RunError> {
+        Self::finish(self)
     }
 
     fn model(&self) -> &Arc<Model> {

@@ -1,8 +1,9 @@
 //! What stops a run, and how it is told to the user.
 
+use crate::measure::Breach;
 use crate::model::{CellId, Model, Network, Space};
 use crate::rules::{Fault, RuleId, SectionId, Situation};
-use crate::source::Diagnostic;
+use crate::source::{Diagnostic, shorten};
 use crate::value::Moment;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -34,6 +35,11 @@ pub enum RunErrorKind {
         rule: Option<RuleId>,
         atomic: Option<usize>,
     },
+    /// With the cells whose change broke it.
+    Assertion {
+        breach: Breach,
+        culprits: Vec<CellId>,
+    },
 }
 
 impl RunError {
@@ -44,7 +50,7 @@ impl RunError {
     /// The rule at fault, in the space of [`cell`](Self::cell).
     pub fn rule(&self) -> Option<RuleId> {
         match &*self.kind {
-            RunErrorKind::NoRule { .. } => None,
+            RunErrorKind::NoRule { .. } | RunErrorKind::Assertion { .. } => None,
             RunErrorKind::Fault {
                 fault: Fault::Stray { rule, .. } | Fault::BadDelay { rule, .. }, ..
             } => Some(*rule),
@@ -58,7 +64,7 @@ impl RunError {
             RunErrorKind::NoRule { situation, .. }
             | RunErrorKind::Fault { situation, .. }
             | RunErrorKind::Conflict { situation, .. } => Some(situation),
-            RunErrorKind::EndlessInstant { .. } => None,
+            RunErrorKind::EndlessInstant { .. } | RunErrorKind::Assertion { .. } => None,
         }
     }
 
@@ -96,6 +102,7 @@ impl RunError {
             (RunErrorKind::Conflict { first, second, .. }, Some(space)) => {
                 conflict(space, *first, *second, &format!("cell {cell} at {time}"))
             }
+            (RunErrorKind::Assertion { breach, culprits }, _) => broken(model, breach, culprits),
             _ => {
                 let rounds = if let RunErrorKind::EndlessInstant { rounds, .. } = *self.kind {
                     rounds
@@ -113,6 +120,31 @@ impl RunError {
             None => diagnostic,
         }
     }
+}
+
+fn broken(model: &Model, breach: &Breach, culprits: &[CellId]) -> Diagnostic {
+    const MOST_NAMED: usize = 5;
+    let span = model.assertions[breach.assertion].formula.body.span;
+    let mut sides = Vec::new();
+    for (side, value) in &breach.sides {
+        let text = shorten(model.sources.text(*side));
+        let reading = format!("`{text}` is {value}");
+        if text != value.to_string() && !sides.contains(&reading) {
+            sides.push(reading);
+        }
+    }
+    let mut message = format!("the assertion `{}` fails at {}", shorten(model.sources.text(span)), breach.time);
+    if !sides.is_empty() {
+        message += &format!(", where {}", sides.join(" and "));
+    }
+    let mut names: Vec<String> = culprits.iter().take(MOST_NAMED).map(|cell| model.cell_name(*cell)).collect();
+    if culprits.len() > MOST_NAMED {
+        names.push(format!("and {} more", culprits.len() - MOST_NAMED));
+    }
+    if !names.is_empty() {
+        message += &format!("; it was broken by cell{} {}", if names.len() == 1 { "" } else { "s" }, names.join(", "));
+    }
+    Diagnostic::error("assertion", span, message)
 }
 
 pub(super) fn conflict(space: &Space, first: RuleId, second: RuleId, place: &str) -> Diagnostic {

@@ -11,6 +11,7 @@
 //!
 //! The [`kernels`] only make transitions faster. All the rest can be understood without them.
 
+mod assertions;
 mod atomics;
 mod audit;
 mod error;
@@ -28,12 +29,13 @@ mod tests;
 mod transition;
 mod wiring;
 
+pub use assertions::blame;
 pub use audit::Notices;
 pub use error::{RunError, RunErrorKind};
-pub use observer::{Cause, Event, Interest, Observer, Unobserved};
+pub use observer::{Cause, Evaluation, Event, Interest, Observer, Unobserved};
 pub use options::{DynamicQuantum, Injection, Options};
 pub use round::Totals;
 pub use simulation::Simulation;
 pub use state::Entry;
 #[cfg(any(test, feature = "bench"))]
-pub use {observer::Evaluation, options::Path};
+pub use options::Path;

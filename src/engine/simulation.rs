@@ -1,7 +1,8 @@
 //! A run as its users see it: it steps, and its cells can be read.
 
-use std::sync::{Arc, PoisonError};
+use std::sync::{Arc, OnceLock, PoisonError};
 
+use super::assertions::blame;
 use super::atomics::RunningAtomic;
 use super::error::RunError;
 use super::kernels::SpeedReport;
@@ -10,8 +11,8 @@ use super::options::{Injection, Options};
 use super::round::{Round, RunState, Totals};
 use super::state::{Entry, SpaceState};
 use super::wiring::Wiring;
-use crate::measure::{Gauge, Meter, Scene};
-use crate::model::{CellId, Channel, Model};
+use crate::measure::{Breach, Gauge, Meter, Scene};
+use crate::model::{CellId, Channel, Due, Model};
 use crate::rules::Situation;
 use crate::source::Diagnostic;
 use crate::value::{Column, Moment, Time};
@@ -30,6 +31,10 @@ pub struct Simulation {
     failure: Option<RunError>,
     /// Which of the model's stops has ended the run.
     stopped_by: Option<usize>,
+    /// An assertion that will fail before the next round. The run has a last, empty round at its time.
+    coming_breach: Option<Breach>,
+    /// The cells that break an assertion. They take long to find, so checkpoints share them.
+    culprits: Arc<OnceLock<Vec<CellId>>>,
 }
 
 impl Simulation {
@@ -45,6 +50,8 @@ impl Simulation {
             injected_at: None,
             failure: None,
             stopped_by: None,
+            coming_breach: None,
+            culprits: Arc::default(),
         }
     }
 
@@ -73,6 +80,9 @@ impl Simulation {
         if let Some(injection) = self.waiting_injections().first() {
             time = time.min(injection.time);
         }
+        if let Some(breach) = &self.coming_breach {
+            time = time.min(breach.time);
+        }
         if time == Time::NEVER || self.failure.is_some() || self.stopped_by.is_some() {
             return None;
         }
@@ -98,6 +108,12 @@ impl Simulation {
     }
 
     fn run_round(&mut self, at: Moment, observer: &mut dyn Observer) -> Result<(), RunError> {
+        if let Some(breach) = self.coming_breach.take()
+            && self.next_moment().is_none_or(|next| next.time > at.time)
+        {
+            self.state.now = Some(at);
+            return self.fail(breach);
+        }
         // Injections wait until the instant is otherwise over.
         let is_for_injections = !self.injections.is_empty()
             && self.now().is_some()
@@ -119,10 +135,42 @@ impl Simulation {
         };
         if let Err(error) = &result {
             self.failure = Some(error.clone());
-        } else if !self.model.stops.is_empty() && self.is_at_end_of_instant() {
-            self.stopped_by = self.with_meter(Meter::stop);
+        } else if !(self.model.stops.is_empty() && self.model.assertions.is_empty()) && self.is_at_end_of_instant() {
+            return self.end_instant();
         }
         result
+    }
+
+    fn end_instant(&mut self) -> Result<(), RunError> {
+        self.stopped_by = self.with_meter(Meter::stop);
+        let next = match self.stopped_by {
+            Some(_) => self.time() + Time::from_millis(1),
+            None => self.state.next_due(&self.options),
+        };
+        let is_end = self.next_moment().is_none();
+        match self.with_meter(|meter, scene| meter.breach(scene, next, is_end)) {
+            Some(breach) if breach.time == self.time() => return self.fail(breach),
+            breach => self.coming_breach = breach,
+        }
+        Ok(())
+    }
+
+    /// For a run that is cut off at a stop time: checks the assertions that are due `at end`.
+    pub fn finish(&mut self) -> Result<(), RunError> {
+        let now = self.time();
+        match self.with_meter(|meter, scene| meter.breach(scene, now, true)) {
+            Some(breach) if self.failure.is_none() => self.fail(breach),
+            _ => Ok(()),
+        }
+    }
+
+    fn fail(&mut self, breach: Breach) -> Result<(), RunError> {
+        let find = || self.with_meter(|_, scene| blame(&breach, &self.model, &self.options, &self.injections, scene));
+        let is_blamed = self.model.assertions[breach.assertion].due == Due::Always;
+        let culprits = if is_blamed { self.culprits.get_or_init(find).clone() } else { vec![] };
+        let error = RunError::of_breach(self.now().unwrap_or_default(), breach, culprits);
+        self.failure = Some(error.clone());
+        Err(error)
     }
 
     /// Runs to the end of the present instant or, if that has been reached, of the next.
@@ -154,10 +202,14 @@ impl Simulation {
             None => false,
         });
         injections.sort_by_key(|injection| (injection.time, injection.cell));
+        if *self.injections != injections[..] {
+            self.culprits = Arc::default();
+        }
         self.injections = injections.into();
         // The instant is then not over, as it would not have been in a straight run.
         if self.waiting_injections().first().is_some_and(|injection| injection.time == self.time()) {
             self.stopped_by = None;
+            self.failure.take_if(|failure| failure.is_assertion());
         }
     }
 

@@ -11,6 +11,8 @@ pub struct Moments {
     mean: f64,
     /// The sum of the squared distances from the mean.
     squares: f64,
+    /// NaN once a number is not whole. It is exact, so that 97 of 200 has the mean 0.485 and not 0.48499999999999993.
+    whole_sum: f64,
 }
 
 impl Moments {
@@ -20,6 +22,7 @@ impl Moments {
             return;
         }
         self.count += 1;
+        self.whole_sum += if number == f64::from(number as i32) { number } else { f64::NAN };
         if number.is_infinite() || self.mean.is_infinite() {
             self.mean += number;
             self.squares = f64::NAN;
@@ -36,7 +39,7 @@ impl Moments {
 
     /// NaN of no numbers.
     pub fn mean(&self) -> f64 {
-        if self.count == 0 { f64::NAN } else { self.mean }
+        if self.whole_sum.is_nan() { self.mean } else { self.whole_sum / self.count as f64 }
     }
 
     /// The sample standard deviation; NaN of fewer than two numbers.
@@ -47,7 +50,7 @@ impl Moments {
     /// The ends of the 95% confidence interval of the mean, by Student's t; NaN of fewer than two numbers.
     pub fn interval(&self) -> [f64; 2] {
         let half = t_quantile(self.count.saturating_sub(1)) * self.deviation() / (self.count as f64).sqrt();
-        [self.mean - half, self.mean + half]
+        [self.mean() - half, self.mean() + half]
     }
 }
 
@@ -84,6 +87,7 @@ mod tests {
         assert!((0.0..3e-6).contains(&(t_quantile(1000) - t_quantile(1001))));
         let moments = of(&[1.0, 2.0, f64::NAN, 3.0, 4.0, 5.0].map(|number| number + 1e9));
         assert_eq!((moments.count(), moments.mean(), moments.deviation()), (5, 1e9 + 3.0, 2.5_f64.sqrt()));
+        assert_eq!(of(&[vec![0.0; 103], vec![1.0; 97]].concat()).mean(), 0.485);
         assert!((moments.interval()[1] - moments.mean() - 1.9632).abs() < 1e-4);
     }
 

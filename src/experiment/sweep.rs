@@ -165,7 +165,11 @@ impl Sweep {
             let time = if has_ended || every.is_none() { simulation.time() } else { due };
             rows.push(Row { time, measures: simulation.measures() });
             if has_ended || due == until.unwrap_or(Time::NEVER) {
-                return Ok(());
+                return simulation.finish().map_err(|error| {
+                    // The failure takes the place of the last row.
+                    rows.pop();
+                    failed(simulation, &error)
+                });
             }
             if rows.len() as u64 == MOST_ROWS_OF_A_RUN {
                 return Err(endless(simulation, "a million rows"));

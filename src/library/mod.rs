@@ -10,8 +10,8 @@ mod variant;
 use std::path::Path;
 use std::sync::Arc;
 
-pub use page::{Illustrated, Page};
-use samples::PICTURES;
+pub use page::{Illustrated, Page, passages};
+use samples::{ANSWERS, PICTURES};
 pub use samples::SHELVES;
 pub use variant::{Variant, differing_cells};
 
@@ -78,6 +78,12 @@ impl Sample {
             Some((_, bytes)) => Ok(bytes.to_vec()),
             None => Err(ReadError::Missing),
         }
+    }
+
+    /// The built-in model answer that its page calls `name`.
+    pub fn answer(&self, name: &str) -> Loaded {
+        let files = ANSWERS.iter().fold(Buffers::default(), |files, (path, text)| files.with(path, *text));
+        model::load(&files, &Path::new(self.path).with_file_name(name), &AtomicKinds::default())
     }
 
     /// Each file's name and text; the `.ma` is first.

@@ -87,6 +87,41 @@ impl<'a> Page<'a> {
     }
 }
 
+/// Some of a page, and the model answer of the exercise that it ends with.
+#[derive(Debug, PartialEq)]
+pub struct Passage<'a> {
+    pub markdown: &'a str,
+    /// A path from the page's folder, or why the name that the page gives is none.
+    pub answer: Option<Result<String, String>>,
+}
+
+/// Cuts a page at each `<!-- answer: FILE -->` that stands alone between two paragraphs.
+pub fn passages(markdown: &str) -> Vec<Passage<'_>> {
+    let (mut passages, mut start, mut depth) = (Vec::new(), 0, 0);
+    for (event, range) in Parser::new_ext(markdown, DIALECT).into_offset_iter() {
+        let comment = || markdown[range.clone()].trim().strip_prefix("<!--")?.strip_suffix("-->")?.trim().strip_prefix("answer:");
+        if depth == 0
+            && event == Event::Start(Tag::HtmlBlock)
+            && let Some(name) = comment()
+        {
+            let answer = Some(beside_the_page(name.trim()).ok_or("it must be a file named from the model's folder".into()));
+            passages.push(Passage { markdown: &markdown[start..range.start], answer });
+            start = range.end;
+        }
+        depth += i32::from(matches!(event, Event::Start(_))) - i32::from(matches!(event, Event::End(_)));
+    }
+    passages.push(Passage { markdown: &markdown[start..], answer: None });
+    passages
+}
+
+/// The path that a page means by `name`, unless that is an address or starts from the root.
+fn beside_the_page(name: &str) -> Option<String> {
+    // Markdown writes a space in a file's name as `%20`.
+    let path = percent_encoding::percent_decode_str(name).decode_utf8_lossy().replace('\\', "/");
+    let is_elsewhere = path.contains(':') || Path::new(&path).components().next() == Some(Component::RootDir);
+    if is_elsewhere { None } else { Some(path) }
+}
+
 impl Illustrated {
     fn add_picture(
         &mut self,
@@ -99,11 +134,7 @@ impl Illustrated {
         if self.pictures.len() == MOST_PICTURES {
             return Err(format!("a page may have {MOST_PICTURES} pictures"));
         }
-        // Markdown writes a space in a file's name as `%20`.
-        let path = percent_encoding::percent_decode_str(name).decode_utf8_lossy().replace('\\', "/");
-        if path.contains(':') || Path::new(&path).components().next() == Some(Component::RootDir) {
-            return Err("a picture must be a file beside the model, named from the model's folder".into());
-        }
+        let path = beside_the_page(name).ok_or("a picture must be a file beside the model, named from the model's folder")?;
         let bytes = read_file(&path).map_err(|cause| cause.to_string())?;
         let mut picture = image::load_from_memory(&bytes).map_err(|cause| match cause {
             ImageError::Unsupported(_) => "it is not a PNG or GIF file",
@@ -234,6 +265,15 @@ mod tests {
     fn a_link_that_is_not_to_the_web_becomes_text() {
         assert_eq!(plain_words("Run [the *next*\n`one`](b.ma)."), "Run the next one (b.ma).");
         assert_eq!(plain_words("<file:///a.sh> [![a](wide.png)](b)"), "file:///a.sh a (b)");
+    }
+
+    #[test]
+    fn a_comment_between_paragraphs_names_an_answer() {
+        let page = "One.\n\n<!-- answer: my%20key.ma -->\n\n```\n<!-- answer: code.ma -->\n```\n<!--answer: /a.ma-->\nEnd.";
+        let [first, second, last] = &passages(page)[..] else { panic!("{:?}", passages(page)) };
+        assert_eq!(*first, Passage { markdown: "One.\n\n", answer: Some(Ok("my key.ma".into())) });
+        assert!(second.markdown.contains("code.ma") && matches!(second.answer, Some(Err(_))));
+        assert_eq!(*last, Passage { markdown: "End.", answer: None });
     }
 
     #[test]

@@ -21,6 +21,12 @@ macro_rules! sample {
 pub static PICTURES: &[(&str, &[u8])] =
     &[("course/two-delays.png", include_bytes!("../../sample_models/course/two-delays.png"))];
 
+/// The model answers that pages name, in the same way.
+pub static ANSWERS: &[(&str, &str)] = &[
+    ("course/answers/falling.ma", include_str!("../../sample_models/course/answers/falling.ma")),
+    ("faulty/answers/mended.ma", include_str!("../../sample_models/faulty/answers/mended.ma")),
+];
+
 pub static SHELVES: &[Shelf] = &[
     Shelf {
         title: "A course in seven lessons",

@@ -27,11 +27,19 @@ pub fn cells_of(block: usize, cells: usize) -> Range<usize> {
     block * BLOCK..cells.min((block + 1) * BLOCK)
 }
 
-pub fn partial(scene: Scene, index: usize, total: &Total, cells: Range<usize>) -> Partial {
+pub fn partial(scene: Scene, space: usize, total: &Total, cells: Range<usize>) -> Partial {
+    let contributions = contributions(scene, space, total, cells);
+    let terms: Vec<f64> = contributions.iter().map(|term| term.unwrap_or_default()).collect();
+    let truths: Vec<Truth> = contributions.iter().map(|term| term.is_some().into()).collect();
+    Partial::of_block(total.kind, &terms, &truths)
+}
+
+/// The [`contribution`] of each of these cells.
+pub fn contributions(scene: Scene, index: usize, total: &Total, cells: Range<usize>) -> Vec<Option<f64>> {
     let space = &scene.model.spaces[index];
     let counts_neighbours = total.contains(|kind| matches!(kind, ExprKind::Count { .. }));
     let mut situation = Situation { time: scene.time, ..space.blank_situation() };
-    let (mut terms, mut truths) = (Vec::new(), Vec::new());
+    let mut terms = Vec::new();
     for cell in cells {
         let position = space.lattice.coordinates(cell);
         let published = |offset: &[i32], port: usize| match space.lattice.neighbour(&position, offset) {
@@ -49,11 +57,9 @@ pub fn partial(scene: Scene, index: usize, total: &Total, cells: Range<usize>) -
                 .for_each(|(value, offset)| *value = published(offset, port));
         }
         situation.position = position;
-        let term = contribution(total, &situation, scene.tolerance);
-        terms.push(term.unwrap_or_default());
-        truths.push(Truth::from(term.is_some()));
+        terms.push(contribution(total, &situation, scene.tolerance));
     }
-    Partial::of_block(total.kind, &terms, &truths)
+    terms
 }
 
 /// `None` if the cell does not meet the condition.

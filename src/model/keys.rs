@@ -71,6 +71,7 @@ pub static KEYS: &[Key] = {
         ours("quantum", "0.5", "A result counts as a change only when it crosses a multiple of this."),
         ours("measure", "alive = count((0,0) = 1)", "A number to follow through a run, made of count, sum, mean, lowest and highest over the cells."),
         ours("stop", "alive = 0", "Ends the run with the first instant at which this condition on measures holds."),
+        ours("assert", "cars = 40", "A condition on measures that must hold after every instant, or only `at 5s` or `at end`. The run stops where it fails."),
         Key { place: Anywhere, ..ours("parameter", "density = 0.6 in 0..1 step 0.05", "A named number for the whole model, with a slider. The comment on its line is its help.") },
         key("rule", Rules, "1 100 { (0,0) = 0 }", "A value, a delay in ms, and the condition under which they apply. The first true rule fires."),
         key("else", Rules, "other-rules", "The section to go on with when no rule here is true."),

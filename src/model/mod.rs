@@ -18,7 +18,7 @@ pub use keys::{KEYS, Key, Place};
 pub use lattice::{Lattice, Reach, Tiling};
 pub use load::{Loaded, fitting_events, load, load_events, load_with, read_events, unknown_parameter};
 pub use network::{Component, ComponentKind, Link, Network, Pin, Side};
-pub use parameter::{Measure, Origin, Parameter};
+pub use parameter::{Assertion, Due, Measure, Origin, Parameter};
 pub use select::SelectRank;
 pub use space::{Channel, MacroState, Semantics, Space, State, Zone};
 pub use start::{InitialFormula, Start};
@@ -45,6 +45,7 @@ pub struct Model {
     pub measures: Vec<Measure>,
     /// A run ends with the first instant at which one of these holds.
     pub stops: Vec<Formula<Cond>>,
+    pub assertions: Vec<Assertion>,
     /// What every span in the model refers to.
     pub sources: Arc<Sources>,
 }

@@ -1,7 +1,8 @@
-//! The numbers that can be tuned from outside the text, and those that a run reports.
+//! The numbers that can be tuned from outside the text, and those that a run reports or is held to.
 
-use crate::rules::{Expr, Formula};
+use crate::rules::{Cond, Expr, Formula};
 use crate::source::Span;
+use crate::value::Time;
 
 /// A `parameter` clause, or a macro whose text is one number.
 #[derive(Clone, Debug, PartialEq)]
@@ -50,4 +51,20 @@ impl Measure {
     pub fn readable(measures: &[Self]) -> Vec<(&str, &[usize])> {
         measures.iter().map(|measure| (&*measure.name, &*measure.formula.needs)).collect()
     }
+}
+
+/// A condition on measures that a run must meet.
+#[derive(Clone, Debug)]
+pub struct Assertion {
+    pub formula: Formula<Cond>,
+    pub due: Due,
+}
+
+/// When an assertion must hold.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Due {
+    /// At the end of every instant.
+    Always,
+    At(Time),
+    AtEnd,
 }

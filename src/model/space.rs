@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::{InitialFormula, Lattice, Stencil};
 use crate::rules::{Constants, DelayKind, Read, RuleBook, Scope, SectionId, Situation};
 use crate::source::Span;
-use crate::value::{Column, Coordinates, Time, Value};
+use crate::value::{Column, Coordinates, DEFAULT_TOLERANCE, Time, Value};
 
 /// What a transport result is compared with, to tell whether it is a change.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -124,6 +124,22 @@ impl Space {
 
     pub fn state_name(&self, value: &Value) -> Option<String> {
         self.named_states(Channel::Port(0)).find(|state| state.value == *value)?.label()
+    }
+
+    /// Whether `states` lists the value, or one that equals it.
+    pub fn is_state(&self, value: &Value) -> bool {
+        self.states.iter().any(|state| state.value.equals(value, DEFAULT_TOLERANCE))
+    }
+
+    /// Where the cell itself stands among its neighbours.
+    pub fn own_neighbour(&self) -> Option<usize> {
+        self.neighbours.iter().position(|offset| offset.is_origin())
+    }
+
+    /// Whether a result of this kind is compared with the computed value, rather than the published one.
+    #[inline]
+    pub fn compares_with_computed(&self, kind: DelayKind) -> bool {
+        kind == DelayKind::Inertial || self.semantics == Semantics::Formal
     }
 
     pub fn has(&self, channel: Channel) -> bool {

@@ -6,7 +6,7 @@ use self::formulas::{Context, Input};
 use super::{BUILTINS, Builtin, Cond, CondKind, DelayKind, DrawId, Expr, ExprKind, InputPort, Meaning, Node};
 use super::{Constants, Read, Rule, SectionId, Truth};
 use crate::random::Key;
-use crate::source::{Diagnostic, Edit, Span, Spanned, has_room, quoted_list, report_to};
+use crate::source::{Diagnostic, Edit, Fix, Span, Spanned, has_room, quoted_list, report_to};
 use crate::syntax::ast::{self, ExprKind as Ast};
 use crate::value::Coordinates;
 
@@ -233,10 +233,9 @@ impl<'a> Compiler<'a> {
             warning =
                 warning.hint(format!("a neighbour in this space has {} coordinates", self.scope.dimensions));
         } else if let Some(end) = self.scope.neighbours_end {
-            warning = warning.fix(
-                format!("Add {offset} to the neighbours"),
-                vec![Edit { span: end, text: format!(" {offset}") }],
-            );
+            let edit = Edit { span: end, text: format!(" {offset}") };
+            let fix = Fix::new(format!("Add {offset} to the neighbours"), vec![edit]);
+            warning = warning.offer(fix.which("also wakes the cell and adds to its counts"));
         }
         report_to(self.diagnostics, warning);
         Some(ExprKind::Stray(offset.clone()))

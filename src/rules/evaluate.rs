@@ -1,5 +1,6 @@
 //! The scalar evaluator. It explains rules, confirms witnesses, and is what every fast path must equal.
 
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::{Comparison, Cond, CondKind, Connective, Expr, ExprKind, Predicate, Rule, RuleBook, RuleId};
@@ -35,19 +36,23 @@ pub enum Fault {
     BadDelay { rule: RuleId, span: Span, delay: Value },
 }
 
-/// The value of one part of a condition, in an explanation.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Part {
-    pub span: Span,
-    /// 0 for the whole condition.
-    pub depth: usize,
-    pub reading: Reading,
+/// What each part of a rule came to. A part is known by its address, since two may share their text.
+#[derive(Debug, Default)]
+pub struct Readings {
+    values: FxHashMap<*const Expr, Value>,
+    truths: FxHashMap<*const Cond, Truth>,
 }
 
-#[derive(Clone, Debug, PartialEq)]
-pub enum Reading {
-    Truth(Truth),
-    Value(Value),
+#[cfg(any(test, feature = "studio"))]
+impl Readings {
+    /// `None` if it was not evaluated.
+    pub fn value(&self, expr: &Expr) -> Option<&Value> {
+        self.values.get(&std::ptr::from_ref(expr))
+    }
+
+    pub fn truth(&self, cond: &Cond) -> Option<Truth> {
+        self.truths.get(&std::ptr::from_ref(cond)).copied()
+    }
 }
 
 pub struct Evaluator<'a> {
@@ -58,7 +63,7 @@ pub struct Evaluator<'a> {
     /// Whether to evaluate even the parts that cannot change the result.
     eager: bool,
     stray: Option<(Span, Coordinates)>,
-    explanation: Option<(Vec<Part>, usize)>,
+    readings: Option<Box<Readings>>,
     /// Each `send` evaluated so far, by cell output.
     pub sends: Vec<(usize, Value)>,
 }
@@ -71,7 +76,7 @@ impl<'a> Evaluator<'a> {
             assigned: vec![],
             eager: false,
             stray: None,
-            explanation: None,
+            readings: None,
             sends: vec![],
         }
     }
@@ -97,7 +102,7 @@ impl<'a> Evaluator<'a> {
 
     /// Works out one rule's delay, then its variables, then its values, whatever its condition.
     pub fn fire(&mut self, id: RuleId, rule: &Rule) -> Result<Firing, Fault> {
-        self.eager = rule.has_effects;
+        self.eager = rule.has_effects || self.readings.is_some();
         let delay = rule.delay.as_ref().map(|delay| (delay.span, self.value(delay)));
         if !rule.assignments.is_empty() {
             self.assigned.clone_from(&self.situation.variables);
@@ -122,50 +127,34 @@ impl<'a> Evaluator<'a> {
         Ok(Firing { rule: id, delay: delay.transpose()?, results, variables })
     }
 
-    /// Every part of `condition` but its constants, with its value, parents before their children.
-    pub fn explain(&mut self, condition: &Cond) -> Vec<Part> {
-        (self.eager, self.explanation) = (true, Some((vec![], 0)));
-        self.truth(condition);
-        self.stray = None;
-        self.explanation.take().map_or(vec![], |(parts, _)| parts)
+    /// Evaluates every part of the rule, whatever its condition comes to.
+    #[cfg(any(test, feature = "studio"))]
+    pub fn readings(&mut self, id: RuleId, rule: &Rule) -> Readings {
+        (self.eager, self.readings) = (true, Some(Box::default()));
+        self.truth(&rule.condition);
+        _ = self.fire(id, rule);
+        self.readings.take().map(|readings| *readings).unwrap_or_default()
     }
 
     fn check_strays(&mut self, rule: RuleId) -> Result<(), Fault> {
         self.stray.take().map_or(Ok(()), |(span, offset)| Err(Fault::Stray { rule, span, offset }))
     }
 
-    fn explained<T: Clone>(
-        &mut self,
-        span: Span,
-        reading: fn(T) -> Reading,
-        work: impl FnOnce(&mut Self) -> T,
-    ) -> T {
-        let mut place = 0;
-        if let Some((parts, depth)) = &mut self.explanation {
-            place = parts.len();
-            parts.push(Part { span, depth: *depth, reading: Reading::Truth(Truth::Undefined) });
-            *depth += 1;
-        }
-        let result = work(self);
-        if let Some((parts, depth)) = &mut self.explanation {
-            parts[place].reading = reading(result.clone());
-            *depth -= 1;
-        }
-        result
-    }
-
     pub fn truth(&mut self, cond: &Cond) -> Truth {
-        if self.explanation.is_some() {
-            return self.explained(cond.span, Reading::Truth, |this| this.decide(cond));
+        let truth = self.decide(cond);
+        if let Some(readings) = &mut self.readings {
+            readings.truths.insert(cond, truth);
         }
-        self.decide(cond)
+        truth
     }
 
     pub fn value(&mut self, expr: &Expr) -> Value {
-        if self.explanation.is_some() && !matches!(expr.kind, ExprKind::Constant(_)) {
-            return self.explained(expr.span, Reading::Value, |this| this.compute(expr));
+        if self.readings.is_none() {
+            return self.compute(expr);
         }
-        self.compute(expr)
+        let value = self.compute(expr);
+        self.readings.iter_mut().for_each(|readings| _ = readings.values.insert(expr, value.clone()));
+        value
     }
 
     fn number(&mut self, expr: &Expr) -> f64 {

@@ -85,6 +85,14 @@ pub enum Node<'a> {
 }
 
 impl<'a> Node<'a> {
+    #[cfg(any(test, feature = "studio"))]
+    pub fn span(self) -> Span {
+        match self {
+            Self::Expr(expr) => expr.span,
+            Self::Cond(cond) => cond.span,
+        }
+    }
+
     /// Calls `visit` on this node and everything under it, parents first.
     pub fn walk(self, visit: &mut impl FnMut(Node<'a>)) {
         visit(self);
@@ -125,10 +133,59 @@ impl<'a> Node<'a> {
         }
     }
 
+    /// Whether it is the same for every cell at every time.
+    pub fn is_constant(self) -> bool {
+        use ExprKind as E;
+        !self.contains(|kind| {
+            !matches!(
+                kind,
+                E::Constant(_) | E::Negate(_) | E::Arithmetic(..) | E::Unary(..) | E::Binary(..) | E::If(..) | E::Tuple(_) | E::Item(_)
+            )
+        })
+    }
+
     /// Whether any expression here or below passes `test`.
     pub fn contains(self, test: impl Fn(&ExprKind) -> bool) -> bool {
         let mut found = false;
         self.walk(&mut |node| found |= matches!(node, Self::Expr(expr) if test(&expr.kind)));
         found
+    }
+}
+
+impl Expr {
+    /// Calls `change` on this expression and on every one under it.
+    pub fn change_all(&mut self, change: &mut dyn FnMut(&mut ExprKind)) {
+        use ExprKind as E;
+        change(&mut self.kind);
+        let children: Vec<&mut Self> = match &mut self.kind {
+            E::Constant(_) | E::Neighbour { .. } | E::Stray(_) | E::Variable(_) => return,
+            E::Time | E::PortValue(_) | E::BagSize(_) => return,
+            E::Count { value: inner, .. } | E::Position(inner) | E::BagValue(_, inner) => vec![inner],
+            E::Send(_, inner) | E::Negate(inner) | E::Unary(_, inner) => vec![inner],
+            E::Item(pair) | E::Binary(_, pair) => pair.iter_mut().collect(),
+            E::Tuple(items) | E::Draw(_, _, items) => items.iter_mut().collect(),
+            E::Arithmetic(first, rest) => rest.iter_mut().map(|(_, expr)| expr).chain([&mut **first]).collect(),
+            E::If(condition, branches) => {
+                condition.change_all(change);
+                branches.iter_mut().collect()
+            }
+        };
+        children.into_iter().for_each(|child| child.change_all(change));
+    }
+}
+
+impl Cond {
+    /// Calls `change` on every expression in it.
+    pub fn change_all(&mut self, change: &mut dyn FnMut(&mut ExprKind)) {
+        match &mut self.kind {
+            CondKind::Constant(_) => {}
+            CondKind::Not(inner) => inner.change_all(change),
+            CondKind::Logic(first, rest) => {
+                first.change_all(change);
+                rest.iter_mut().for_each(|(_, cond)| cond.change_all(change));
+            }
+            CondKind::Compare(_, sides) => sides.iter_mut().for_each(|side| side.change_all(change)),
+            CondKind::Test(_, argument) => argument.change_all(change),
+        }
     }
 }

@@ -14,6 +14,8 @@ mod primes;
 mod situation;
 #[cfg(test)]
 mod tests;
+#[cfg(any(test, feature = "studio"))]
+pub mod working;
 
 use std::ops::Range;
 
@@ -21,7 +23,7 @@ pub use blocks::{BLOCK, Block, BlockEvaluator, Leaf, suits_blocks};
 pub use builtins::{BUILTINS, Builtin, Meaning};
 pub use compile::{Compiler, Scope};
 pub use constants::{Constant, Constants, is_built_in_value, is_name};
-pub use evaluate::{Evaluator, Fault, Firing, Outcome, Part, Reading};
+pub use evaluate::{Evaluator, Fault, Firing, Outcome};
 pub use expression::{Cond, CondKind, DrawId, Expr, ExprKind, InputPort, Node};
 pub use formula::{Formula, Read, Total, TotalKind};
 pub use functions::{Binary, Predicate, Unary};
@@ -109,6 +111,12 @@ impl RuleBook {
 }
 
 impl Rule {
+    pub fn draws(&self) -> bool {
+        let mut draws = false;
+        self.walk(&mut |node| draws |= matches!(node, Node::Expr(Expr { kind: ExprKind::Draw(..), .. })));
+        draws
+    }
+
     /// Calls `visit` on every part of the rule, parents before their children.
     pub fn walk<'a>(&'a self, visit: &mut impl FnMut(Node<'a>)) {
         Node::Cond(&self.condition).walk(visit);

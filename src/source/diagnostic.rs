@@ -31,6 +31,26 @@ pub struct Edit {
 pub struct Fix {
     pub title: String,
     pub edits: Vec<Edit>,
+    /// How a model that runs now may run differently afterwards, as words that follow "which".
+    pub effect: Option<String>,
+}
+
+impl Fix {
+    pub fn new(title: impl Into<String>, edits: Vec<Edit>) -> Self {
+        Self { title: title.into(), edits, effect: None }
+    }
+
+    pub fn which(self, effect: impl Into<String>) -> Self {
+        Self { effect: Some(effect.into()), ..self }
+    }
+
+    /// What it is offered as.
+    pub fn label(&self) -> String {
+        match &self.effect {
+            Some(effect) => format!("{}, which {effect}", self.title),
+            None => self.title.clone(),
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -83,17 +103,24 @@ impl Diagnostic {
         self
     }
 
-    pub fn fix(mut self, title: impl Into<String>, edits: Vec<Edit>) -> Self {
-        self.fixes.push(Fix { title: title.into(), edits });
+    /// A fix that leaves the run as it is, or that mends an error, before which there is no run.
+    pub fn fix(self, title: impl Into<String>, edits: Vec<Edit>) -> Self {
+        self.offer(Fix::new(title, edits))
+    }
+
+    pub fn offer(mut self, fix: Fix) -> Self {
+        self.fixes.push(fix);
         self
     }
 
     /// If one of `known` is near `name`, says so and offers to write it over `span`.
     pub fn suggest<'a>(self, span: Span, name: &str, known: impl IntoIterator<Item = &'a str>) -> Self {
         match did_you_mean(name, known) {
-            Some(near) => self
-                .hint(format!("did you mean `{near}`?"))
-                .fix(format!("Change to {near}"), vec![Edit { span, text: near.into() }]),
+            Some(near) => {
+                let fix = Fix::new(format!("Change to {near}"), vec![Edit { span, text: near.into() }]);
+                let fix = if self.is_error() { fix } else { fix.which("may change the run") };
+                self.hint(format!("did you mean `{near}`?")).offer(fix)
+            }
             None => self,
         }
     }

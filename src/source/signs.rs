@@ -91,7 +91,7 @@ pub fn explain_pasted_signs(diagnostic: &mut Diagnostic, sources: &Sources) {
     diagnostic.hints.insert(0, hint);
     let edits = edits(span, sources);
     if !edits.is_empty() {
-        diagnostic.fixes.insert(0, Fix { title: "Type the plain signs".into(), edits });
+        diagnostic.fixes.insert(0, Fix::new("Type the plain signs", edits));
     }
 }
 

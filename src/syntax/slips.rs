@@ -1,6 +1,6 @@
 //! Comments that were probably not meant as comments: `#marco(x)`, `#define N 3` and `15%`.
 
-use crate::source::{Diagnostic, Edit, Sources, Span, did_you_mean, percent_sign, plain_char, shorten};
+use crate::source::{Diagnostic, Edit, Fix, Sources, Span, did_you_mean, percent_sign, plain_char, shorten};
 
 /// What Word and Pages put for Shift+Enter. Editors show it as a new line.
 pub const SOFT_BREAKS: [char; 3] = ['\u{B}', '\u{2028}', '\u{2029}'];
@@ -36,7 +36,8 @@ pub fn check(span: Span, sources: &Sources, is_macro: impl Fn(&str) -> bool) -> 
     let warning =
         warning.hint(format!("did you mean `{}`? If it is a comment, start it with `%`", meant.directive));
     let mended = format!("{}{}", meant.directive, meant.rest);
-    Some(warning.fix(format!("Change to {}", meant.directive), vec![Edit { span, text: mended }]))
+    let fix = Fix::new(format!("Change to {}", meant.directive), vec![Edit { span, text: mended }]);
+    Some(warning.offer(fix.which("may change the run")))
 }
 
 /// A `%` straight after a number, unless a remark follows it as closely.

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use crate::analysis::logic::{Formula, Set, Term, Terms};
+use crate::model::Space;
 use crate::value::Value;
 
 /// The most separate values and ranges that a domain keeps apart.
@@ -52,6 +53,10 @@ impl Domain {
         Self { parts: columns.into_iter().map(Set::of).collect(), listed }
     }
 
+    pub fn of_states(space: &Space, width: usize) -> Self {
+        Self::of(&space.states.iter().map(|state| state.value.clone()).collect::<Vec<_>>(), width)
+    }
+
     /// These numbers, and no tuples.
     pub fn of_numbers(numbers: Set, width: usize) -> Self {
         let mut domain = Self::of(&[Value::Undefined], width);
@@ -71,6 +76,10 @@ impl Domain {
         self.parts.iter().any(Set::is_empty)
     }
 
+    pub fn is_anything(&self) -> bool {
+        Set::everything().is_subset(&self.parts[0])
+    }
+
     pub fn contains(&self, value: &Value) -> bool {
         match &self.listed {
             Some(listed) => listed.contains(value),
@@ -84,7 +93,9 @@ impl Domain {
     pub fn covers(&self, other: &Self) -> bool {
         match (&self.listed, &other.listed) {
             (_, Some(values)) => values.iter().all(|value| self.contains(value)),
-            (Some(_), None) => false,
+            (Some(listed), None) => {
+                other.members(listed.len()).is_some_and(|values| values.iter().all(|value| listed.contains(value)))
+            }
             (None, None) => other.parts.iter().zip(&self.parts).all(|(theirs, ours)| theirs.is_subset(ours)),
         }
     }

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
-use super::{Domain, Domains, Holder, MOST_RANGES, Slot, is_declared};
+use super::{Domain, Domains, Holder, MOST_RANGES, Slot};
 use crate::analysis::budget::Budget;
 use crate::analysis::logic::{Assumptions, Set, Term};
 use crate::analysis::partition::{CellInput, Regions};
@@ -14,7 +14,7 @@ use crate::analysis::symbolic::SymbolicCell;
 use crate::model::{AtomicModel, Channel, ComponentKind, Model, Network, Pin, Side};
 use crate::rules::{Expr, ExprKind, Node};
 use crate::syntax::Tree;
-use crate::value::{Cells, Column, Value, parse_number};
+use crate::value::{Cells, Column, parse_number};
 
 pub struct Initial {
     pub domains: Domains,
@@ -22,6 +22,25 @@ pub struct Initial {
     pub flows: BTreeMap<Slot, BTreeSet<Slot>>,
     /// By space: the inputs that links reach.
     pub linked_inputs: Vec<BTreeSet<CellInput>>,
+    pub arrivals: Vec<Arrival>,
+}
+
+/// Messages that become a cell's value, with no port rules in between.
+pub struct Arrival {
+    pub source: Pin,
+    pub to: Pin,
+    pub space: usize,
+    /// What they carry is either known from the start, or is whatever some slots of the sending cell come to hold.
+    known: Domain,
+    senders: Vec<Slot>,
+}
+
+impl Arrival {
+    pub fn carries(&self, domains: &Domains) -> Domain {
+        let mut all = self.known.clone();
+        self.senders.iter().filter_map(|sender| domains.get(*sender)).for_each(|sent| all.add(sent));
+        all
+    }
 }
 
 /// The space and the input that a pin is, if it is an input of a cell.
@@ -60,10 +79,12 @@ impl Initial {
             domains: Domains { width, regions, ..Domains::default() },
             flows: BTreeMap::new(),
             linked_inputs: vec![BTreeSet::new(); model.spaces.len()],
+            arrivals: vec![],
         };
         for index in 0..model.spaces.len() {
             initial.add_initial_values(model, index, budget);
             initial.add_drawn_values(model, index, budget);
+            initial.trust_states(model, index);
         }
         for (source, links) in &model.network.links {
             initial.add_messages(model, tree, *source);
@@ -80,16 +101,15 @@ impl Initial {
         let regions = self.domains.regions[index].clone();
         let by_region =
             |column: &Column| scan(column, regions.count(), |cell| regions.of(space, cell), width, budget);
-        let states: Vec<Value> = space.states.iter().map(|state| state.value.clone()).collect();
-        let states = Domain::of(&states, width);
+        let states = Domain::of_states(space, width);
         for (region, values) in by_region(&space.initial).iter().enumerate() {
             let has_no_cells = values.is_empty();
             if has_no_cells {
                 continue;
             }
+            self.domains.add(Slot::new(index, Holder::Port(0), region), &states);
             for port in 0..space.ports.len() {
-                let slot = Slot::new(index, Holder::Port(port), region);
-                self.domains.add(slot, if is_declared(model, slot) { &states } else { values });
+                self.domains.add(Slot::new(index, Holder::Port(port), region), values);
             }
         }
         for port in 1..=space.given_ports.len() {
@@ -123,14 +143,18 @@ impl Initial {
                     Some(variable) => vec![Holder::Variable(variable)],
                     None => (0..space.ports.len()).map(Holder::Port).collect(),
                 };
-                for slot in holders
-                    .into_iter()
-                    .map(|holder| cell.slot(holder))
-                    .filter(|slot| !is_declared(model, *slot))
-                {
-                    self.domains.add(slot, &drawn);
+                for holder in holders {
+                    self.domains.add(cell.slot(holder), &drawn);
                 }
             }
+        }
+    }
+
+    /// If the cells start within their `states`, they are taken to stay there, until that is found to be wrong.
+    fn trust_states(&mut self, model: &Model, index: usize) {
+        let states = Domain::of_states(&model.spaces[index], self.domains.width);
+        if !states.is_empty() && states.covers(&self.domains.anywhere(index, Holder::Port(0))) {
+            self.domains.closed.insert(index);
         }
     }
 
@@ -139,7 +163,7 @@ impl Initial {
         let space = &model.spaces[index];
         let value = Slot::new(index, Holder::Port(0), self.domains.regions[index].of(space, input.cell));
         // With no port rules, a message becomes the cell's value.
-        if !space.port_rules.contains_key(&(input.cell, input.port)) && !is_declared(model, value) {
+        if !space.port_rules.contains_key(&(input.cell, input.port)) {
             self.flows.entry(Slot::new(index, Holder::Input(input.port), 0)).or_default().insert(value);
         }
     }
@@ -148,7 +172,6 @@ impl Initial {
     fn add_messages(&mut self, model: &Model, tree: &Tree, source: Pin) {
         let network = &model.network;
         let width = self.domains.width;
-        // What they carry is either known now, or is whatever some slots of the sending cell come to hold.
         let mut known = Domain::empty(width);
         let mut senders = Vec::new();
         match (network.components[source.component].kind, source.cell, source.side) {
@@ -166,7 +189,12 @@ impl Initial {
             }
             _ => return,
         }
-        for (space, input) in network.follow(source).into_iter().filter_map(|pin| cell_input(network, pin)) {
+        for to in network.follow(source) {
+            let Some((space, input)) = cell_input(network, to) else { continue };
+            let receiving = &model.spaces[space];
+            if !receiving.states.is_empty() && !receiving.port_rules.contains_key(&(input.cell, input.port)) {
+                self.arrivals.push(Arrival { source, to, space, known: known.clone(), senders: senders.clone() });
+            }
             let receiver = Slot::new(space, Holder::Input(input.port), 0);
             self.domains.add(receiver, &known);
             for sender in &senders {

@@ -6,16 +6,21 @@
 //! 2. [`widening`] applies the rules to intervals until nothing grows. The result may be too large, never too small.
 //! 3. [`refinement`] starts again, and adds one value at a time with the solver. That is exact, but ends only where
 //!    a domain is small. Elsewhere the interval of step 2 stays.
+//!
+//! A `states` clause is first taken at its word. [`closure`] then proves that nothing leads out of it; if that fails,
+//! the steps are done again, and that domain grows like any other.
 
+mod closure;
 mod domain;
 mod initial;
 mod refinement;
 mod widening;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
+pub use closure::leaking_spaces;
 pub use domain::{Domain, MOST_RANGES, value_of};
-pub use initial::{Initial, widest_tuple};
+pub use initial::{Arrival, Initial, widest_tuple};
 pub use refinement::refine;
 pub use widening::over_approximate;
 
@@ -74,6 +79,8 @@ pub struct Domains {
     pub regions: std::sync::Arc<[Regions]>,
     /// A slot that can hold nothing has no entry.
     slots: BTreeMap<Slot, Domain>,
+    /// The spaces whose cells hold nothing but their `states`.
+    pub closed: BTreeSet<usize>,
 }
 
 /// One line of the table of domains that users see.
@@ -119,6 +126,37 @@ impl Domains {
         }
     }
 
+    /// Whether a `states` clause gives the slot its domain, which then never grows.
+    fn is_declared(&self, slot: Slot) -> bool {
+        slot.holder == Holder::Port(0) && self.closed.contains(&slot.space)
+    }
+
+    /// These domains, as long as no cell has left its `states`.
+    pub fn within_states(&self, model: &Model) -> Self {
+        let mut within = self.clone();
+        for (slot, domain) in &mut within.slots {
+            let space = &model.spaces[slot.space];
+            if slot.holder == Holder::Port(0) && !space.states.is_empty() {
+                let held = domain.members(MOST_RANGES).unwrap_or_default();
+                let values = space.states.iter().map(|state| state.value.clone());
+                let values: Vec<_> = values.chain(held.into_iter().filter(|value| space.is_state(value))).collect();
+                *domain = Domain::of(&values, self.width);
+            }
+        }
+        within
+    }
+
+    /// What the cells might hold if they were given other initial values: anything, unless `states` lists it.
+    pub fn whatever_the_start(&self, model: &Model) -> Self {
+        let mut free = self.clone();
+        for (slot, domain) in &mut free.slots {
+            if slot.holder != Holder::Port(0) || model.spaces[slot.space].states.is_empty() {
+                *domain = Domain::anything(self.width);
+            }
+        }
+        free
+    }
+
     /// The regions in which a holder has the same values share a line.
     pub fn lines(&self, model: &Model) -> Vec<DomainLine> {
         let slots: Vec<_> =
@@ -137,7 +175,7 @@ impl Domains {
                         holder: slot.holder.name(space),
                         cells,
                         values,
-                        is_declared: is_declared(model, **slot),
+                        is_declared: self.is_declared(**slot),
                     }),
                 }
             }
@@ -155,7 +193,3 @@ fn cells_of_space(cells: &[SymbolicCell], space: usize) -> std::ops::Range<usize
     start..cells.partition_point(|cell| cell.scenario.space <= space)
 }
 
-/// Whether a `states` clause gives the slot its domain, which then never grows.
-fn is_declared(model: &Model, slot: Slot) -> bool {
-    slot.holder == Holder::Port(0) && !model.spaces[slot.space].states.is_empty()
-}

@@ -2,11 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use super::{Domain, Domains, Holder, Initial, Slot, is_declared, value_of};
+use super::{Domain, Domains, Holder, Initial, Slot, value_of};
 use crate::analysis::logic::{Answer, Formula, Set, Undefined};
 use crate::analysis::lower::Write;
 use crate::analysis::symbolic::SymbolicCell;
-use crate::model::Model;
 use crate::value::Value;
 
 /// How many computed values a domain may gain one by one, before it falls back on its bound.
@@ -19,7 +18,6 @@ pub struct OutOfBudget;
 
 /// `bounds` are domains that are known to be large enough.
 pub fn refine(
-    model: &Model,
     initial: &Initial,
     bounds: &Domains,
     cells: &mut [SymbolicCell],
@@ -33,12 +31,12 @@ pub fn refine(
     }
     for (sender, receivers) in &initial.flows {
         if let Some(bound) = bounds.get(*sender) {
-            for receiver in receivers {
+            for receiver in receivers.iter().filter(|receiver| !bounds.is_declared(**receiver)) {
                 domains.add(*receiver, bound);
             }
         }
     }
-    let mut refinement = Refinement { model, bounds, domains, gained: BTreeMap::new() };
+    let mut refinement = Refinement { bounds, domains, gained: BTreeMap::new() };
     for of_one_space in cells.chunk_by_mut(|a, b| a.scenario.space == b.scenario.space) {
         refinement.refine_space(of_one_space)?;
     }
@@ -46,7 +44,6 @@ pub fn refine(
 }
 
 struct Refinement<'a> {
-    model: &'a Model,
     bounds: &'a Domains,
     domains: Domains,
     /// How many computed values each domain has gained.
@@ -98,7 +95,7 @@ impl Refinement<'_> {
         let (Some(bound), Some(domain)) = (self.bounds.get(slot), self.domains.slots.get_mut(&slot)) else {
             return Ok(());
         };
-        if is_declared(self.model, slot) {
+        if self.bounds.is_declared(slot) {
             return Ok(());
         }
         let constant: Option<Vec<f64>> =

@@ -5,7 +5,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{Domain, Domains, Holder, Initial, MOST_RANGES, Slot, cells_of_space, is_declared};
+use super::{Domain, Domains, Holder, Initial, MOST_RANGES, Slot, cells_of_space};
 use crate::analysis::budget::Budget;
 use crate::analysis::logic::{Assumptions, Propagator, Range, Set};
 use crate::analysis::lower::Write;
@@ -32,13 +32,13 @@ pub fn over_approximate(
     let mut domains = initial.domains.clone();
     // Intervals cannot keep the items of a tuple together, so only declared states stay a list.
     for (slot, domain) in &mut domains.slots {
-        if !is_declared(model, *slot) {
+        if !initial.domains.is_declared(*slot) {
             *domain = Domain::of_parts(domain.parts.clone());
         }
     }
     let all_spaces: BTreeSet<usize> = (0..model.spaces.len()).collect();
     let all_senders: Vec<Slot> = initial.flows.keys().copied().collect();
-    let mut sweeper = Sweeper { model, initial, results: vec![vec![]; cells.len()], cells };
+    let mut sweeper = Sweeper { initial, results: vec![vec![]; cells.len()], cells };
     let mut widener = Widener::new(model, initial, budget);
 
     // A value takes a sweep for each link of a chain of spaces. So after the first, a sweep visits only what grew.
@@ -48,7 +48,7 @@ pub fn over_approximate(
         for (slot, more) in next.slots {
             let nothing = || Domain::of_parts(vec![Set::default(); more.parts.len()]);
             let domain = domains.slots.entry(slot).or_insert_with(nothing);
-            if !is_declared(model, slot) && !domain.covers(&more) {
+            if !initial.domains.is_declared(slot) && !domain.covers(&more) {
                 widener.grow(slot, domain, &more);
                 grown.push(slot);
             }
@@ -64,7 +64,7 @@ pub fn over_approximate(
     let narrowings = if widener.has_widened { 2 } else { 0 };
     for _ in 0..narrowings {
         for (slot, next) in sweeper.sweep(&domains, &all_spaces, &all_senders).slots {
-            if !is_declared(model, slot)
+            if !initial.domains.is_declared(slot)
                 && let Some(domain) = domains.slots.get_mut(&slot)
             {
                 for (set, next) in domain.parts.iter_mut().zip(&next.parts) {
@@ -78,7 +78,6 @@ pub fn over_approximate(
 
 /// Applies the rules and the links.
 struct Sweeper<'a, 'm> {
-    model: &'a Model,
     initial: &'a Initial,
     cells: &'a mut [SymbolicCell<'m>],
     /// What the rules of each cell gave when the domains that it reads last changed.
@@ -110,7 +109,7 @@ impl Sweeper<'_, '_> {
                 }
                 for (holder, domain) in results {
                     let slot = cell.slot(*holder);
-                    if !is_declared(self.model, slot) {
+                    if !self.initial.domains.is_declared(slot) {
                         next.add(slot, domain);
                     }
                 }

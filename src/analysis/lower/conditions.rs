@@ -88,7 +88,7 @@ impl Lowering<'_> {
     }
 
     /// That both hold, or neither.
-    fn iff(&mut self, [a, b]: [Formula; 2]) -> Formula {
+    pub fn iff(&mut self, [a, b]: [Formula; 2]) -> Formula {
         let cases = [self.terms.all([a, b]), self.terms.all([!a, !b])];
         self.terms.any(cases)
     }

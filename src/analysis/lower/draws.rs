@@ -22,7 +22,10 @@ impl Lowering<'_> {
         }
         let zero = self.terms.constant(0.0);
         let [a, b] = [0, 1].map(|place| arguments.get(place).map_or(zero, |argument| self.number(argument)));
+        let twin = self.unknowns.twin_draws.get(&id).and_then(|twin| self.unknowns.draws.get(twin));
+        let twin = twin.filter(|twin| (twin.distribution, twin.parameters) == (distribution, [a, b]));
         let draw = match distribution {
+            _ if let Some(twin) = twin => twin.term,
             Distribution::Random => self.unit(),
             Distribution::RandomSign => self.terms.free(Set::of([-1.0, 1.0])),
             Distribution::Uniform => self.uniform(a, b),
@@ -32,7 +35,7 @@ impl Lowering<'_> {
             }
             _ => self.other_distribution(distribution, a, b),
         };
-        self.unknowns.draws.insert(id, Draw { span, term: draw });
+        self.unknowns.draws.insert(id, Draw { span, term: draw, distribution, parameters: [a, b] });
         draw
     }
 

@@ -3,21 +3,25 @@
 //! Each function here mirrors one case of `rules::Evaluator`, down to the rounding of floats. Start at
 //! [`Lowering::chain`]. Then [`conditions`] turns a three-valued condition into two formulas, [`values`] turns an
 //! expression into a term for each of its [parts](Parts), and [`draws`] makes a random draw an unknown.
+//! [`rounds`] follows a cell through several rounds.
 
 mod conditions;
 mod draws;
+mod rounds;
 mod values;
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use smallvec::SmallVec;
 
+use self::conditions::ThreeValued;
 use super::domains::Holder;
 use super::logic::{Formula, LeafId, Operation, Set, Term, Terms};
 use super::partition::Scenario;
 use super::symbolic::SymbolicCell;
 use crate::model::Space;
-use crate::rules::{Binary, DrawId, Rule, RuleId, Unary};
+use crate::random::Distribution;
+use crate::rules::{Binary, DrawId, Rule, RuleId, SectionId, Unary};
 use crate::source::Span;
 use crate::value::{Coordinates, DEFAULT_TOLERANCE, equal_within};
 
@@ -65,12 +69,16 @@ pub struct Unknowns {
     /// The ports whose bags the rules ask about, in a round with no message.
     pub empty_bags: BTreeSet<usize>,
     pub draws: BTreeMap<DrawId, Draw>,
+    /// Draws that give the same number as an earlier one, if they are from the same distribution.
+    pub twin_draws: BTreeMap<DrawId, DrawId>,
     counts: BTreeMap<Counted, Count>,
 }
 
 pub struct Draw {
     pub span: Span,
     pub term: Term,
+    distribution: Distribution,
+    parameters: [Term; 2],
 }
 
 /// What a `stateCount` or a `trueCount` counts.
@@ -103,12 +111,20 @@ pub struct LoweredRule {
     pub is_tried: Formula,
     /// That its condition is true.
     pub holds: Formula,
+    /// That a cell with no true rule may keep its value for the sake of this one, which is undefined or draws.
+    pub excuses: Formula,
     /// In whole milliseconds, or `?` if it would stop the run. `None` for `silent`.
     pub delay: Option<Term>,
     /// The last value given to each port and variable, in order, and then each `send`.
     pub writes: Vec<Write>,
     /// Each `send` in the condition, which happens whether or not the rule fires.
     pub sends_when_tried: Vec<Write>,
+}
+
+impl LoweredRule {
+    pub fn write_to(&self, holder: Holder) -> Option<&Write> {
+        self.writes.iter().find(|write| write.holder == holder)
+    }
 }
 
 /// The rules of a section, and of each that its `else` leads to.
@@ -127,6 +143,8 @@ pub struct Lowering<'a> {
     pub tolerance: f64,
     /// The variables and ports that the rule in hand has set so far.
     written: BTreeMap<Holder, Parts>,
+    /// What the cell's own ports and variables hold, where that is not what their unknowns say.
+    own: BTreeMap<Holder, Parts>,
     sends: Vec<Write>,
     /// Whether even the parts that cannot change a result are lowered, for their `send`s.
     is_eager: bool,
@@ -144,6 +162,7 @@ impl SymbolicCell<'_> {
             unknowns: &mut self.unknowns,
             tolerance: DEFAULT_TOLERANCE,
             written: BTreeMap::new(),
+            own: BTreeMap::new(),
             sends: vec![],
             is_eager: false,
         }
@@ -151,14 +170,14 @@ impl SymbolicCell<'_> {
 }
 
 impl Lowering<'_> {
-    /// The rules that the scenario's cells try.
-    pub fn chain(&mut self) -> Chain {
+    /// The rules that a cell tries if it begins with `entry`.
+    pub fn chain(&mut self, entry: SectionId) -> Chain {
         /// "None so far" gains a level with each rule. After this many it is rebuilt flat, to keep recursion shallow.
         const BATCH: usize = 64;
         let mut rules = Vec::new();
         let mut none_holds = Formula::TRUE;
         let mut batch = Vec::new();
-        for (id, rule) in self.space.rules.chain(self.scenario.entry) {
+        for (id, rule) in self.space.rules.chain(entry) {
             let rule = self.rule(id, rule, none_holds);
             batch.push(!rule.holds);
             if batch.len() < BATCH {
@@ -174,9 +193,10 @@ impl Lowering<'_> {
 
     fn rule(&mut self, id: RuleId, rule: &Rule, is_tried: Formula) -> LoweredRule {
         self.is_eager = rule.has_effects;
-        let holds = self.condition(&rule.condition).is_true;
+        let ThreeValued { is_true: holds, is_false } = self.condition(&rule.condition);
+        let excuses = if rule.condition_draws { Formula::TRUE } else { !is_false };
         let sends_when_tried = std::mem::take(&mut self.sends);
-        let mut lowered = LoweredRule { id, is_tried, holds, delay: None, writes: vec![], sends_when_tried };
+        let mut lowered = LoweredRule { id, is_tried, holds, excuses, delay: None, writes: vec![], sends_when_tried };
         if holds == Formula::FALSE {
             return lowered;
         }
@@ -203,47 +223,58 @@ impl Lowering<'_> {
         lowered
     }
 
-    /// Makes the leaves that [`Self::differ`] needs for a variable that only one of two rules sets.
-    pub fn read_written_variables(&mut self) {
-        for (_, rule) in self.space.rules.chain(self.scenario.entry) {
-            for (variable, _) in rule.assignments.iter() {
-                self.read(Source::Variable(*variable));
+    /// Makes a leaf for all that the rules set, so that a result can be compared with what was there before.
+    pub fn read_what_is_set(&mut self, entry: SectionId) {
+        for (_, rule) in self.space.rules.chain(entry) {
+            let ports = rule.results.iter().filter_map(|(port, _)| port.map(Holder::Port));
+            for holder in rule.assignments.iter().map(|(variable, _)| Holder::Variable(*variable)).chain(ports) {
+                self.held(holder);
             }
+        }
+    }
+
+    /// What the cell itself holds; `None` for a port that it does not hear.
+    pub fn held(&mut self, holder: Holder) -> Option<Parts> {
+        match holder {
+            Holder::Port(port) => Some(self.neighbour(port, self.space.own_neighbour()?)),
+            Holder::Variable(variable) => Some(self.variable(variable)),
+            Holder::Input(_) | Holder::Output(_) => None,
         }
     }
 
     /// That two rules that can hold would give different values or delays.
     pub fn differ(&mut self, a: &LoweredRule, b: &LoweredRule) -> Formula {
-        // These do not depend on the situation.
-        let manner = |lowered: &LoweredRule| {
-            let rule = self.space.rules.rule(lowered.id);
-            let ports = lowered
-                .writes
-                .iter()
-                .map(|write| write.holder)
-                .filter(|holder| matches!(holder, Holder::Port(_)));
-            (rule.kind, rule.preempt, lowered.delay.is_some(), ports.collect::<Vec<_>>())
-        };
-        if manner(a) != manner(b) {
-            return Formula::TRUE;
+        let same = [self.same_values(a, b), self.same_timing(a, b)];
+        !self.terms.all(same)
+    }
+
+    pub fn same_timing(&mut self, a: &LoweredRule, b: &LoweredRule) -> Formula {
+        let [ours, theirs] = [a, b].map(|lowered| self.space.rules.rule(lowered.id));
+        match (a.delay, b.delay) {
+            _ if (ours.kind, ours.preempt) != (theirs.kind, theirs.preempt) => Formula::FALSE,
+            (Some(a), Some(b)) => self.equal_within(a, b, 0.0),
+            (None, None) => Formula::TRUE,
+            _ => Formula::FALSE,
         }
+    }
+
+    /// That they write the same ports, and leave the same in those and in every variable.
+    pub fn same_values(&mut self, a: &LoweredRule, b: &LoweredRule) -> Formula {
         let mut same = Vec::new();
-        if let (Some(a), Some(b)) = (a.delay, b.delay) {
-            same.push(self.equal_within(a, b, 0.0));
-        }
         for holder in a.writes.iter().chain(&b.writes).map(|write| write.holder) {
-            let outcomes =
-                [a, b].map(|rule| match (rule.writes.iter().find(|write| write.holder == holder), holder) {
-                    (Some(write), Holder::Port(_) | Holder::Variable(_)) => Some(write.parts.clone()),
-                    // A variable that the rule does not set stays as it was.
-                    (None, Holder::Variable(variable)) => Some(self.read(Source::Variable(variable))),
-                    _ => None,
-                });
-            if let [Some(ours), Some(theirs)] = outcomes {
-                same.push(self.equal_values(&ours, &theirs));
+            let outcomes = [a, b].map(|rule| match (rule.write_to(holder), holder) {
+                (Some(write), _) => Some(write.parts.clone()),
+                // A variable that the rule does not set stays as it was.
+                (None, Holder::Variable(variable)) => Some(self.variable(variable)),
+                (None, _) => None,
+            });
+            match (holder, outcomes) {
+                (Holder::Input(_) | Holder::Output(_), _) => {}
+                (_, [Some(ours), Some(theirs)]) => same.push(self.equal_values(&ours, &theirs)),
+                _ => return Formula::FALSE,
             }
         }
-        !self.terms.all(same)
+        self.terms.all(same)
     }
 
     /// That the counts of different values, and the count of the rest, add up to the size of the neighbourhood.

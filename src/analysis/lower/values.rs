@@ -13,10 +13,7 @@ impl Lowering<'_> {
         let number = match &expr.kind {
             ExprKind::Neighbour { neighbour, port } => return self.neighbour(*port, *neighbour),
             ExprKind::Stray(offset) => return self.read(Source::Stray(offset.clone())),
-            ExprKind::Variable(variable) => {
-                let assigned = self.written.get(&Holder::Variable(*variable)).cloned();
-                return assigned.unwrap_or_else(|| self.read(Source::Variable(*variable)));
-            }
+            ExprKind::Variable(variable) => return self.variable(*variable),
             ExprKind::PortValue(port) => match self.input(*port) {
                 Some(port) => return self.read(Source::Input(port)),
                 None => self.terms.constant(f64::NAN),
@@ -121,7 +118,7 @@ impl Lowering<'_> {
         (0..self.width).map(|place| items.get(place).copied().unwrap_or(undefined)).chain([length]).collect()
     }
 
-    fn choose(&mut self, condition: Formula, then: &Parts, otherwise: &Parts) -> Parts {
+    pub(super) fn choose(&mut self, condition: Formula, then: &Parts, otherwise: &Parts) -> Parts {
         then.iter()
             .zip(otherwise)
             .map(|(then, otherwise)| self.terms.choose(condition, *then, *otherwise))
@@ -175,13 +172,26 @@ impl Lowering<'_> {
         self.choose(has_tuple, &tuple, &number)
     }
 
-    fn neighbour(&mut self, port: usize, neighbour: usize) -> Parts {
-        self.read(Source::Neighbour { port, neighbour: self.aliases[neighbour] })
+    pub(super) fn variable(&mut self, variable: usize) -> Parts {
+        let holder = Holder::Variable(variable);
+        let assigned = self.written.get(&holder).or(self.own.get(&holder)).cloned();
+        assigned.unwrap_or_else(|| self.read(Source::Variable(variable)))
+    }
+
+    pub(super) fn neighbour(&mut self, port: usize, neighbour: usize) -> Parts {
+        let neighbour = self.aliases[neighbour];
+        if let Some(own) = self.own.get(&Holder::Port(port))
+            && self.space.own_neighbour().is_some_and(|itself| self.aliases[itself] == neighbour)
+        {
+            return own.clone();
+        }
+        self.read(Source::Neighbour { port, neighbour })
     }
 
     fn count(&mut self, port: usize, wanted: Term) -> Term {
         let counted = Counted { port, value: wanted, is_exact: self.tolerance == 0.0 };
-        if let Some(count) = self.unknowns.counts.get(&counted) {
+        let is_of_unknowns = !self.own.contains_key(&Holder::Port(port));
+        if is_of_unknowns && let Some(count) = self.unknowns.counts.get(&counted) {
             return count.total;
         }
         let adds = (0..self.space.neighbours.len()).map(|neighbour| {
@@ -190,7 +200,9 @@ impl Lowering<'_> {
         });
         let adds: Vec<Formula> = adds.collect();
         let total = self.count_true(&adds);
-        self.unknowns.counts.insert(counted, Count { total, adds });
+        if is_of_unknowns {
+            self.unknowns.counts.insert(counted, Count { total, adds });
+        }
         total
     }
 

@@ -1,19 +1,27 @@
 //! The questions that are asked about one section of rules.
 //!
 //! Each is a search for a counter-example, and has a file: [`completeness`] (read this first), [`overlap`],
-//! [`reachability`] and [`states`]. This file has what they share.
+//! [`reachability`] with [`deadness`], [`states`], [`delays`] and [`instants`]. This file has what they share.
 //!
 //! A section may be run in several scenarios, and by several spaces. Each is a *use* of it, and every question is
 //! put to every use. In these files `at` is an index into the uses, and `place` counts a section's rules from 0.
 
 mod completeness;
+mod deadness;
+mod delays;
+mod instants;
 mod overlap;
 mod reachability;
 mod states;
 
+pub use deadness::Deadness;
+pub use delays::BadDelay;
+pub use instants::EndlessLoop;
 pub use overlap::{Overlap, OverlapKind};
 pub use reachability::Unreachable;
 pub use states::UndeclaredResult;
+
+use std::rc::Rc;
 
 use super::Witness;
 use super::budget::Budget;
@@ -64,12 +72,14 @@ pub struct SectionChecker<'a, 'm> {
     uses: &'a [SectionUse],
     cells: &'a mut [SymbolicCell<'m>],
     pub domains: &'a Domains,
-    budget: &'a Budget,
+    budget: &'a Rc<Budget>,
     /// By use and rule: the intervals that the rule's condition implies, or `None` if they show that it cannot be
     /// true. They answer many questions without the SAT solver.
     implied: Vec<Vec<Option<Assumptions>>>,
     /// Values that have told two rules apart, and may do so for others.
     samples: Vec<Sample>,
+    /// A twin of the cell of each use that may hold any values, once one is needed, and the domains of those.
+    free: Option<(Vec<SymbolicCell<'m>>, Domains)>,
 }
 
 struct Sample {
@@ -83,7 +93,7 @@ impl<'a, 'm> SectionChecker<'a, 'm> {
         used: &'a UsedSection<'m>,
         cells: &'a mut [SymbolicCell<'m>],
         domains: &'a Domains,
-        budget: &'a Budget,
+        budget: &'a Rc<Budget>,
     ) -> Self {
         let UsedSection { space, section, uses } = used;
         let mut implied = Vec::new();
@@ -96,11 +106,17 @@ impl<'a, 'm> SectionChecker<'a, 'm> {
             };
             implied.push(rules[one_use.first_rule..][..section.rules.len()].iter().map(of_rule).collect());
         }
-        Self { model, space, section, uses, cells, domains, budget, implied, samples: vec![] }
+        Self { model, space, section, uses, cells, domains, budget, implied, samples: vec![], free: None }
     }
 
     pub fn is_out_of_budget(&self) -> bool {
         self.budget.is_spent()
+    }
+
+    /// For a question on which no verdict rests. It counts only if it finds something.
+    pub fn aside<T>(&mut self, question: impl FnOnce(&mut Self) -> SearchResult<T>) -> Option<T> {
+        let budget = self.budget;
+        budget.aside(|| question(self)).ok()?
     }
 
     pub fn rule(&self, place: usize) -> &'m Rule {
@@ -181,7 +197,7 @@ impl<'a, 'm> SectionChecker<'a, 'm> {
 
     fn witness(&self, mut example: Example) -> Witness {
         let cell = self.cell(example.at);
-        cell.witness(example.situation, &mut example.valuation, &example.goal, &self.model.sources)
+        cell.witness(example.situation, &mut example.valuation, &example.goal, &|_| &self.model.sources)
     }
 }
 

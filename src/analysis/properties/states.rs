@@ -2,11 +2,12 @@
 
 use super::{Confirm, SectionChecker, evaluate};
 use crate::analysis::Witness;
-use crate::analysis::domains::Holder;
+use crate::analysis::domains::{Domains, Holder};
+use crate::analysis::logic::Formula;
 use crate::analysis::lower::{Source, Write};
 use crate::analysis::symbolic::{SearchResult, SymbolicCell};
 use crate::rules::{Fault, Outcome, RuleId, Situation};
-use crate::value::{DEFAULT_TOLERANCE, Value};
+use crate::value::Value;
 
 pub struct UndeclaredResult {
     pub value: Value,
@@ -18,18 +19,22 @@ impl SectionChecker<'_, '_> {
     pub fn undeclared_result(&mut self, place: usize) -> SearchResult<UndeclaredResult> {
         self.in_any_use(|this, at| {
             let rule = this.lowered(at, place).clone();
+            let (model, domains) = (this.model, this.domains);
             let cell = this.cell_mut(at);
-            let Some(write) = rule.writes.iter().find(|write| write.holder == Holder::Port(0)) else {
-                return Ok(None);
-            };
-            // What comes in a message is for its sender to get right.
-            if cell.space.states.is_empty() || depends_on_a_message(cell, write) {
+            let Some(write) = rule.write_to(Holder::Port(0)) else { return Ok(None) };
+            let is_closed = domains.closed.contains(&cell.scenario.space);
+            if cell.space.states.is_empty() || is_closed || depends_on_an_unknown_message(cell, write, domains) {
                 return Ok(None);
             }
-            let is_state = cell.lowering().is_state(&write.parts);
+            let is_outside = !cell.lowering().is_state(&write.parts);
+            if is_outside == Formula::FALSE {
+                return Ok(None);
+            }
+            // A rule that only passes such a value on is not to blame.
+            let sees_states = cell.confined_to(&domains.within_states(model));
             let confirm: Confirm =
                 &|cell, _, situation| Ok(undeclared_value(cell, rule.id, situation)?.is_some());
-            let Some(example) = this.example(at, vec![rule.is_tried, rule.holds, !is_state], confirm)? else {
+            let Some(example) = this.example(at, vec![rule.is_tried, rule.holds, is_outside, sees_states], confirm)? else {
                 return Ok(None);
             };
             let example = this.simplest(example, confirm);
@@ -41,10 +46,13 @@ impl SectionChecker<'_, '_> {
     }
 }
 
-fn depends_on_a_message(cell: &SymbolicCell, write: &Write) -> bool {
+/// What an event file holds is for its author to get right.
+fn depends_on_an_unknown_message(cell: &SymbolicCell, write: &Write, domains: &Domains) -> bool {
     let read = cell.terms().support(&[], &write.parts);
-    let is_message = |source: &Source| matches!(source, Source::Input(_) | Source::Message { .. });
-    cell.unknowns.held.iter().any(|(source, leaves)| is_message(source) && read.contains(&leaves[0]))
+    let is_unknown = |source: &Source| {
+        matches!(source, Source::Input(_) | Source::Message { .. }) && cell.domain_anywhere(domains, source).is_anything()
+    };
+    cell.unknowns.held.iter().any(|(source, leaves)| read.contains(&leaves[0]) && is_unknown(source))
 }
 
 /// The cell's new value, if `rule` is the one that fires and the value is none of the `states`.
@@ -57,8 +65,6 @@ fn undeclared_value(
     if firing.rule != rule {
         return Ok(None);
     }
-    let is_state =
-        |value: &Value| cell.space.states.iter().any(|state| state.value.equals(value, DEFAULT_TOLERANCE));
-    let undeclared = firing.results.into_iter().find(|(port, value)| *port == 0 && !is_state(value));
+    let undeclared = firing.results.into_iter().find(|(port, value)| *port == 0 && !cell.space.is_state(value));
     Ok(undeclared.map(|(_, value)| value))
 }

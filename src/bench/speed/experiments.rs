@@ -60,6 +60,15 @@ pub fn sweeps(bench: &Bench) {
     let ((two, on_two), (one, on_one)) = race(|| sweep(&model, &design, 2), || sweep(&model, &design, 1));
     assert_eq!(on_two, on_one);
     report("The same on two threads", two, "one thread", one, 1.0 / 1.8);
+    // Two cores of a shared host are often less than twice one.
+    let side_by_side = || {
+        std::thread::scope(|scope| {
+            scope.spawn(alone);
+            alone()
+        })
+    };
+    let ((both, _), (one, _)) = race(side_by_side, alone);
+    println!("Two threads that share no work, over one: {:.3}", both.div_duration_f64(one) / 2.0);
 
     let (path, output) = (bench.write("forest.ma", &forest()), bench.write("runs.csv", ""));
     let peak = |seeds: &str| {

@@ -4,26 +4,31 @@ use std::path::Path;
 
 use serde_json::{Value as Json, json};
 
-use crate::analysis::{DomainLine, Finding, Report, SectionReport, Verdict, Witness};
+use crate::analysis::{DomainLine, Finding, Report, SectionReport, Verdict, Weight, Witness};
+use crate::checkup;
 use crate::model::Loaded;
 use crate::source::{Sources, Span, is_terminal_control};
 use crate::value::Value;
 
 /// One model's report, on one line.
 pub fn line(path: &Path, loaded: &Loaded, report: &Report) -> String {
-    let findings = report.findings.iter().map(|finding| finding_json(finding, path, &loaded.sources));
+    let mut findings: Vec<Json> = report.findings.iter().map(|finding| finding_json(finding, path, loaded)).collect();
+    for line in checkup::lines(&report.findings.iter().collect::<Vec<_>>()) {
+        findings[line.shown]["folded"] = false.into();
+        findings[line.folded].iter_mut().for_each(|finding| finding["folded"] = true.into());
+    }
     let domains = loaded.model.iter().flat_map(|model| report.domains.lines(model));
     let json = json!({
         "model": path.to_string_lossy(),
         "sections": report.sections.iter().map(section_json).collect::<Json>(),
-        "diagnostics": findings.collect::<Json>(),
+        "diagnostics": findings,
         "domains": domains.map(domain_json).collect::<Json>(),
     });
     escape_controls(&json.to_string())
 }
 
 /// JSON must escape only the first 32 control characters, and a terminal obeys more than those.
-fn escape_controls(json: &str) -> String {
+pub fn escape_controls(json: &str) -> String {
     let mut escaped = String::with_capacity(json.len());
     for c in json.chars() {
         if is_terminal_control(c) {
@@ -48,7 +53,8 @@ fn section_json(section: &SectionReport) -> Json {
     json
 }
 
-fn finding_json(Finding { diagnostic, witness }: &Finding, model: &Path, sources: &Sources) -> Json {
+pub fn finding_json(finding: &Finding, model: &Path, loaded: &Loaded) -> Json {
+    let (Finding { diagnostic, witness, .. }, sources) = (finding, &loaded.sources);
     let mut json = match diagnostic.span {
         Some(span) => place_json(sources, span),
         None => json!({"file": model.to_string_lossy(), "line": 1, "column": 1}),
@@ -72,10 +78,15 @@ fn finding_json(Finding { diagnostic, witness }: &Finding, model: &Path, sources
     if let Some(witness) = witness {
         json["witness"] = witness_json(witness);
     }
+    if let (Some(sighting), Some(model)) = (finding.sighting, &loaded.model) {
+        let cell = sighting.cell.map(|cell| model.cell_name(cell));
+        let stops = finding.weight == Weight::StopsTheRun;
+        json["met"] = json!({"time": sighting.at.time.millis(), "cell": cell, "stops": stops});
+    }
     json
 }
 
-fn domain_json(line: DomainLine) -> Json {
+pub fn domain_json(line: DomainLine) -> Json {
     json!({
         "space": line.space,
         "of": line.holder,
@@ -85,12 +96,12 @@ fn domain_json(line: DomainLine) -> Json {
     })
 }
 
-fn place_json(sources: &Sources, span: Span) -> Json {
+pub fn place_json(sources: &Sources, span: Span) -> Json {
     let position = sources.position(span);
     json!({"file": sources.file(span.file).path.to_string_lossy(), "line": position.line, "column": position.column})
 }
 
-fn witness_json(witness: &Witness) -> Json {
+pub fn witness_json(witness: &Witness) -> Json {
     let item = |number: &f64| match *number {
         number if !number.is_finite() => Value::from(number).to_string().into(),
         number if number == f64::from(number as i32) => (number as i32).into(),

@@ -185,8 +185,7 @@ impl Job {
             "--parsable".into(),
             "--job-name=celldevs".into(),
             format!("--array={}", ranges(numbers)).into(),
-            // The log is named from the job's folder, since `%` and `\` mean something in its name.
-            format!("--output=%a-of-{}.log", tasks.count).into(),
+            format!("--output={}", log_pattern(parts.folder(), tasks.count)).into(),
             "--chdir".into(),
             parts.folder().into(),
         ];
@@ -263,6 +262,15 @@ impl Job {
     }
 }
 
+/// Where each task's messages go. Slurm replaces `%j` and the like in the whole path, even in that of the working
+/// folder, and has no way to write a `\`: tasks in such a folder keep no log.
+fn log_pattern(folder: &Path, tasks: u32) -> String {
+    match folder.to_str().filter(|folder| !folder.contains('\\')) {
+        Some(folder) => format!("{}/%a-of-{tasks}.log", folder.replace('%', "%%")),
+        None => "/dev/null".into(),
+    }
+}
+
 fn is_final(state: &str) -> bool {
     FINAL_STATES.contains(&state)
 }
@@ -320,6 +328,7 @@ mod tests {
         let states = parse_states("CLUSTER: east\n2 CANCELLED\n1 RUNNING\n3 RUNNING\n");
         assert_eq!(census(&states), "1 cancelled, 2 running");
         assert_eq!(ranges(&[1, 2, 3, 7, 9, 10]), "1-3,7,9-10");
+        assert_eq!(log_pattern(Path::new("/a 100%j"), 3), "/a 100%%j/%a-of-3.log");
     }
 
     #[cfg(unix)]

@@ -7,7 +7,7 @@ use super::agenda::Header;
 use super::{Agreement, Entry, SpaceState};
 use crate::engine::observer::{Event, Watcher};
 use crate::engine::options::Options;
-use crate::model::{Semantics, Space};
+use crate::model::Space;
 use crate::rules::{DelayKind, Preempt, RuleId};
 use crate::value::{Moment, Time, Value, equal_within};
 
@@ -31,12 +31,6 @@ pub fn differs(result: f64, before: f64, quantum: Option<f64>, tolerance: f64) -
     !(equal_within(result, before, tolerance) | same_level)
 }
 
-/// Whether a result of this kind is compared with the computed value, rather than the published one.
-#[inline]
-pub fn compares_with_computed(space: &Space, kind: DelayKind) -> bool {
-    kind == DelayKind::Inertial || space.semantics == Semantics::Formal
-}
-
 impl SpaceState {
     /// The results that count as changes. Also moves the cell's dynamic quantum.
     pub fn changes(
@@ -52,7 +46,7 @@ impl SpaceState {
         for (port, result) in results {
             let columns = &self.ports[*port];
             let before =
-                if compares_with_computed(space, kind) { &columns.computed } else { &columns.published };
+                if space.compares_with_computed(kind) { &columns.computed } else { &columns.published };
             let is_same = |result, before| !differs(result, before, quantum, options.tolerance);
             if !result.matches(&before.get(cell), is_same) {
                 changes.push((*port, result.clone()));

@@ -15,7 +15,7 @@ use std::collections::BTreeMap;
 pub use self::agenda::{Agenda, Entry};
 pub use self::cell_set::CellSet;
 pub use self::cohort::{Carried, Cohort, CohortLayout};
-pub use self::delays::{PortValues, Timing, compares_with_computed, differs};
+pub use self::delays::{PortValues, Timing, differs};
 pub use self::influencees::Influencees;
 pub use self::output::{LinkedOutput, Outlet};
 use super::options::Options;

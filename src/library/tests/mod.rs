@@ -120,7 +120,7 @@ fn every_sample_has_a_page_and_a_name_and_colour_for_each_state() {
 /// The codes of the errors and warnings that `celldevs check --strict` fails on.
 fn faults(sample: &Sample, edits: &[(&str, &str)]) -> BTreeSet<&'static str> {
     let report =
-        crate::analysis::check(&sample.load(&edited_files(sample, edits)), &Default::default()).unwrap();
+        crate::checkup::check(&sample.load(&edited_files(sample, edits)), &Default::default(), &Default::default()).unwrap().report;
     let failing =
         report.findings.iter().filter(|finding| finding.diagnostic.severity < crate::source::Severity::Note);
     failing.map(|finding| finding.diagnostic.code).collect()

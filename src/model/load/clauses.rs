@@ -21,7 +21,7 @@ pub fn is_meant(clause: &Clause) -> bool {
     let text = clause.value().text;
     match &*clause.key.item.to_lowercase() {
         "parameter" | "measure" => text.contains('='),
-        "stop" => text.contains(['=', '<', '>', '(']),
+        "stop" | "assert" => text.contains(['=', '<', '>', '(']),
         _ => true,
     }
 }

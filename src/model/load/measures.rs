@@ -1,11 +1,11 @@
-//! `measure` and `stop` clauses.
+//! `measure`, `stop` and `assert` clauses.
 
 use super::Loader;
 use super::clauses::{comment_after, is_meant, sound};
-use crate::model::{Measure, Origin};
+use crate::model::{Assertion, Due, Measure, Origin};
 use crate::rules::{Compiler, Cond, Formula};
 use crate::source::Diagnostic;
-use crate::syntax::{Clause, same_name};
+use crate::syntax::{Clause, Word, same_name};
 
 /// Each may read all the earlier ones.
 const MOST_FORMULAS: usize = 1000;
@@ -23,14 +23,31 @@ impl<'a> Loader<'a> {
 
     /// A `stop` may read every measure, wherever that stands.
     pub(super) fn stops(&mut self, measures: &[Measure]) -> Vec<Formula<Cond>> {
-        let mut stops = Vec::new();
-        for (space, clause) in self.formula_clauses("stop") {
-            if let Some(parsed) = clause.value().formula(&self.sources, &mut self.diagnostics) {
-                let mut compiler = Compiler::new(self.spaces[space].scope(), &mut self.diagnostics);
-                stops.push(compiler.condition_on_measures(&parsed, space, &Measure::readable(measures)));
-            }
+        let clauses = self.formula_clauses("stop").into_iter();
+        clauses.filter_map(|(space, clause)| self.condition(clause.value(), space, measures)).collect()
+    }
+
+    pub(super) fn assertions(&mut self, measures: &[Measure]) -> Vec<Assertion> {
+        let mut assertions = Vec::new();
+        for (space, clause) in self.formula_clauses("assert") {
+            let words: Vec<Word> = clause.value().values().collect();
+            let (condition, due) = match words[..] {
+                [first, .., at, when] if same_name(at.text, "at") => {
+                    let due = if same_name(when.text, "end") { Some(Due::AtEnd) } else { self.parse(when).map(Due::At) };
+                    (first.through(words[words.len() - 3]), due)
+                }
+                _ => (clause.value(), Some(Due::Always)),
+            };
+            let formula = self.condition(condition, space, measures);
+            assertions.extend(formula.zip(due).map(|(formula, due)| Assertion { formula, due }));
         }
-        stops
+        assertions
+    }
+
+    fn condition(&mut self, text: Word, space: usize, measures: &[Measure]) -> Option<Formula<Cond>> {
+        let parsed = text.formula(&self.sources, &mut self.diagnostics)?;
+        let mut compiler = Compiler::new(self.spaces[space].scope(), &mut self.diagnostics);
+        Some(compiler.condition_on_measures(&parsed, space, &Measure::readable(measures)))
     }
 
     /// Each with its space.

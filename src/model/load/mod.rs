@@ -92,7 +92,7 @@ pub fn load_with(files: &dyn Files, path: &Path, kinds: &AtomicKinds, settings: 
         parameters: vec![],
         constants: Constants::default(),
     };
-    let (mut measures, mut stops) = (vec![], vec![]);
+    let (mut measures, mut stops, mut assertions) = (vec![], vec![], vec![]);
     if !tree.sections.is_empty() || !loader.has_errors() {
         loader.check_text_outside_macros();
         loader.read_parameters(settings);
@@ -100,6 +100,7 @@ pub fn load_with(files: &dyn Files, path: &Path, kinds: &AtomicKinds, settings: 
         loader.find_macro_states();
         measures = loader.measures();
         stops = loader.stops(&measures);
+        assertions = loader.assertions(&measures);
         loader.excuse_unused_rules();
     }
     let is_sound = !loader.has_errors();
@@ -120,6 +121,7 @@ pub fn load_with(files: &dyn Files, path: &Path, kinds: &AtomicKinds, settings: 
             parameters: parameters.clone(),
             measures,
             stops,
+            assertions,
             sources: sources.clone(),
         })
     });

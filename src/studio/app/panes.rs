@@ -1,7 +1,7 @@
 //! The one list of the panes.
 
 use crate::studio::panes::{
-    Pane, comparison, coupling, editor, events, experiments, guide, inspector, plots, problems, tester,
+    Pane, changes, comparison, coupling, editor, events, experiments, guide, inspector, plots, problems, tester,
     timeline, viewer,
 };
 use crate::studio::workspace::PaneId;
@@ -23,6 +23,7 @@ pub fn all() -> Panes {
         Box::new(guide::Guide::default()),
         Box::new(comparison::Comparison::default()),
         Box::new(experiments::Experiments::default()),
+        Box::new(changes::Changes::default()),
     ]
 }
 

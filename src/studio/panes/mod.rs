@@ -4,6 +4,7 @@
 //! the [`Workspace`]; to change anything there, or to reach another pane, it pushes a command to `out`.
 //! `events` is a short pane to read first.
 
+pub mod changes;
 pub mod comparison;
 pub mod coupling;
 pub mod editor;

@@ -7,16 +7,21 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::{Action, Menu, MenuTarget, Workspace, run};
-use crate::analysis::{self, DomainLine, Finding, Report, UNUSED_SECTION};
+use crate::analysis::code::UNUSED_SECTION;
+use crate::analysis::{DomainLine, Finding, Report, Sighting, Weight};
+use crate::checkup::{self, Checkup, ConstantCount};
+use crate::engine::Options;
 use crate::model::Loaded;
 use crate::platform::Worker;
 use crate::source::{Diagnostic, Severity, Sources};
 
 #[derive(Default)]
 pub struct State {
-    pub worker: Worker<Option<Report>>,
+    pub worker: Worker<Option<Checkup>>,
     /// The load that was last given to the worker, and when, on egui's clock.
     pub asked: Option<(Arc<Loaded>, f64)>,
+    /// Those of its trial run.
+    options: Options,
     /// It stays on show until the next is ready.
     pub checked: Option<Checked>,
     /// The error and the notices of the run, while it is a run of the text that was checked.
@@ -30,6 +35,7 @@ pub struct Checked {
     pub report: Report,
     pub domains: Vec<DomainLine>,
     pub has_idle_rules: bool,
+    pub constant_counts: Vec<ConstantCount>,
 }
 
 #[derive(Clone)]
@@ -61,13 +67,14 @@ pub fn apply(workspace: &mut Workspace, Command::HideNotes(hides): Command) {
 pub fn poll(workspace: &mut Workspace) {
     let state = &mut workspace.findings;
     let document = &workspace.document;
-    if let Some(loaded) = document
-        .loaded()
-        .filter(|loaded| state.asked.as_ref().is_none_or(|(asked, _)| !Arc::ptr_eq(asked, loaded)))
-    {
+    let events = document.runnable().filter(|_| !document.is_out_of_date()).map(|runnable| runnable.events.clone());
+    let options = workspace.run.settings().options(events.unwrap_or_default());
+    let is_asked = |loaded| state.asked.as_ref().is_some_and(|(asked, _)| Arc::ptr_eq(asked, loaded));
+    if let Some(loaded) = document.loaded().filter(|loaded| !is_asked(loaded) || options != state.options) {
         state.asked = Some((loaded.clone(), workspace.ctx.input(|input| input.time)));
+        state.options = options.clone();
         let loaded = loaded.clone();
-        state.worker.start(&workspace.ctx, move |cancelled| analysis::check(&loaded, cancelled));
+        state.worker.start(&workspace.ctx, move |cancelled| checkup::check(&loaded, &options, cancelled));
     }
     if let (Some(outcome), Some((loaded, _))) = (state.worker.poll(), &state.asked) {
         let report = outcome.unwrap_or_else(|fault| {
@@ -77,15 +84,13 @@ pub fn poll(workspace: &mut Workspace) {
                 None,
                 format!("the rules were not checked: {fault}"),
             );
-            Some(Report {
-                findings: loaded.diagnostics.iter().cloned().chain([note]).map(Finding::from).collect(),
-                ..Report::default()
-            })
+            let findings = loaded.diagnostics.iter().cloned().chain([note]).map(Finding::from).collect();
+            Some(Checkup { report: Report { findings, ..Report::default() }, constant_counts: vec![] })
         });
-        state.checked = report.map(|report| {
+        state.checked = report.map(|Checkup { report, constant_counts }| {
             let domains = loaded.model.iter().flat_map(|model| report.domains.lines(model)).collect();
             let has_idle_rules = has_idle_rules(loaded, &report);
-            Checked { loaded: loaded.clone(), report, domains, has_idle_rules }
+            Checked { loaded: loaded.clone(), report, domains, has_idle_rules, constant_counts }
         });
     }
 
@@ -97,8 +102,12 @@ pub fn poll(workspace: &mut Workspace) {
             .is_some_and(|checked| Arc::ptr_eq(&checked.loaded.sources, sources))
     };
     let of_run = run::diagnostics(workspace).filter(|(sources, _)| is_current(sources));
-    workspace.findings.from_run =
-        of_run.into_iter().flat_map(|(_, diagnostics)| diagnostics).map(Finding::from).collect();
+    let mut from_run: Vec<Finding> = of_run.into_iter().flat_map(|(_, diagnostics)| diagnostics).map(Finding::from).collect();
+    let failure = workspace.run.snapshot().and_then(|snapshot| snapshot.simulation.failure());
+    if let (Some(failure), Some(finding)) = (failure, from_run.first_mut()) {
+        (finding.weight, finding.sighting) = (Weight::StopsTheRun, Some(Sighting { at: failure.at, cell: failure.cell }));
+    }
+    workspace.findings.from_run = from_run;
 }
 
 pub fn is_busy(workspace: &Workspace) -> bool {
@@ -117,12 +126,13 @@ pub fn restore(workspace: &mut Workspace, saved: Saved) {
 impl State {
     /// What stopped the run, then what the check found, then what the run noticed.
     pub fn listed(&self) -> impl Iterator<Item = &Finding> {
-        let of_run = |is_error: bool| {
+        let of_run = move |is_error: bool| {
             self.from_run.iter().filter(move |finding| finding.diagnostic.is_error() == is_error)
         };
-        let all = of_run(true)
-            .chain(self.checked.iter().flat_map(|checked| &checked.report.findings))
-            .chain(of_run(false));
+        // What the trial run stopped on is said better by the real one.
+        let is_said = move |finding: &&Finding| of_run(true).any(|error| error.diagnostic.message == finding.diagnostic.message);
+        let checked = self.checked.iter().flat_map(|checked| &checked.report.findings).filter(move |finding| !is_said(finding));
+        let all = of_run(true).chain(checked).chain(of_run(false));
         all.filter(|finding| finding.diagnostic.severity != Severity::Note || !self.saved.hides_notes)
     }
 }
@@ -133,9 +143,10 @@ pub fn findings(workspace: &Workspace) -> Vec<(&Sources, &Diagnostic)> {
     workspace.findings.listed().map(|finding| (&*checked.loaded.sources, &finding.diagnostic)).collect()
 }
 
-/// The number on the pane's tab: errors and warnings.
+/// The number on the pane's tab: its lines of errors and warnings.
 pub fn count(workspace: &Workspace) -> usize {
-    workspace.findings.listed().filter(|finding| finding.diagnostic.severity != Severity::Note).count()
+    let listed: Vec<&Finding> = workspace.findings.listed().collect();
+    checkup::lines(&listed).iter().filter(|line| listed[line.shown].diagnostic.severity != Severity::Note).count()
 }
 
 /// Whether a finding says that rules never run, because of the section that they stand in.

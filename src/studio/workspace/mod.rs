@@ -6,6 +6,7 @@
 
 pub mod actions;
 mod command;
+pub mod comparing;
 pub mod context_menu;
 pub mod debugger;
 pub mod document;

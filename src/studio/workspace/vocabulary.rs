@@ -61,7 +61,7 @@ pub static DIRECTIVES: &[Keyword] = &[
 
 /// Whether the clause is written in the language of rules.
 pub fn holds_formulas(key: &str) -> bool {
-    ["rule", "measure", "stop", "initialValue", "stateValues"]
+    ["rule", "measure", "stop", "assert", "initialValue", "stateValues"]
         .iter()
         .any(|known| known.eq_ignore_ascii_case(key))
 }

@@ -84,3 +84,7 @@ pub fn brief(value: &Value) -> String {
     let items = value.items().iter().map(item).collect::<Vec<_>>().join(",");
     if value.is_tuple() { format!("[{items}]") } else { items }
 }
+
+pub fn capitalised(text: &str) -> String {
+    text.chars().take(1).flat_map(char::to_uppercase).chain(text.chars().skip(1)).collect()
+}

@@ -1,7 +1,7 @@
 //! Expressions and conditions, by precedence climbing.
 
 use super::{Parsed, Parser};
-use crate::source::{Diagnostic, Edit, has_room};
+use crate::source::{Diagnostic, Edit, Fix, has_room};
 use crate::syntax::MAX_NESTING;
 use crate::syntax::ast::{Connective, Expr, ExprKind, Operator};
 use crate::syntax::lexer::TokenKind;
@@ -104,14 +104,11 @@ impl Parser<'_> {
             i += run.len();
         }
         let only_and_or = places.iter().all(|place| matches!(place.0, Connective::And | Connective::Or));
-        let fixes = [
-            Some(("Add brackets that keep the result".to_string(), as_it_runs)),
-            only_and_or.then(|| (format!("Make `{tight}` bind tighter, which changes the result"), as_usual)),
-        ];
-        for (title, groups) in fixes.into_iter().flatten() {
-            if let Some(edits) = self.bracket_edits(groups) {
-                warning = warning.fix(title, edits);
-            }
+        if let Some(edits) = self.bracket_edits(as_it_runs) {
+            warning = warning.fix("Add brackets that keep the result", edits);
+        }
+        if only_and_or && let Some(edits) = self.bracket_edits(as_usual) {
+            warning = warning.offer(Fix::new(format!("Make `{tight}` bind tighter"), edits).which("changes the result"));
         }
         self.diagnostics.push(warning);
     }

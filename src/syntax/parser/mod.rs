@@ -1,6 +1,7 @@
-//! Reads one rule. After an error inside braces it goes on at the next `}`, so each part gets its own error.
+//! Reads one rule. After an error, [`recovery`] reads on for more.
 
 mod expression;
+mod recovery;
 
 use std::ops::Range;
 
@@ -33,19 +34,15 @@ pub fn rules(
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Option<Vec<Rule>> {
     let mut parser = Parser::new(expanded, parts, sources, budget, diagnostics)?;
-    let mut rules = vec![parser.rule(key_start).ok()?];
+    let mut rules = vec![parser.rule_or_its_errors(key_start)];
     while parser.peek() != TokenKind::End {
         if !parser.may_start_rule() {
-            return parser
-                .expected(
-                    "the end of the rule",
-                    Some("the next rule starts with `rule :`, and a comment with `%`"),
-                )
-                .ok();
+            let hint = "the next rule starts with `rule :`, and a comment with `%`";
+            return parser.expected("the end of the rule", Some(hint)).ok();
         }
-        rules.push(parser.rule(parser.tokens[parser.at].range.start).ok()?);
+        rules.push(parser.rule_or_its_errors(parser.tokens[parser.at].range.start));
     }
-    Some(rules)
+    rules.into_iter().collect()
 }
 
 /// A value or a condition that stands alone, perhaps in braces. Messages call it `subject`.
@@ -118,8 +115,8 @@ impl<'a> Parser<'a> {
         starts_value && self.tokens[self.at + 1..].iter().any(|token| token.kind == TokenKind::Symbol('{'))
     }
 
-    /// `start` is where its span starts in the expanded text.
-    fn rule(&mut self, start: usize) -> Parsed<Rule> {
+    /// `start` is where its span starts in the expanded text. `None` if its braces held errors.
+    fn rule(&mut self, start: usize) -> Parsed<Option<Rule>> {
         let result = if self.opens_ports() {
             self.braces(|p| p.statements(Self::port_assignment))?.map(RuleResult::Ports)
         } else if self.opens_assignments() {
@@ -151,9 +148,9 @@ impl<'a> Parser<'a> {
         let span = self.expanded.span(start..self.tokens[self.at - 1].range.end, self.sources);
         match (result, assignments, delay, condition) {
             (Some(result), Some(assignments), Some(delay), Some(condition)) => {
-                Ok(Rule { span, result, assignments, kind, delay, preempt, condition })
+                Ok(Some(Rule { span, result, assignments, kind, delay, preempt, condition }))
             }
-            _ => Err(Reported),
+            _ => Ok(None),
         }
     }
 
@@ -204,8 +201,7 @@ impl<'a> Parser<'a> {
         if let Ok(parsed) = inside(self).and_then(|parsed| self.close('}', open).map(|()| parsed)) {
             return Ok(Some(parsed));
         }
-        let is_brace = |token: &Token| matches!(token.kind, TokenKind::Symbol('{' | '}'));
-        self.at += self.tokens[self.at..].iter().position(is_brace).ok_or(Reported)?;
+        self.read_on_in_braces();
         if self.eat('}') { Ok(None) } else { Err(Reported) }
     }
 

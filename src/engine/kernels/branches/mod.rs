@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use self::tree::Tree;
 use crate::engine::options::Options;
-use crate::engine::state::{SpaceState, Timing, compares_with_computed, differs};
+use crate::engine::state::{SpaceState, Timing, differs};
 use crate::model::Space;
 use crate::rules::{RuleId, SectionId};
 use crate::value::Cells;
@@ -134,7 +134,7 @@ impl FewCells {
     fn idle_at(&self, space: &Space, values: &[f64], own: f64) -> Option<Idle> {
         let (leaf, result) = self.tree(space, 0).decided_by_own_value(own)?;
         let computed = values.iter().position(|value| *value == result)? as u8;
-        let is_no_change = compares_with_computed(space, leaf.kind) || result == own;
+        let is_no_change = space.compares_with_computed(leaf.kind) || result == own;
         if is_no_change { Some(Idle { rule: leaf.rule, computed }) } else { None }
     }
 
@@ -177,7 +177,7 @@ impl Walk<'_> {
             if let Some(count) = self.firings.get_mut(leaf.rule.0 as usize) {
                 *count += 1;
             }
-            let before = if compares_with_computed(space, leaf.kind) { computed(cell) } else { own };
+            let before = if space.compares_with_computed(leaf.kind) { computed(cell) } else { own };
             if result != before && differs(result, before, self.quantum, self.kernel.tolerance) {
                 let timing = Timing { rule: Some(leaf.rule), kind: leaf.kind, delay: Some(leaf.delay) };
                 self.changes.push(Change { cell, timing, result });

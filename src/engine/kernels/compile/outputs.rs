@@ -9,7 +9,7 @@ use crate::engine::kernels::layout::{Field, Kind};
 use crate::engine::kernels::operations::{BinaryOp, Relation, UnaryOp};
 use crate::engine::kernels::program::{Delay, Source, Target};
 use crate::engine::options::DynamicQuantum;
-use crate::engine::state::{Carried, CohortLayout, compares_with_computed, differs};
+use crate::engine::state::{Carried, CohortLayout, differs};
 use crate::rules::{Binary, DelayKind};
 use crate::value::bits::bits_for;
 use crate::value::{Column, Time};
@@ -203,7 +203,7 @@ impl<'t, 'a> OutputBuilder<'t, 'a> {
     /// The cells for which the value given to a port is a change.
     fn changed(&mut self, port: usize, given: &Given) -> Bit {
         let space = self.translator.space;
-        let uses_computed = |_, step: &Step| compares_with_computed(space, space.rules.rule(step.rule).kind);
+        let uses_computed = |_, step: &Step| space.compares_with_computed(space.rules.rule(step.rule).kind);
         let with_computed = self.fired_where(&self.givers(port), uses_computed);
         let mut differences = Vec::new();
         let mut tests_values = false;

@@ -9,7 +9,6 @@ use super::values::Parts;
 use crate::engine::kernels::obstacle::{Obstacle, Unsupported};
 use crate::engine::kernels::operations::Relation;
 use crate::engine::kernels::program::{BitInput, Delay};
-use crate::engine::state::compares_with_computed;
 use crate::rules::{ExprKind, Rule, RuleId, SectionId};
 use crate::value::bits::bits_for;
 use crate::value::{Column, Time};
@@ -181,7 +180,7 @@ impl Translator<'_> {
         for (port, expr) in &rule.results {
             let value = self.value(expr)?;
             let Some(port) = *port else { continue };
-            if self.is_own_value(&expr.kind, port) && !compares_with_computed(self.space, rule.kind) {
+            if self.is_own_value(&expr.kind, port) && !self.space.compares_with_computed(rule.kind) {
                 effect.values.remove(&port);
             } else {
                 effect.values.insert(port, value);

@@ -197,7 +197,7 @@ fn own_names(workspace: &Workspace, key: &str) -> Vec<Candidate> {
             names.push(candidate(name, "", format!("The state {}.", state.value)));
         }
     }
-    if key == "measure" || key == "stop" {
+    if key == "measure" || key == "stop" || key == "assert" {
         names.extend(
             model
                 .measures

@@ -12,7 +12,7 @@ pub fn of_text(editor: &Editor, workspace: &Workspace, offset: usize) -> Context
     for (range, (sources, finding)) in marks::findings(editor, workspace) {
         if (range.start..=range.end).contains(&offset) {
             for fix in &finding.fixes {
-                entries.push(Entry::new(fix.title.replace('`', ""), Change::fix(sources, fix)));
+                entries.push(Entry::new(fix.label().replace('`', ""), Change::fix(sources, fix)));
             }
         }
     }

@@ -1,5 +1,7 @@
 //! The page beside a model: `MODEL.md`, or that of the sample which the model began as.
 
+mod exercise;
+
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -10,7 +12,8 @@ use egui::{
 };
 use egui_commonmark::{CommonMarkCache, CommonMarkViewer};
 
-use crate::library::{self, Illustrated, Page, Sample};
+use self::exercise::{Exercise, Home};
+use crate::library::{self, Illustrated, Page, Sample, passages};
 use crate::platform::Worker;
 use crate::source::{Disk, Files, ReadError, locate};
 use crate::studio::panes::Pane;
@@ -29,12 +32,13 @@ type Pictures = Arc<BTreeMap<String, TextureHandle>>;
 
 struct LoadedPage {
     title: String,
-    markdown: String,
+    /// Its Markdown, in pieces that may each end with an exercise.
+    passages: Vec<(String, Option<Exercise>)>,
     pictures: Pictures,
 }
 
 impl LoadedPage {
-    fn new(ctx: &Context, page: Page, read_file: impl Fn(&str) -> Result<Vec<u8>, ReadError>) -> Self {
+    fn new(ctx: &Context, page: Page, home: &Home, read_file: impl Fn(&str) -> Result<Vec<u8>, ReadError>) -> Self {
         let Illustrated { markdown, pictures } = page.illustrate(read_file);
         let mut textures = BTreeMap::new();
         for (name, picture) in pictures {
@@ -44,7 +48,9 @@ impl LoadedPage {
             let options = TextureOptions::LINEAR.with_mipmap_mode(Some(egui::TextureFilter::Linear));
             textures.insert(name.clone(), ctx.load_texture(name, pixels, options));
         }
-        Self { title: page.title.into(), markdown, pictures: Arc::new(textures) }
+        let passages = passages(&markdown).into_iter();
+        let passages = passages.map(|passage| (passage.markdown.into(), passage.answer.map(|answer| Exercise::new(home.clone(), answer))));
+        Self { title: page.title.into(), passages: passages.collect(), pictures: Arc::new(textures) }
     }
 
     /// The page in a file, or a page that says why the file cannot be read. `None` if there is no such file.
@@ -60,7 +66,7 @@ impl LoadedPage {
         };
         let folder = path.parent()?;
         let read_file = |name: &str| Disk::read_bytes(&locate(&Disk, folder, name), LARGEST_PICTURE);
-        Some(Self::new(ctx, Page::parse(&text), read_file))
+        Some(Self::new(ctx, Page::parse(&text), &Home::Folder(folder.into()), read_file))
     }
 }
 
@@ -95,7 +101,8 @@ impl Pane for Guide {
     }
 
     fn is_busy(&self) -> bool {
-        self.reader.is_busy()
+        let passages = self.own_page.iter().chain(&self.sample_page).flat_map(|page| &page.passages);
+        self.reader.is_busy() || passages.flat_map(|(_, exercise)| exercise).any(|exercise| exercise.marking.is_busy())
     }
 }
 
@@ -114,10 +121,19 @@ fn poll(guide: &mut Guide, workspace: &Workspace, out: &mut Commands) {
         guide.sample_name = workspace.gallery.saved.sample.clone();
         let sample = guide.sample_name.as_deref().and_then(Sample::named);
         guide.sample_page =
-            sample.map(|sample| LoadedPage::new(&workspace.ctx, sample.page(), |name| sample.picture(name)));
+            sample.map(|sample| LoadedPage::new(&workspace.ctx, sample.page(), &Home::Gallery(sample), |name| sample.picture(name)));
     }
     if let Some(page) = guide.reader.poll() {
         guide.own_page = page.ok().flatten();
+    }
+    // The sample's page is hidden by the model's own.
+    for (place, page) in guide.own_page.iter_mut().chain(&mut guide.sample_page).enumerate() {
+        for exercise in page.passages.iter_mut().flat_map(|(_, exercise)| exercise) {
+            exercise.marking.poll();
+            if place == 0 && workspace.layout.shows(PaneId::GUIDE) {
+                exercise.follow(workspace);
+            }
+        }
     }
     if !guide.reader.is_busy() && !std::mem::replace(&mut guide.has_looked, true) {
         offer_page(guide, workspace, out);
@@ -169,7 +185,7 @@ fn draw(guide: &Guide, workspace: &Workspace, ui: &mut Ui, out: &mut Commands) {
         if let Some(lesson) = lesson {
             ui.weak(format!("Lesson {} of {}", lesson + 1, course.len()));
         }
-        draw_page(ui, page);
+        draw_page(ui, page, |exercise, ui| exercise.show(workspace, ui));
         ui.add_space(6.0);
         if let Some(next) = lesson.and_then(|lesson| course.get(lesson + 1))
             && widgets::primary_button(ui, "Next lesson").on_hover_text(next.page().title).clicked()
@@ -179,11 +195,20 @@ fn draw(guide: &Guide, workspace: &Workspace, ui: &mut Ui, out: &mut Commands) {
     });
 }
 
-fn draw_page(ui: &mut Ui, page: &LoadedPage) {
+fn draw_page(ui: &mut Ui, page: &LoadedPage, draw_exercise: impl Fn(&Exercise, &mut Ui)) {
     if !page.title.is_empty() {
         ui.label(RichText::new(&page.title).heading().strong());
     }
     PagePictures::offer(ui.ctx(), page.pictures.clone());
+    for (place, (markdown, exercise)) in page.passages.iter().enumerate() {
+        ui.push_id(place, |ui| {
+            draw_markdown(ui, markdown);
+            exercise.iter().for_each(|exercise| draw_exercise(exercise, ui));
+        });
+    }
+}
+
+fn draw_markdown(ui: &mut Ui, markdown: &str) {
     ui.scope(|ui| {
         let strong = theme::colours(ui).series[1];
         let line_height = ui.text_style_height(&TextStyle::Body);
@@ -196,7 +221,7 @@ fn draw_page(ui: &mut Ui, page: &LoadedPage) {
         // Rows of lists and tables are at least this high, and a button's height would misalign them.
         style.spacing.interact_size.y = line_height;
         let viewer = CommonMarkViewer::new().explicit_image_uri_scheme(true);
-        viewer.show(ui, &mut CommonMarkCache::default(), &page.markdown);
+        viewer.show(ui, &mut CommonMarkCache::default(), markdown);
     });
 }
 
@@ -259,7 +284,7 @@ mod tests {
             ui.ctx().set_missing_glyph_policy(egui::MissingGlyphPolicy::Tofu);
             let read = || LoadedPage::read(ui.ctx(), &folder.path().join("a.md")).unwrap();
             let page = page.get_or_insert_with(read);
-            draw_page(ui, page);
+            draw_page(ui, page, |_, _| {});
         })
     }
 

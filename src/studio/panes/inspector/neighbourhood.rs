@@ -8,7 +8,7 @@ use crate::model::{CellId, Model};
 use crate::studio::widgets::situation::{Diagram, Tile};
 use crate::studio::widgets::{self, swatch, theme};
 use crate::studio::workspace::context_menu::ContextMenu;
-use crate::studio::workspace::debugger::{Command, Focus};
+use crate::studio::workspace::debugger::Command;
 use crate::studio::workspace::{Commands, Workspace, view, words};
 use crate::value::Moment;
 
@@ -85,7 +85,7 @@ impl Neighbourhood<'_> {
             ContextMenu::of_cell(self.model, other).copying("Copy the value", value)
         });
         if response.clicked() {
-            out.push(Command::Visit(other, *at, Focus::Value));
+            out.push(Command::VisitPort(other, *at, port));
         }
     }
 }

@@ -1,14 +1,17 @@
-//! The rules that an evaluation tried, each with its condition worked out on the values it saw.
+//! The rules that an evaluation tried, each worked out on the values it saw.
 
 use egui::{CollapsingHeader, Frame, RichText, Ui};
 
 use crate::history::PastEvaluation;
 use crate::model::{CellId, Model, Space};
-use crate::rules::{Evaluator, Rule, RuleId};
-use crate::studio::widgets::situation::{explain, on_one_line};
+use crate::rules::working::on_one_line;
+use crate::rules::{Evaluator, RuleId};
+use crate::studio::widgets::situation::Explainer;
 use crate::studio::widgets::theme;
+use crate::studio::workspace::debugger::Command;
 use crate::studio::workspace::debugger::inspection::explained_rule;
 use crate::studio::workspace::run::Snapshot;
+use crate::studio::workspace::words::capitalised;
 use crate::studio::workspace::{Broadcast, Commands, Workspace, words};
 
 /// With more rules than this before the one that fired, they start folded.
@@ -33,7 +36,7 @@ pub fn decisive(
         if let Some((_, id)) = explained_rule(workspace) {
             let verb = if evaluation.rule == Some(id) { "fired" } else { "failed" };
             title(model, space, id, format!("{} {verb}", capitalised(&space.rules.describe(id))), ui, out);
-            work_out(snapshot, evaluation, space.rules.rule(id), ui);
+            work_out(snapshot, cell, evaluation, id, ui, out);
         } else if evaluation.section.is_some() {
             ui.strong("No rule is true");
         }
@@ -64,28 +67,28 @@ pub fn tried(
         let name = capitalised(&space.rules.describe(id));
         let mut body = |ui: &mut Ui, heading| {
             title(model, space, id, heading, ui, out);
-            work_out(snapshot, evaluation, rule, ui);
+            work_out(snapshot, cell, evaluation, id, ui, out);
         };
         if tried.len() <= MOST_UNFOLDED {
             body(ui, name);
         } else {
-            let truth = evaluator(snapshot, evaluation).truth(&rule.condition);
+            let tolerance = snapshot.simulation.options().tolerance;
+            let truth = Evaluator::new(&evaluation.situation, tolerance).truth(&rule.condition);
             let header = CollapsingHeader::new(format!("{name}: {}", truth.name())).id_salt(id);
             header.show_unindented(ui, |ui| body(ui, "Show in the editor".into()));
         }
     }
 }
 
-fn evaluator<'a>(snapshot: &Snapshot, evaluation: &'a PastEvaluation) -> Evaluator<'a> {
-    Evaluator::new(&evaluation.situation, snapshot.simulation.options().tolerance)
-}
-
-fn work_out(snapshot: &Snapshot, evaluation: &PastEvaluation, rule: &Rule, ui: &mut Ui) {
-    explain(ui, &snapshot.model().sources, &mut evaluator(snapshot, evaluation), &rule.condition);
-}
-
-fn capitalised(text: &str) -> String {
-    text.chars().take(1).flat_map(char::to_uppercase).chain(text.chars().skip(1)).collect()
+fn work_out(snapshot: &Snapshot, cell: CellId, evaluation: &PastEvaluation, rule: RuleId, ui: &mut Ui, out: &mut Commands) {
+    let (model, situation) = (snapshot.model(), &evaluation.situation);
+    let (space, tolerance) = (&model.spaces[cell.space], snapshot.simulation.options().tolerance);
+    let explainer = Explainer { space, sources: &model.sources, situation, tolerance, link: Some("Click to see why.") };
+    if let Some((neighbour, port)) = explainer.show(rule, ui)
+        && let Some(index) = space.lattice.neighbour(&situation.position, &space.neighbours[neighbour])
+    {
+        out.push(Command::VisitPort(CellId { index, ..cell }, evaluation.at, port));
+    }
 }
 
 fn title(model: &Model, space: &Space, id: RuleId, text: String, ui: &mut Ui, out: &mut Commands) {

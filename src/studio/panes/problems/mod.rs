@@ -3,36 +3,38 @@
 mod overview;
 #[cfg(test)]
 mod tests;
-mod witness;
 
 use std::any::Any;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use egui::text::{LayoutJob, TextFormat};
 use egui::{
     Button, Color32, FontId, Frame, Label, Margin, Response, Role, ScrollArea, Sense, Ui, WidgetInfo,
 };
 
-use crate::analysis::Finding;
+use crate::analysis::{Finding, Sighting, Weight, Witness};
+use crate::checkup;
+use crate::model::Model;
+use crate::rules::RuleId;
 use crate::source::{FileId, Sources, Span};
 use crate::studio::panes::Pane;
+use crate::studio::widgets::situation::witness;
 use crate::studio::widgets::{self, icons, prose, theme};
 use crate::studio::workspace::context_menu::{ContextMenu, Entry};
+use crate::studio::workspace::debugger::{self, Focus};
 use crate::studio::workspace::document::Change;
 use crate::studio::workspace::findings::{self, Checked};
 use crate::studio::workspace::{
-    Broadcast, Commands, LocalCommand, MenuTarget, PaneId, Workspace, files, layout, window,
+    Broadcast, Commands, LocalCommand, MenuTarget, PaneId, Workspace, files, layout, run, window, words,
 };
 
-/// How many warnings or notes of one kind are listed before the rest fold away.
-const MOST_OF_A_KIND: usize = 5;
 const MOST_ROWS: usize = 300;
 
 pub struct Problems {
     /// The place in the list of the finding whose details show, if any do.
     opened: Option<usize>,
-    /// The kinds of finding of which all are listed.
-    unfolded: BTreeSet<&'static str>,
+    /// The causes of which all findings are listed.
+    unfolded: BTreeSet<(Weight, &'static str)>,
 }
 
 impl Default for Problems {
@@ -61,7 +63,8 @@ impl Pane for Problems {
     fn apply(&mut self, _: &Workspace, command: &dyn Any, _: &mut Commands) {
         match command.downcast_ref() {
             Some(&Command::Open(place)) => self.opened = place,
-            Some(&Command::Unfold(code)) => _ = self.unfolded.insert(code),
+            Some(&Command::Fold(cause)) if self.unfolded.contains(&cause) => _ = self.unfolded.remove(&cause),
+            Some(&Command::Fold(cause)) => _ = self.unfolded.insert(cause),
             None => {}
         }
     }
@@ -69,7 +72,8 @@ impl Pane for Problems {
 
 enum Command {
     Open(Option<usize>),
-    Unfold(&'static str),
+    /// Or unfolds.
+    Fold((Weight, &'static str)),
 }
 
 impl LocalCommand for Command {}
@@ -99,37 +103,58 @@ fn draw(problems: &Problems, workspace: &Workspace, ui: &mut Ui, out: &mut Comma
 }
 
 fn findings(problems: &Problems, workspace: &Workspace, checked: &Checked, ui: &mut Ui, out: &mut Commands) {
-    let state = &workspace.findings;
-    // By kind: how many there are, and how many have been passed.
-    let mut kinds = BTreeMap::<_, (usize, usize)>::new();
-    let kind = |finding: &Finding| (finding.diagnostic.severity, finding.diagnostic.code);
-    for finding in state.listed() {
-        kinds.entry(kind(finding)).or_default().0 += 1;
-    }
+    let listed: Vec<&Finding> = workspace.findings.listed().collect();
     let mut rows = 0;
-    for (place, finding) in state.listed().enumerate() {
-        let code = finding.diagnostic.code;
-        let (total, passed) = kinds.entry(kind(finding)).or_default();
-        *passed += 1;
-        let folds = *total > MOST_OF_A_KIND + 1
-            && !finding.diagnostic.is_error()
-            && !problems.unfolded.contains(code);
-        if rows == MOST_ROWS {
-            ui.weak(format!("{} more are underlined in the editor.", state.listed().count() - place));
-            break;
-        } else if !folds || *passed <= MOST_OF_A_KIND {
+    for line in checkup::lines(&listed) {
+        let cause = (listed[line.shown].weight, listed[line.shown].diagnostic.code);
+        let is_unfolded = problems.unfolded.contains(&cause);
+        for place in line.shown..if is_unfolded { line.folded.end } else { line.shown + 1 } {
+            if rows == MOST_ROWS {
+                ui.weak(format!("{} more are underlined in the editor.", listed.len() - place));
+                return;
+            }
             rows += 1;
-            ui.push_id(place, |ui| row(problems, workspace, checked, finding, place, ui, out));
-        } else if *passed == MOST_OF_A_KIND + 1 {
+            ui.push_id(place, |ui| row(problems, workspace, checked, listed[place], place, ui, out));
+        }
+        if !line.folded.is_empty() {
             ui.horizontal(|ui| {
                 ui.add_space(24.0);
-                if ui.link(format!("Show {} more of the kind “{code}”", *total - MOST_OF_A_KIND)).clicked()
-                {
-                    out.push(Command::Unfold(code));
+                let verb = if is_unfolded { "Hide" } else { "Show" };
+                if ui.link(format!("{verb} {}", line.rest_in_words(&listed))).clicked() {
+                    out.push(Command::Fold(cause));
                 }
             });
         }
     }
+}
+
+/// When and where the run meets the finding, as a link that goes there.
+fn sighting(workspace: &Workspace, model: &Model, finding: &Finding, ui: &mut Ui, out: &mut Commands) {
+    let (Some(Sighting { at, cell }), Some(text)) = (finding.sighting, checkup::sighting_in_words(finding, model)) else {
+        return;
+    };
+    // The cell's number means nothing in another model.
+    let is_running = workspace.run.snapshot().is_some_and(|snapshot| std::ptr::eq(&**snapshot.model(), model));
+    ui.horizontal_wrapped(|ui| {
+        ui.add_space(20.0);
+        if !ui.add_enabled(is_running, egui::Link::new(words::capitalised(&text))).on_hover_text("Go there").clicked() {
+            return;
+        }
+        let Some(cell) = cell else { return out.push(run::Command::Go(run::Move::To(at))) };
+        let focus = if finding.diagnostic.code == "assertion" { Focus::Value } else { Focus::LastEvaluation };
+        out.push(debugger::Command::Visit(cell, at, focus));
+        out.push(layout::Command::Reveal(PaneId::INSPECTOR));
+        out.push(Broadcast::ShowSelectedCell);
+    });
+}
+
+/// The rules of the witness's space that the finding points at.
+fn rules_named(model: &Model, finding: &Finding, shown: &Witness) -> Vec<RuleId> {
+    let diagnostic = &finding.diagnostic;
+    let places: Vec<Span> = diagnostic.span.into_iter().chain(diagnostic.related.first().map(|(span, _)| *span)).collect();
+    let rules = model.spaces[shown.space].rules.chain(shown.entry);
+    let named = rules.filter(|(_, rule)| places.contains(&rule.span) || rule.delay.as_ref().is_some_and(|delay| places.contains(&delay.span)));
+    named.map(|(id, _)| id).collect()
 }
 
 fn row(
@@ -178,6 +203,9 @@ fn row(
                 }
             }
         });
+        if let Some(model) = &checked.loaded.model {
+            sighting(workspace, model, finding, ui, out);
+        }
         if is_open {
             ui.horizontal_top(|ui| {
                 ui.add_space(20.0);
@@ -192,7 +220,7 @@ fn menu(workspace: &Workspace, checked: &Checked, finding: &Finding) -> ContextM
     let sources = &checked.loaded.sources;
     let mut entries = Vec::new();
     for fix in &diagnostic.fixes {
-        entries.push(Entry::new(fix.title.replace('`', ""), Change::fix(sources, fix)));
+        entries.push(Entry::new(fix.label().replace('`', ""), Change::fix(sources, fix)));
     }
     if let (Some(model), Some(shown)) = (&checked.loaded.model, &finding.witness) {
         entries.push(Entry::new("Try in tester", witness::try_out(model, shown)));
@@ -238,7 +266,7 @@ fn details_of(workspace: &Workspace, checked: &Checked, finding: &Finding, ui: &
                 }
                 for fix in &diagnostic.fixes {
                     if ui
-                        .add(Button::new(prose(ui, &fix.title, theme::colours(ui).text)).small().wrap())
+                        .add(Button::new(prose(ui, &fix.label(), theme::colours(ui).text)).small().wrap())
                         .clicked()
                     {
                         out.push(Change::fix(sources, fix));
@@ -254,6 +282,12 @@ fn details_of(workspace: &Workspace, checked: &Checked, finding: &Finding, ui: &
         }
         for hint in &diagnostic.hints {
             ui.add(Label::new(prose(ui, hint, theme::colours(ui).weak)).wrap());
+        }
+        if let Some((model, shown)) = shown {
+            for rule in rules_named(model, finding, shown) {
+                let heading = format!("Work out rule {}", model.spaces[shown.space].rules.rule(rule).number);
+                witness::work_out(model, sources, shown, rule, &heading, ui);
+            }
         }
         let uses = diagnostic
             .span

@@ -4,10 +4,12 @@ use std::time::Duration;
 
 use egui::{Label, RichText, Ui};
 
-use super::{clickable, witness};
-use crate::analysis::{SectionReport, Verdict};
+use super::clickable;
+use crate::analysis::{SectionReport, Verdict, add_clause};
 use crate::rules::Truth;
+use crate::studio::widgets::situation::witness;
 use crate::studio::widgets::{icons, prose, situation, theme};
+use crate::studio::workspace::document::Change;
 use crate::studio::workspace::findings::Checked;
 use crate::studio::workspace::{Broadcast, Commands, Workspace};
 
@@ -104,6 +106,23 @@ pub fn details(checked: &Checked, ui: &mut Ui, out: &mut Commands) {
         ui.add_space(4.0);
         indented(ui, |ui| _ = ui.strong(title));
     };
+    if !checked.constant_counts.is_empty() {
+        heading(ui, "Constant so far");
+    }
+    for constant in &checked.constant_counts {
+        let end = if constant.is_broken { ", and then changes" } else { "" };
+        let text = format!("`{}` stays {} up to {}{end}", constant.formula, constant.count, constant.until);
+        let Some(fix) = add_clause(&model.sources, &model.spaces[constant.space], &constant.clause()) else { continue };
+        indented(ui, |ui| {
+            ui.horizontal_wrapped(|ui| {
+                ui.add(Label::new(prose(ui, &text, theme::colours(ui).text)).wrap());
+                let help = format!("Adds {}. The run then stops at the cell that breaks it.", constant.clause());
+                if ui.small_button("Assert it").on_hover_text(help).clicked() {
+                    out.push(Change::new("adding an assertion").edits(&model.sources, fix.edits));
+                }
+            });
+        });
+    }
     if checked.report.sections.len() > 1 || checked.has_idle_rules {
         heading(ui, "Sections");
         for section in checked.report.sections.iter().take(MOST_LINES) {

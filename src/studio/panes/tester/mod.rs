@@ -15,9 +15,10 @@ use egui::{
 use trial::{Field, Trial};
 
 use crate::analysis::{Holder, reference};
+use crate::rules::working::on_one_line;
 use crate::rules::{Evaluator, Fault, Outcome, RuleId, SectionId, Truth};
 use crate::studio::panes::Pane;
-use crate::studio::widgets::situation::{self, Diagram};
+use crate::studio::widgets::situation::{self, Diagram, Explainer};
 use crate::studio::widgets::{self, prose, swatch, theme};
 use crate::studio::workspace::{
     Action, Broadcast, Commands, LocalCommand, Menu, PaneId, Workspace, layout, view,
@@ -333,7 +334,8 @@ fn rules(workspace: &Workspace, trial: &Trial, ui: &mut Ui, out: &mut Commands) 
     ScrollArea::vertical().id_salt("rules").auto_shrink(false).show(ui, |ui| {
         ui.spacing_mut().item_spacing.y = 1.0;
         let opened_id = ui.make_persistent_id("opened");
-        let opened: Option<RuleId> = ui.data(|data| data.get_temp(opened_id));
+        // Until a rule is clicked, the one that fires is open.
+        let opened = ui.data(|data| data.get_temp::<Option<RuleId>>(opened_id)).unwrap_or(fired);
         for (id, rule) in book.chain(trial.entry) {
             if rule.number == 1 && rule.section != trial.entry {
                 ui.weak(format!("else [{}]", book.section(rule.section).name));
@@ -352,19 +354,15 @@ fn rules(workspace: &Workspace, trial: &Trial, ui: &mut Ui, out: &mut Commands) 
                 _ => truth.name(),
             };
             if rule_row(trial, id, (truth, remark), fired == Some(id), ui).clicked() {
-                ui.data_mut(|data| {
-                    if opened == Some(id) {
-                        data.remove::<RuleId>(opened_id)
-                    } else {
-                        _ = data.insert_temp(opened_id, id)
-                    }
-                });
+                ui.data_mut(|data| data.insert_temp(opened_id, Some(id).filter(|_| opened != Some(id))));
                 out.push(Broadcast::ShowText(trial.model.sources.clone(), rule.span));
             }
             if opened == Some(id) {
-                ui.indent(id, |ui| {
-                    situation::explain(ui, &trial.model.sources, &mut evaluator, &rule.condition)
-                });
+                let (space, sources, situation) = (trial.space(), &*trial.model.sources, &trial.situation);
+                let explainer = Explainer { space, sources, situation, tolerance, link: Some("Click to change it.") };
+                if let Some((neighbour, port)) = ui.indent(id, |ui| explainer.show(id, ui)).inner {
+                    out.push(Command::ChooseNeighbour { port, neighbour });
+                }
             }
         }
     });
@@ -394,7 +392,7 @@ fn rule_row(
     let mut job = LayoutJob::default();
     job.append(&rule.number.to_string(), 0.0, TextFormat::simple(FontId::monospace(11.5), colours.weak));
     job.append(
-        &situation::on_one_line(&trial.model.sources, rule.condition.span),
+        &on_one_line(&trial.model.sources, rule.condition.span),
         7.0,
         TextFormat::simple(FontId::monospace(11.5), colours.text),
     );

@@ -1,31 +1,234 @@
-//! A condition worked out part by part.
+//! A rule worked out part by part. Brackets and macros fold away, and neighbours can be links.
 
+use egui::collapsing_header::{CollapsingState, paint_default_icon};
 use egui::text::{LayoutJob, TextFormat};
-use egui::{FontId, Label, Response, Role, Ui, WidgetInfo};
+use egui::{Color32, FontId, Id, Label, Response, RichText, Role, Sense, Ui, WidgetInfo, vec2};
 
-use crate::rules::{Cond, Evaluator, Part, Reading, Truth};
-use crate::source::{Sources, Span};
+use crate::model::Space;
+use crate::rules::working::{Piece, Reading, WorkedRule, Working, work_out};
+use crate::rules::{RuleId, Situation, Truth};
+use crate::source::Sources;
 use crate::studio::widgets::icons::{self, Pen};
 use crate::studio::widgets::theme;
+use crate::value::Value;
 
-/// A part of a condition that is true or false, with the values that it compares.
-struct Line {
-    depth: usize,
-    truth: Truth,
-    text: String,
-    values: Vec<String>,
+const CODE: FontId = FontId::monospace(11.5);
+const INDENT: f32 = 10.0;
+const FOLD_WIDTH: f32 = 12.0;
+/// Deeper parts are not indented further, so that they keep some room.
+const DEEPEST: usize = 8;
+
+pub struct Explainer<'a> {
+    pub space: &'a Space,
+    /// The text that the rule stands in.
+    pub sources: &'a Sources,
+    pub situation: &'a Situation,
+    pub tolerance: f64,
+    /// What a click on a neighbour's value does, if anything.
+    pub link: Option<&'a str>,
 }
 
-pub fn explain(ui: &mut Ui, sources: &Sources, evaluator: &mut Evaluator, condition: &Cond) {
-    const MOST_PARTS: usize = 1000;
-    let mut parts = evaluator.explain(condition);
-    let is_cut = parts.len() > MOST_PARTS;
-    parts.truncate(MOST_PARTS);
-    for line in lines(sources, parts).iter() {
-        line.show(ui);
+impl Explainer<'_> {
+    /// Shows the rule's condition and, if that is true, all that the rule gives.
+    /// Returns the neighbour that was clicked, and its port.
+    pub fn show(&self, rule: RuleId, ui: &mut Ui) -> Option<(usize, usize)> {
+        let WorkedRule { condition, effects } =
+            work_out(rule, self.space.rules.rule(rule), self.situation, self.tolerance, self.space.scope(), self.sources);
+        let mut rows = Rows { explainer: self, clicked: None };
+        let id = ui.make_persistent_id(rule);
+        ui.scope(|ui| {
+            ui.spacing_mut().item_spacing = vec2(2.0, 2.0);
+            ui.spacing_mut().interact_size.y = 14.0;
+            rows.part(&condition, id, 0, condition.name.is_none() || effects.len() <= 1, ui);
+            if condition.reading == Reading::Truth(Truth::True) {
+                for (place, effect) in effects.iter().enumerate() {
+                    rows.effect(effect, id.with(("effect", place)), ui);
+                }
+            }
+        });
+        rows.clicked
     }
-    if is_cut {
-        ui.weak("The rest is too long to show.");
+}
+
+struct Rows<'a> {
+    explainer: &'a Explainer<'a>,
+    clicked: Option<(usize, usize)>,
+}
+
+impl Rows<'_> {
+    /// `$age = 4`, and below it the formula, as written and with its values.
+    fn effect(&mut self, effect: &Working, id: Id, ui: &mut Ui) {
+        let (Reading::Value(value) | Reading::Drawn(value)) = &effect.reading else { return };
+        let colours = theme::colours(ui);
+        let name = effect.name.as_deref().unwrap_or_default();
+        let mut job = LayoutJob::default();
+        let drawn = if matches!(effect.reading, Reading::Drawn(_)) { ", drawn by" } else { "" };
+        append(&mut job, &format!("{name} = {}{drawn}", brief(value)), colours.text);
+        let is_alone = effect.pieces.len() <= 1 && effect.parts.is_empty();
+        if is_alone && effect.text != value.to_string() && effect.pieces.is_empty() {
+            append(&mut job, &format!("  {}", effect.text), colours.weak);
+        }
+        ui.add_space(2.0);
+        ui.horizontal_wrapped(|ui| {
+            ui.add(Label::new(job).wrap()).on_hover_text(value.to_string());
+            if let (true, [only @ Piece::Value { of, .. }]) = (is_alone, &effect.pieces[..]) {
+                ui.add_space(10.0);
+                self.value(only, of, ui);
+            }
+        });
+        if !is_alone {
+            // A macro is named again by its part, which opens by itself.
+            let is_pasted = effect.pieces.is_empty();
+            self.inside(effect, !is_pasted, id, usize::from(!is_pasted), ui);
+        }
+    }
+
+    /// A row that opens, if there is more to it.
+    fn part(&mut self, part: &Working, id: Id, depth: usize, opens_by_itself: bool, ui: &mut Ui) {
+        let colours = theme::colours(ui);
+        let is_condition = matches!(part.reading, Reading::Truth(_));
+        let has_more = !part.parts.is_empty() || (!is_condition && !part.pieces.is_empty()) || part.name.is_some();
+        // A plain condition shows what it is made of, and needs no fold.
+        let folds = has_more && !(is_condition && part.name.is_none());
+        let mut state = CollapsingState::load_with_default_open(ui.ctx(), id, opens_by_itself);
+        let is_open = !folds || state.is_open();
+        let title = part.name.as_deref().unwrap_or(&part.text);
+        let mut job = LayoutJob::default();
+        let spoken = match &part.reading {
+            Reading::Truth(truth) => {
+                append(&mut job, title, colours.text);
+                format!("{title}: {}", truth.name())
+            }
+            Reading::Value(value) | Reading::Drawn(value) => {
+                let drawn = if matches!(part.reading, Reading::Drawn(_)) { " drawn by" } else { " " };
+                append(&mut job, &brief(value), colours.text);
+                append(&mut job, &format!("{drawn} {title}"), colours.weak);
+                job.text.clone()
+            }
+        };
+        ui.horizontal_top(|ui| {
+            indent(depth, ui);
+            if let Reading::Truth(truth) = part.reading {
+                truth_icon(ui, truth);
+            }
+            let mut handle = None;
+            if folds {
+                let response = ui.allocate_response(vec2(FOLD_WIDTH, 14.0), Sense::CLICK);
+                paint_default_icon(ui, state.openness(ui.ctx()), &response);
+                handle = Some(response);
+            } else if !is_condition {
+                ui.add_space(FOLD_WIDTH + 2.0);
+            }
+            // What is cut off here is spelt out below, or once the row is opened.
+            let is_repeated = is_condition && part.parts.iter().any(|inner| matches!(inner.reading, Reading::Truth(_)));
+            let label = Label::new(job).selectable(false).sense(if folds { Sense::click() } else { Sense::hover() });
+            let mut add = |ui: &mut Ui, label: Label| {
+                let response = ui.add(label);
+                response.widget_info(|| WidgetInfo::labeled(if folds { Role::Button } else { Role::Label }, true, &spoken));
+                if folds && (response.clicked() || handle.as_ref().is_some_and(Response::clicked)) {
+                    state.toggle(ui);
+                    state.store(ui.ctx());
+                }
+            };
+            if is_repeated || !is_open {
+                return add(ui, label.truncate());
+            }
+            ui.horizontal_wrapped(|ui| {
+                add(ui, label.wrap());
+                if is_condition && part.name.is_none() && !part.pieces.is_empty() {
+                    ui.add_space(8.0);
+                    self.pieces(&part.pieces, FontId::proportional(12.0), ui);
+                }
+            });
+        });
+        if is_open && has_more {
+            self.inside(part, part.name.is_some(), id, depth + 1, ui);
+        }
+    }
+
+    fn inside(&mut self, working: &Working, shows_text: bool, id: Id, depth: usize, ui: &mut Ui) {
+        let is_condition = matches!(working.reading, Reading::Truth(_));
+        let line = |ui: &mut Ui, contents: &mut dyn FnMut(&mut Ui)| {
+            ui.horizontal_top(|ui| {
+                indent(depth, ui);
+                ui.horizontal_wrapped(contents);
+            });
+        };
+        let weak = theme::colours(ui).weak;
+        if shows_text && !(is_condition && working.pieces.is_empty() && working.parts.len() > 1) {
+            line(ui, &mut |ui| _ = ui.add(Label::new(RichText::new(&working.text).font(CODE).color(weak)).wrap()));
+        }
+        if !working.pieces.is_empty() && (!is_condition || working.name.is_some()) {
+            line(ui, &mut |ui| {
+                if !is_condition {
+                    ui.label(RichText::new("= ").font(CODE).color(weak));
+                }
+                self.pieces(&working.pieces, if is_condition { FontId::proportional(12.0) } else { CODE }, ui);
+            });
+        }
+        // A lone part is what the reader would open next.
+        let is_lone = working.parts.len() == 1 && depth < 3;
+        for (place, part) in working.parts.iter().enumerate() {
+            self.part(part, id.with(place), depth, is_lone && !is_condition, ui);
+        }
+    }
+
+    fn pieces(&mut self, pieces: &[Piece], font: FontId, ui: &mut Ui) {
+        ui.spacing_mut().item_spacing.x = 0.0;
+        ui.style_mut().override_font_id = Some(font);
+        for piece in pieces {
+            match piece {
+                Piece::Text(text) => _ = ui.label(RichText::new(text).color(theme::colours(ui).weak)),
+                Piece::Value { value, .. } => self.value(piece, &brief(value), ui),
+            }
+        }
+    }
+
+    /// A value in a formula, shown as `text`.
+    fn value(&mut self, piece: &Piece, text: &str, ui: &mut Ui) {
+        let Piece::Value { value, of, neighbour } = piece else { return };
+        let Explainer { space, situation, link, .. } = *self.explainer;
+        let is_inside = |(neighbour, _): &(usize, usize)| space.lattice.neighbour(&situation.position, &space.neighbours[*neighbour]).is_some();
+        let text = RichText::new(text).font(ui.style().override_font_id.clone().unwrap_or(CODE));
+        let reading = format!("{of} is {value}");
+        // A number is never broken over two lines.
+        if ui.available_size_before_wrap().x < text.text().len() as f32 * 7.0 && ui.min_rect().width() > 0.0 {
+            ui.end_row();
+        }
+        let response = match (neighbour.filter(is_inside), link) {
+            (Some(neighbour), Some(advice)) => {
+                let response = ui.link(text).on_hover_text(format!("{reading}. {advice}"));
+                if response.clicked() {
+                    self.clicked = Some(neighbour);
+                }
+                response
+            }
+            _ => ui.label(text.color(theme::colours(ui).text)).on_hover_text(&reading),
+        };
+        let role = if response.sense.senses_click() && link.is_some() { Role::Link } else { Role::Label };
+        response.widget_info(|| WidgetInfo::labeled(role, true, &reading));
+    }
+}
+
+fn append(job: &mut LayoutJob, text: &str, colour: Color32) {
+    job.append(text, 0.0, TextFormat::simple(CODE, colour));
+}
+
+fn indent(depth: usize, ui: &mut Ui) {
+    ui.add_space(depth.min(DEEPEST) as f32 * INDENT);
+}
+
+/// Six figures. A condition may turn on the last digit, so rounding to a round number is owned up to.
+fn brief(value: &Value) -> String {
+    let item = |number: &f64| {
+        let rounded: f64 = if number.abs() < 1e6 { format!("{number:.5e}").parse().unwrap_or(*number) } else { *number };
+        let text = Value::from(rounded).to_string();
+        let figures = text.chars().filter(char::is_ascii_digit).skip_while(|digit| *digit == '0').count();
+        if rounded != *number && number.is_finite() && figures < 4 { format!("≈{text}") } else { text }
+    };
+    match value.items() {
+        [only] => item(only),
+        items => format!("[{}]", items.iter().map(item).collect::<Vec<_>>().join(", ")),
     }
 }
 
@@ -37,62 +240,6 @@ pub fn truth_icon(ui: &mut Ui, truth: Truth) -> Response {
         Truth::Undefined => (colours.warning, question_mark),
     };
     icons::show(ui, colour, icon).on_hover_text(truth.name())
-}
-
-pub fn on_one_line(sources: &Sources, span: Span) -> String {
-    const MOST_CHARACTERS: usize = 160;
-    let code = sources.text(span).lines().map(|line| line.split('%').next().unwrap_or(line));
-    let mut text = code.flat_map(str::split_whitespace).take(MOST_CHARACTERS).collect::<Vec<_>>().join(" ");
-    if let Some((end, _)) = text.char_indices().nth(MOST_CHARACTERS) {
-        text.replace_range(end.., "…");
-    }
-    text
-}
-
-/// Folds each value into the line of the nearest condition around it.
-fn lines(sources: &Sources, parts: Vec<Part>) -> Vec<Line> {
-    let mut lines: Vec<Line> = Vec::new();
-    // The conditions around the present part: each one's depth among the parts, and its line.
-    let mut open: Vec<(usize, usize)> = Vec::new();
-    for Part { span, depth, reading } in parts {
-        open.retain(|(outer, _)| *outer < depth);
-        let text = on_one_line(sources, span);
-        match (reading, open.last()) {
-            (Reading::Truth(truth), _) => {
-                lines.push(Line { depth: open.len(), truth, text, values: vec![] });
-                open.push((depth, lines.len() - 1));
-            }
-            (Reading::Value(value), Some(&(_, line))) => {
-                // A condition may turn on the last digit, so any rounding is owned up to.
-                let tidied = value.tidied();
-                let worked = format!("{text} is {}{tidied}", if tidied == value { "" } else { "about " });
-                if text != value.to_string() && !lines[line].values.contains(&worked) {
-                    lines[line].values.push(worked);
-                }
-            }
-            (Reading::Value(_), None) => {}
-        }
-    }
-    lines
-}
-
-impl Line {
-    fn show(&self, ui: &mut Ui) {
-        let colours = theme::colours(ui);
-        ui.horizontal_top(|ui| {
-            ui.spacing_mut().item_spacing.x = 2.0;
-            ui.add_space(self.depth.min(8) as f32 * 10.0);
-            truth_icon(ui, self.truth);
-            let mut job = LayoutJob::default();
-            job.append(&self.text, 0.0, TextFormat::simple(FontId::monospace(11.5), colours.text));
-            if !self.values.is_empty() {
-                let format = TextFormat::simple(FontId::proportional(12.0), colours.weak);
-                job.append(&format!("  {}", self.values.join(", ")), 0.0, format);
-            }
-            let spoken = format!("{}: {}", job.text, self.truth.name());
-            ui.add(Label::new(job).wrap()).widget_info(|| WidgetInfo::labeled(Role::Label, true, &spoken));
-        });
-    }
 }
 
 fn question_mark(pen: &Pen) {

@@ -1,10 +1,12 @@
-//! Drawings of what a cell sees and of what its rules make of that, for the inspector, witnesses and the tester.
+//! Drawings of what a cell sees and of what its rules make of that, for the inspector, witnesses, comparisons and the tester.
 
 mod diagram;
+pub mod difference;
 mod explanation;
+pub mod witness;
 
 pub use diagram::{Diagram, Tile};
-pub use explanation::{explain, on_one_line, truth_icon};
+pub use explanation::{Explainer, truth_icon};
 
 use crate::model::Space;
 use crate::value::Value;

@@ -24,6 +24,8 @@ pub struct State {
     pub focus: Focus,
     /// The cell that `focus` was chosen for. Any other is explained by its value.
     focused_cell: Option<CellId>,
+    /// The port that a link has led to.
+    pub port: Option<usize>,
     pub why: Query<(CellId, Option<usize>), Why>,
     /// Looked up off the window's thread, since it takes time by all the entries of a space.
     pub queue: Query<CellId, Vec<Entry>>,
@@ -33,6 +35,7 @@ pub struct State {
 
 impl State {
     pub fn focus_on(&mut self, cell: Option<CellId>, focus: Focus) {
+        self.port.take_if(|_| self.focused_cell != cell || focus == self.focus);
         self.focused_cell = cell;
         self.focus = focus;
     }
@@ -42,7 +45,7 @@ impl State {
     }
 
     pub fn forget_answers(&mut self) {
-        (self.why, self.queue) = Default::default();
+        (self.why, self.queue, self.port) = Default::default();
     }
 
     pub fn is_busy(&self) -> bool {
@@ -63,10 +66,11 @@ pub fn poll(workspace: &mut Workspace, snapshot: &Snapshot) -> Result<(), String
     if workspace.run.is_moving() {
         return Ok(());
     }
-    // A cause may have come by any port, so along a chain of causes the latest output is explained.
-    let is_following = state.can_return();
+    // A cause may have come by any port, so along a chain of causes the latest output is explained,
+    // unless the link named a port.
+    let (is_following, port) = (state.can_return(), state.port);
     let subject = cell.map(|cell| {
-        (cell, if is_following { None } else { Some(view::port_on_view(workspace, cell.space)) })
+        (cell, if is_following { port } else { Some(view::port_on_view(workspace, cell.space)) })
     });
     let state = &mut workspace.debugger.inspection;
     let place = (&snapshot.past, now);

@@ -43,6 +43,8 @@ pub enum Command {
     Inspect(CellId, Focus),
     /// The same at another moment. The inspector's Back returns from it.
     Visit(CellId, Moment, Focus),
+    /// A visit that explains the value of one port, whichever the cell published last.
+    VisitPort(CellId, Moment, usize),
     Return,
 
     /// Adds the cell's lanes or, if it has them, removes them.
@@ -180,6 +182,10 @@ pub fn apply(workspace: &mut Workspace, command: Command) {
             inspection::remember_place(workspace);
             workspace.apply(run::Command::Go(Move::To(at)));
             workspace.apply(Command::Inspect(cell, focus));
+        }
+        Command::VisitPort(cell, at, port) => {
+            apply(workspace, Command::Visit(cell, at, Focus::Value));
+            workspace.debugger.inspection.port = Some(port);
         }
         Command::Return => inspection::go_back(workspace),
 

@@ -178,6 +178,11 @@ impl Document {
         self.laid_over(if self.is_on_disk() { Buffers::over_disk() } else { Buffers::default() })
     }
 
+    /// The text as it was last saved or, for a copy, as it began.
+    pub fn saved_files(&self) -> Buffers {
+        self.buffers().fold(self.files(), |files, (_, buffer)| files.with(&buffer.path, buffer.original().clone()))
+    }
+
     fn laid_over(&self, files: Buffers) -> Buffers {
         self.buffers().fold(files, |files, (_, buffer)| files.with(&buffer.path, buffer.text().clone()))
     }

@@ -2,19 +2,30 @@
 
 use std::sync::Arc;
 
-use egui::{RichText, Sense, Stroke, Ui, vec2};
+use egui::{CollapsingHeader, RichText, Sense, Stroke, Ui, vec2};
 
+use super::{Diagram, Explainer};
 use crate::analysis::Witness;
 use crate::model::Model;
-use crate::studio::widgets::situation::{self, Diagram};
+use crate::rules::RuleId;
+use crate::source::Sources;
 use crate::studio::widgets::{swatch, theme};
 use crate::studio::workspace::{Broadcast, Workspace, view, words};
+use crate::value::DEFAULT_TOLERANCE;
 
 const MOST_PORTS: usize = 3;
 const MOST_FACTS: usize = 8;
 
 pub fn try_out(model: &Arc<Model>, witness: &Witness) -> Broadcast {
     Broadcast::TryWitness(model.clone(), witness.clone().into())
+}
+
+/// A heading that opens on the rule, worked out on the witness. `sources` are those that the rule stands in.
+pub fn work_out(model: &Model, sources: &Sources, witness: &Witness, rule: RuleId, heading: &str, ui: &mut Ui) {
+    let (space, situation) = (&model.spaces[witness.space], &witness.situation);
+    CollapsingHeader::new(heading).id_salt(rule).show_unindented(ui, |ui| {
+        Explainer { space, sources, situation, tolerance: DEFAULT_TOLERANCE, link: None }.show(rule, ui);
+    });
 }
 
 /// The neighbours that the finding rests on are outlined, and the others faded.
@@ -55,7 +66,7 @@ pub fn show(workspace: &Workspace, model: &Model, witness: &Witness, ui: &mut Ui
                 let place = if fact.is_beyond_border { ", beyond the border" } else { "" };
                 let text = format!(
                     "{}{place}{}",
-                    situation::reading(space, port, &tile, &fact.value),
+                    super::reading(space, port, &tile, &fact.value),
                     if fact.matters { "" } else { ", which does not matter here" }
                 );
                 tile.respond(ui, &text, Sense::hover()).on_hover_text(&text);
