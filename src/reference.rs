@@ -99,12 +99,16 @@ impl Reference {
             };
             self.breach = self.with_scene(|scene| Plain.breach(scene, next, self.next_moment().is_none()));
         }
-        self.breach.clone().filter(|breach| breach.time == at.time).map_or(Ok(()), |breach| Err(self.error_of(breach)))
+        self.breach
+            .clone()
+            .filter(|breach| breach.time == at.time)
+            .map_or(Ok(()), |breach| Err(self.error_of(breach)))
     }
 
     /// For a run that is cut off at a stop time: checks the assertions that are due `at end`.
     pub fn finish(&self) -> Result<(), RunError> {
-        self.with_scene(|scene| Plain.breach(scene, scene.time, true)).map_or(Ok(()), |breach| Err(self.error_of(breach)))
+        self.with_scene(|scene| Plain.breach(scene, scene.time, true))
+            .map_or(Ok(()), |breach| Err(self.error_of(breach)))
     }
 
     fn error_of(&self, breach: Breach) -> RunError {

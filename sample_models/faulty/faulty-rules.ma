@@ -20,7 +20,7 @@ components : wood
 [wood]
 type : cell
 dim : (11,16)
-delay : inertial
+delay : transport
 border : nowrapped
 borderValue : 0
 neighbors : vonNeumann(1)

@@ -42,7 +42,10 @@ fn unused_sections(model: &Model, tree: &Tree) -> Vec<Finding> {
         }
         let weight = if section.rules.is_empty() { Weight::Possible } else { Weight::NeverFires };
         if is_named && !section.rules.is_empty() {
-            found.push(Finding { weight, ..misplaced_rules(model, tree, section, spaces.get(&name).copied()).into() });
+            found.push(Finding {
+                weight,
+                ..misplaced_rules(model, tree, section, spaces.get(&name).copied()).into()
+            });
             continue;
         }
         let hint = if section.has_rules() {
@@ -53,7 +56,10 @@ fn unused_sections(model: &Model, tree: &Tree) -> Vec<Finding> {
             "a model runs only if a `components` clause names it".into()
         };
         let message = format!("nothing uses [{}]", section.name);
-        found.push(Finding { weight, ..Diagnostic::warning(code::UNUSED_SECTION, section.span(), message).hint(hint).into() });
+        found.push(Finding {
+            weight,
+            ..Diagnostic::warning(code::UNUSED_SECTION, section.span(), message).hint(hint).into()
+        });
     }
     found
 }
@@ -155,9 +161,7 @@ fn initial_outside_states(space: &Space, span: Span) -> Option<Diagnostic> {
     let place = space.lattice.coordinates(cell);
     let value = space.initial.get(cell);
     let message = format!("cell {place} starts at {value}, which is not one of the `states`");
-    let hint = format!(
-        "add {value} to `states`, or change the initial value"
-    );
+    let hint = format!("add {value} to `states`, or change the initial value");
     Some(Diagnostic::warning(code::OUTSIDE_STATES, span, message).hint(hint))
 }
 

@@ -118,6 +118,12 @@ impl From<Diagnostic> for Finding {
 }
 
 impl Finding {
+    /// Notes that a run has met it, which ends any doubt.
+    pub fn confirm(&mut self, sighting: Sighting, weight: Weight) {
+        (self.sighting, self.weight) = (Some(sighting), self.weight.min(weight));
+        self.diagnostic.hints.retain(|hint| !hint.contains(messages::faults::MAY_BE_UNMET));
+    }
+
     fn shown_by(diagnostic: Diagnostic, witness: Witness) -> Self {
         Self { witness: Some(witness), ..diagnostic.into() }
     }

@@ -71,6 +71,11 @@ pub fn review(checker: &mut SectionChecker, allows: &Allows, findings: &mut Vec<
     if let Some(place) = review.stopped_at {
         findings.push(messages::unexamined(checker, place));
     }
+    for place in 0..section.rules.len() {
+        if let Some(bad) = checker.aside(|checker| checker.bad_delay(place)) {
+            findings.push(faults::bad_delay(checker, place, bad));
+        }
+    }
     if let Some(endless) = checker.aside(SectionChecker::endless_loop) {
         findings.push(faults::endless_instant(checker, endless));
     }
@@ -91,7 +96,7 @@ struct Review<'r, 'a, 'm> {
 
 impl Review<'_, '_, '_> {
     fn findings_of_rules(&mut self) -> Vec<Finding> {
-        // A rule gets one finding at most about its condition, and one each about its result and its delay.
+        // A rule gets one finding at most about its condition, and one about its result.
         let mut of_conditions: BTreeMap<usize, Finding> = BTreeMap::new();
         let mut of_results = Vec::new();
         // Overlaps that are not reported, since the later rule never fires at all.
@@ -99,9 +104,6 @@ impl Review<'_, '_, '_> {
         for (place, id) in self.checker.section.rules.clone().enumerate() {
             if let Ok(Some(result)) = self.checker.undeclared_result(place) {
                 of_results.push(faults::outside_states(self.checker, place, result));
-            }
-            if let Some(bad) = self.checker.aside(|checker| checker.bad_delay(place)) {
-                of_results.push(faults::bad_delay(self.checker, place, bad));
             }
             // A closing `{ t }` overlaps with every rule, and is meant to.
             if self.checker.space.rules.is_otherwise(RuleId(id)) {

@@ -34,7 +34,9 @@ pub fn check_all(model: &Model, tree: &Tree, allows: &Allows, budget: &Rc<Budget
     let mut cells = symbolic_cells(model, &initial, budget);
     report.domains = find_domains(model, &mut initial, &mut cells, budget);
     let arrivals = initial.arrivals.iter();
-    report.findings.extend(arrivals.filter_map(|arrival| faults::message_outside_states(model, arrival, &report.domains)));
+    report.findings.extend(
+        arrivals.filter_map(|arrival| faults::message_outside_states(model, arrival, &report.domains)),
+    );
 
     let sections = used_sections(model, &cells);
     let weight = |used: &UsedSection| used.section.rules.len() as i64 + 1;
@@ -80,7 +82,12 @@ pub fn symbolic_cells<'m>(model: &'m Model, initial: &Initial, budget: &Rc<Budge
 }
 
 /// Also has the cells range over them from now on.
-pub fn find_domains(model: &Model, initial: &mut Initial, cells: &mut [SymbolicCell], budget: &Budget) -> Domains {
+pub fn find_domains(
+    model: &Model,
+    initial: &mut Initial,
+    cells: &mut [SymbolicCell],
+    budget: &Budget,
+) -> Domains {
     let mut has_leaked = false;
     loop {
         budget.grant(WIDENING_STEPS);

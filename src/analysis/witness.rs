@@ -252,8 +252,9 @@ impl SymbolicCell<'_> {
         let terms = self.terms();
         let mut draws: Vec<_> = self.unknowns.draws.iter().map(|(id, draw)| (sources(*id), draw)).collect();
         // A draw's own leaf is made after those of its parameters, so it is the last.
-        draws
-            .retain(|(_, draw)| terms.support(&[], &[draw.term]).last().is_some_and(|leaf| needed.contains(leaf)));
+        draws.retain(|(_, draw)| {
+            terms.support(&[], &[draw.term]).last().is_some_and(|leaf| needed.contains(leaf))
+        });
         // Twins are one draw.
         draws.sort_by_key(|(_, draw)| draw.term);
         draws.dedup_by_key(|(_, draw)| draw.term);

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use super::timed;
-use crate::analysis::evidence::Evidence;
 use crate::analysis::Report;
+use crate::analysis::evidence::Evidence;
 use crate::atomic::AtomicKinds;
 use crate::checkup;
 use crate::engine::{Evaluation, Event, Options, Simulation};
@@ -25,7 +25,9 @@ pub fn run(arguments: &[String]) {
     for path in files(&folder, "ma") {
         let (time, (loaded, report)) = timed(|| {
             let loaded = load(&Disk, &path, &AtomicKinds::default());
-            let report = checkup::check(&loaded, &Options::default(), &AtomicBool::new(false)).unwrap_or_default().report;
+            let report = checkup::check(&loaded, &Options::default(), &AtomicBool::new(false))
+                .unwrap_or_default()
+                .report;
             (loaded, report)
         });
         let name = path.strip_prefix(&folder).unwrap_or(&path).display().to_string();

@@ -70,7 +70,8 @@ impl Tally {
                 [_, _, planes] if planes <= MOST_PLANES => planes,
                 _ => 1,
             };
-            let port = |port| Port { space: index, port, planes, values: vec![], codes: vec![], instants: vec![] };
+            let port =
+                |port| Port { space: index, port, planes, values: vec![], codes: vec![], instants: vec![] };
             ports.extend((0..space.ports.len()).map(port));
         }
         Self { times: vec![], ports }
@@ -86,7 +87,8 @@ impl Tally {
     /// The most telling one of each space.
     pub fn constant_counts(&self, model: &Model) -> Vec<ConstantCount> {
         let of_space = |ports: &[Port]| {
-            let found = ports.iter().flat_map(|port| port.constant_counts(&model.spaces[port.space], &self.times));
+            let found =
+                ports.iter().flat_map(|port| port.constant_counts(&model.spaces[port.space], &self.times));
             found.min_by_key(|(moves, _)| std::cmp::Reverse(*moves)).map(|(_, count)| count)
         };
         self.ports.chunk_by(|a, b| a.space == b.space).filter_map(of_space).collect()
@@ -107,7 +109,9 @@ impl Port {
             let census = &mut planes[cell % self.planes];
             census.counts[code] += 1;
             match self.codes.get_mut(cell) {
-                Some(old) if usize::from(*old) != code => census.left_for[usize::from(std::mem::replace(old, code as u8))] |= 1 << code,
+                Some(old) if usize::from(*old) != code => {
+                    census.left_for[usize::from(std::mem::replace(old, code as u8))] |= 1 << code
+                }
                 Some(_) => {}
                 None => self.codes.push(code as u8),
             }
@@ -120,24 +124,44 @@ impl Port {
     fn constant_counts(&self, space: &Space, times: &[Time]) -> Vec<(usize, ConstantCount)> {
         let mut found = Vec::new();
         let all = || 0..self.values.len();
-        let of = |test: &dyn Fn(usize) -> bool| all().filter(|code| test(*code)).fold(0, |set: Values, code| set | 1 << code);
+        let of = |test: &dyn Fn(usize) -> bool| {
+            all().filter(|code| test(*code)).fold(0, |set: Values, code| set | 1 << code)
+        };
         for plane in 0..self.planes {
             let censuses: Vec<&Census> = self.instants.iter().map(|planes| &planes[plane]).collect();
-            let Some(ground) = censuses.first().and_then(|first| all().max_by_key(|code| first.counts[*code])) else { continue };
-            let entered = censuses.iter().flat_map(|census| census.left_for).fold(0, |set, values| set | values);
+            let Some(ground) =
+                censuses.first().and_then(|first| all().max_by_key(|code| first.counts[*code]))
+            else {
+                continue;
+            };
+            let entered =
+                censuses.iter().flat_map(|census| census.left_for).fold(0, |set, values| set | values);
             let left = of(&|code| censuses.iter().any(|census| census.left_for[code] != 0));
             let present = of(&|code| censuses.iter().any(|census| census.counts[code] > 0));
             // One value; or all but the ground and what never moves, such as walls; or also what only goes, such as food.
             let singles = all().filter(|code| *code != ground).map(|code| 1 << code);
             for set in singles.chain([entered | left, entered].map(|set| set & !(1 << ground))) {
                 let members = || all().filter(|code| set >> code & 1 == 1);
-                let count = |census: &Census| members().map(|code| census.counts[code] as usize).sum::<usize>();
+                let count =
+                    |census: &Census| members().map(|code| census.counts[code] as usize).sum::<usize>();
                 let held = censuses.iter().take_while(|census| count(census) == count(censuses[0])).count();
-                let moves = censuses[..held].iter().filter(|census| members().any(|code| census.left_for[code] & !set != 0)).count();
+                let moves = censuses[..held]
+                    .iter()
+                    .filter(|census| members().any(|code| census.left_for[code] & !set != 0))
+                    .count();
                 if moves >= FEWEST_MOVES {
                     let formula = self.formula(space, plane, set, present & !set);
                     let (until, is_broken) = (times[held - 1], held < censuses.len());
-                    found.push((moves, ConstantCount { space: self.space, formula, count: count(censuses[0]), until, is_broken }));
+                    found.push((
+                        moves,
+                        ConstantCount {
+                            space: self.space,
+                            formula,
+                            count: count(censuses[0]),
+                            until,
+                            is_broken,
+                        },
+                    ));
                 }
             }
         }
@@ -150,7 +174,8 @@ impl Port {
         // Of several values, not all may have been met yet.
         let (named, sign) = if set.count_ones() == 1 { (set, "=") } else { (others, "!=") };
         let named = self.values.iter().enumerate().filter(|(code, _)| named >> code & 1 == 1);
-        let mut parts: Vec<String> = named.map(|(_, value)| format!("{prefix}{cell} {sign} {value}")).collect();
+        let mut parts: Vec<String> =
+            named.map(|(_, value)| format!("{prefix}{cell} {sign} {value}")).collect();
         parts.sort();
         if self.planes > 1 {
             parts.insert(0, format!("cellPos(2) = {plane}"));

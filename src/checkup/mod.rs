@@ -26,7 +26,10 @@ use crate::syntax::on_a_deep_stack;
 #[derive(Clone, Debug, Default)]
 pub struct Checkup {
     pub report: Report,
-    #[cfg_attr(not(any(test, feature = "studio")), expect(dead_code, reason = "only the studio offers assertions"))]
+    #[cfg_attr(
+        not(any(test, feature = "studio")),
+        expect(dead_code, reason = "only the studio offers assertions")
+    )]
     pub constant_counts: Vec<ConstantCount>,
 }
 
@@ -36,9 +39,7 @@ pub fn check(loaded: &Loaded, options: &Options, cancel: &AtomicBool) -> Option<
     let Some(model) = &loaded.model else { return Some(Checkup { report, constant_counts: vec![] }) };
     let trial = on_a_deep_stack(|| trial::run(model, &report.findings, options, cancel))?;
     for (finding, sighting) in report.findings.iter_mut().zip(trial.sightings) {
-        if sighting.is_some() {
-            (finding.sighting, finding.weight) = (sighting, finding.weight.min(Weight::Happens));
-        }
+        sighting.inspect(|sighting| finding.confirm(*sighting, Weight::Happens));
     }
     if let Some(failure) = trial.failure {
         add_failure(loaded, model, &failure, &mut report.findings);
@@ -59,7 +60,11 @@ fn add_failure(loaded: &Loaded, model: &Model, failure: &RunError, findings: &mu
         let mut places = own.span.iter().chain(own.related.iter().map(|(span, _)| span));
         own.code == diagnostic.code && places.any(|span| Some(*span) == diagnostic.span)
     });
-    let is_allowed = || diagnostic.span.is_some_and(|span| Allows::new(&loaded.sources, &loaded.tree).silences(diagnostic.code, span));
+    let is_allowed = || {
+        diagnostic
+            .span
+            .is_some_and(|span| Allows::new(&loaded.sources, &loaded.tree).silences(diagnostic.code, span))
+    };
     let index = match foretold {
         Some(index) => index,
         None if is_allowed() => return,
@@ -70,13 +75,17 @@ fn add_failure(loaded: &Loaded, model: &Model, failure: &RunError, findings: &mu
     };
     let finding = &mut findings[index];
     finding.diagnostic.severity = Severity::Warning;
-    (finding.weight, finding.sighting) = (Weight::StopsTheRun, Some(Sighting { at: failure.at, cell: failure.cell }));
+    finding.confirm(Sighting { at: failure.at, cell: failure.cell }, Weight::StopsTheRun);
 }
 
 /// "the run stops on this at 00:00:00:100, in cell life(2,3)"
 pub fn sighting_in_words(finding: &Finding, model: &Model) -> Option<String> {
     let Sighting { at, cell } = finding.sighting?;
-    let what = if finding.weight == Weight::StopsTheRun { "the run stops on this" } else { "the run first meets this" };
+    let what = if finding.weight == Weight::StopsTheRun {
+        "the run stops on this"
+    } else {
+        "the run first meets this"
+    };
     let place = cell.map_or(String::new(), |cell| format!(", in cell {}", model.cell_name(cell)));
     Some(format!("{what} at {}{place}", at.time))
 }

@@ -19,10 +19,15 @@ pub struct Parting {
 pub fn first_parting(mut runs: [Simulation; 2], until: Time, goes_on: impl Fn() -> bool) -> Option<Parting> {
     let spaces = paired_spaces([runs[0].model(), runs[1].model()]);
     while goes_on() {
-        let time = runs.iter().filter_map(|run| Some(run.next_moment()?.time)).min().filter(|time| *time <= until)?;
+        let time = runs
+            .iter()
+            .filter_map(|run| Some(run.next_moment()?.time))
+            .min()
+            .filter(|time| *time <= until)?;
         runs.iter_mut().for_each(|run| _ = run.run_until(time, &mut Unobserved));
         if let Some((cell, values)) = spaces.iter().find_map(|pair| first_difference(&runs, *pair)) {
-            let message = format!("the runs differ at {time}, in cell {}: {values}", runs[0].model().cell_name(cell));
+            let message =
+                format!("the runs differ at {time}, in cell {}: {values}", runs[0].model().cell_name(cell));
             return Some(Parting { time, cell: Some(cell), message });
         }
         match runs.each_ref().map(Simulation::failure) {
@@ -31,7 +36,10 @@ pub fn first_parting(mut runs: [Simulation; 2], until: Time, goes_on: impl Fn() 
             [first, second] => {
                 let side = usize::from(first.is_none());
                 let cause = first.or(second)?.diagnostic(runs[side].model()).message;
-                let message = format!("the runs differ at {time}, where only the {} stops: {cause}", ["first", "second"][side]);
+                let message = format!(
+                    "the runs differ at {time}, where only the {} stops: {cause}",
+                    ["first", "second"][side]
+                );
                 return Some(Parting { time, cell: None, message });
             }
         }
@@ -49,11 +57,19 @@ fn first_difference(runs: &[Simulation; 2], [ours, theirs]: [usize; 2]) -> Optio
         let own = runs[0].published(ours, port);
         let other = runs[1].published(theirs, second.ports.iter().position(|other| same_name(name, other))?);
         let is_alike = first.lattice.size == second.lattice.size;
-        if is_alike && own.parts().len() == 1 && own.dictionary() == other.dictionary() && own.is_identical(other) {
+        if is_alike
+            && own.parts().len() == 1
+            && own.dictionary() == other.dictionary()
+            && own.is_identical(other)
+        {
             return None;
         }
         own.iter().enumerate().find_map(|(index, value)| {
-            let counterpart = other.get(if is_alike { index } else { second.lattice.index(&first.lattice.coordinates(index))? });
+            let counterpart = other.get(if is_alike {
+                index
+            } else {
+                second.lattice.index(&first.lattice.coordinates(index))?
+            });
             let on = if port == 0 { String::new() } else { format!(" on ~{name}") };
             let differs = !value.equals(&counterpart, runs[0].options().tolerance);
             differs.then(|| (CellId { space: ours, index }, format!("{value} against {counterpart}{on}")))

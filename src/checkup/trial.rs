@@ -30,7 +30,12 @@ pub struct Trial {
 }
 
 /// `None` if `cancel` was set meanwhile.
-pub fn run(model: &Arc<Model>, findings: &[Finding], options: &Options, cancel: &AtomicBool) -> Option<Trial> {
+pub fn run(
+    model: &Arc<Model>,
+    findings: &[Finding],
+    options: &Options,
+    cancel: &AtomicBool,
+) -> Option<Trial> {
     let cost = Cost::of(model, options);
     if cost.of_all_cells / cost.gain > MOST_IN_A_ROUND {
         return Some(Trial::default());
@@ -47,21 +52,31 @@ pub fn run(model: &Arc<Model>, findings: &[Finding], options: &Options, cancel: 
         let is_watched = spent < WATCHED_STEPS && cost.of_all_cells <= MOST_IN_A_ROUND && watch.is_needed();
         let (changes, is_first) = (run.totals().changes, run.now().is_none());
         _ = if is_watched { run.step_round(&mut watch) } else { run.step_round(&mut Unobserved) };
-        let woken = if is_first { u64::MAX } else { (run.totals().changes - changes).saturating_mul(cost.of_a_change) };
+        let woken = if is_first {
+            u64::MAX
+        } else {
+            (run.totals().changes - changes).saturating_mul(cost.of_a_change)
+        };
         spent += STEPS_OF_A_ROUND + woken.min(cost.of_all_cells) / if is_watched { 1 } else { cost.gain };
         if run.failure().is_none() && run.is_at_end_of_instant() {
             spent += tally.add(&run);
-        } else if let Some(now) = run.now().filter(|now| cost.can_repeat && now.round >= Repeats::FIRST_ROUND) {
+        } else if let Some(now) = run.now().filter(|now| cost.can_repeat && now.round >= Repeats::FIRST_ROUND)
+        {
             spent += cost.values;
             if repeats.has_come_back(&run, now) {
                 // A run with a lower limit stops here, with the error that names a rule and a cell.
-                run = Simulation::new(model.clone(), Options { max_rounds: now.round + 1, ..options.clone() });
+                run =
+                    Simulation::new(model.clone(), Options { max_rounds: now.round + 1, ..options.clone() });
                 _ = run.run_until(now.time, &mut Unobserved);
                 break;
             }
         }
     }
-    Some(Trial { sightings: watch.sightings, failure: run.failure().cloned(), constant_counts: tally.constant_counts(model) })
+    Some(Trial {
+        sightings: watch.sightings,
+        failure: run.failure().cloned(),
+        constant_counts: tally.constant_counts(model),
+    })
 }
 
 /// In steps.
@@ -82,16 +97,25 @@ impl Cost {
             let mut parts = 0;
             space.rules.rules.iter().for_each(|rule| rule.walk(&mut |_| parts += 1));
             // Most conditions are cut short, and a cell runs one section.
-            (20 + 2 * space.ports.len() * space.neighbours.len() + parts / (2 + space.zones.len().min(4))) as u64
+            (20 + 2 * space.ports.len() * space.neighbours.len() + parts / (2 + space.zones.len().min(4)))
+                as u64
         };
         let spaces = || model.spaces.iter();
         let rules = || spaces().flat_map(|space| &space.rules.rules);
-        let is_scalar = rules().any(|rule| rule.has_effects) || spaces().any(|space| space.confluent.is_some());
+        let is_scalar =
+            rules().any(|rule| rule.has_effects) || spaces().any(|space| space.confluent.is_some());
         Self {
-            of_all_cells: spaces().map(|space| cells(space).saturating_mul(of_a_cell(space))).fold(0, u64::saturating_add),
-            of_a_change: spaces().map(|space| of_a_cell(space) * space.neighbours.len() as u64).max().unwrap_or(0),
+            of_all_cells: spaces()
+                .map(|space| cells(space).saturating_mul(of_a_cell(space)))
+                .fold(0, u64::saturating_add),
+            of_a_change: spaces()
+                .map(|space| of_a_cell(space) * space.neighbours.len() as u64)
+                .max()
+                .unwrap_or(0),
             gain: if is_scalar { 1 } else { FAST_PATHS_GAIN },
-            values: spaces().map(|space| cells(space) * (2 * space.ports.len() + space.variables.len()) as u64).sum(),
+            values: spaces()
+                .map(|space| cells(space) * (2 * space.ports.len() + space.variables.len()) as u64)
+                .sum(),
             can_repeat: !rules().any(Rule::draws)
                 && model.network.links.is_empty()
                 && !options.serial
@@ -113,7 +137,10 @@ impl Repeats {
     fn has_come_back(&mut self, run: &Simulation, now: Moment) -> bool {
         let (mut columns, mut due) = (Vec::new(), Vec::new());
         for (index, space) in run.model().spaces.iter().enumerate() {
-            columns.extend((0..space.ports.len()).flat_map(|port| [run.published(index, port), run.computed(index, port)]));
+            columns.extend(
+                (0..space.ports.len())
+                    .flat_map(|port| [run.published(index, port), run.computed(index, port)]),
+            );
             columns.extend((0..space.variables.len()).map(|variable| run.variable(index, variable)));
             run.for_each_waiting(index, |cell, time| due.extend((time == now.time).then_some((index, cell))));
         }

@@ -47,7 +47,8 @@ impl<'a> Watch<'a> {
         let Evaluation { cell, situation, .. } = *evaluation;
         let space = &self.model.spaces[cell.space];
         let book = &space.rules;
-        let leaves_states = !space.states.is_empty() && evaluation.results.iter().any(|(port, value)| *port == 0 && !space.is_state(value));
+        let leaves_states = !space.states.is_empty()
+            && evaluation.results.iter().any(|(port, value)| *port == 0 && !space.is_state(value));
         match (evaluation.section, evaluation.rule) {
             (_, Some(rule)) => {
                 if leaves_states {
@@ -59,14 +60,17 @@ impl<'a> Watch<'a> {
                 // A rule that is true has no result either, if it stops the run.
                 let mut evaluator = Evaluator::new(situation, self.tolerance);
                 let span = end_of_chain(book, section);
-                if self.unseen.contains_key(&(code::INCOMPLETE, span)) && evaluator.run(book, section).is_ok() {
+                if self.unseen.contains_key(&(code::INCOMPLETE, span)) && evaluator.run(book, section).is_ok()
+                {
                     self.see(code::INCOMPLETE, span, at, cell);
                 }
             }
             (None, None) if leaves_states => {
                 for link in self.model.network.links_leaving(space.component) {
                     let port = situation.bag.first().map(|(port, _)| *port);
-                    if (link.to.side, link.to.cell, Some(link.to.port)) == (Side::Input, Some(cell.index), port) {
+                    if (link.to.side, link.to.cell, Some(link.to.port))
+                        == (Side::Input, Some(cell.index), port)
+                    {
                         self.see(code::OUTSIDE_STATES, link.span, at, cell);
                     }
                 }
@@ -87,16 +91,22 @@ impl<'a> Watch<'a> {
             let about_both = |(own, other): &(Span, Span)| {
                 self.unseen.get(&(code::NONDETERMINISTIC, *own)).is_some_and(|index| {
                     let named = &self.findings[*index].diagnostic.related;
-                    named.iter().any(|(span, _)| span == other) || (named.len() == MOST_LISTED && *own == rival.span)
+                    named.iter().any(|(span, _)| span == other)
+                        || (named.len() == MOST_LISTED && *own == rival.span)
                 })
             };
-            let Some((span, _)) = [(rival.span, winner.span), (winner.span, rival.span)].into_iter().find(about_both) else { continue };
+            let Some((span, _)) =
+                [(rival.span, winner.span), (winner.span, rival.span)].into_iter().find(about_both)
+            else {
+                continue;
+            };
             if evaluator.test(id, rival) != Ok(Truth::True) {
                 continue;
             }
             firing = firing.or_else(|| evaluator.fire(fired, winner).ok());
             let agree = firing.as_ref().zip(evaluator.fire(id, rival).ok());
-            if !agree.is_some_and(|(won, lost)| book.agree(won, &lost, evaluation.situation, self.tolerance)) {
+            if !agree.is_some_and(|(won, lost)| book.agree(won, &lost, evaluation.situation, self.tolerance))
+            {
                 self.see(code::NONDETERMINISTIC, span, at, evaluation.cell);
             }
         }

@@ -43,7 +43,8 @@ pub fn run(arguments: Arguments, kinds: &AtomicKinds) -> Result<(), Failure> {
     let mut failures = 0;
     for path in &arguments.models {
         let loaded = arguments.settings.read(path, kinds)?;
-        let report = checkup::check(&loaded, &Options::default(), &AtomicBool::new(false)).unwrap_or_default().report;
+        let report =
+            checkup::check(&loaded, &Options::default(), &AtomicBool::new(false)).unwrap_or_default().report;
         let text = if arguments.json {
             json::line(path, &loaded, &report)
         } else {
@@ -76,7 +77,11 @@ fn to_print(loaded: &Loaded, report: &Report, all: bool) -> Vec<Diagnostic> {
     let mut printed = Vec::new();
     for line in checkup::lines(&findings) {
         if line.shown == MOST_ERRORS && errors > MOST_ERRORS {
-            let message = format!("{} more, on {}", errors - MOST_ERRORS, places(loaded, &findings[MOST_ERRORS..errors]));
+            let message = format!(
+                "{} more, on {}",
+                errors - MOST_ERRORS,
+                places(loaded, &findings[MOST_ERRORS..errors])
+            );
             let code = findings[MOST_ERRORS].diagnostic.code;
             printed.push(Diagnostic::new(Severity::Error, code, None, message).hint("`--all` prints them"));
         } else if !(MOST_ERRORS..errors).contains(&line.shown) {
@@ -165,7 +170,9 @@ fn summary(path: &Path, loaded: &Loaded, report: &Report) -> String {
         let reasons: String = section.unknown_reasons().iter().map(|reason| format!(" ({reason})")).collect();
         lines.push(format!("  [{}] is {}{reasons}", section.name, section.summary()));
     }
-    lines.extend(loaded.model.iter().flat_map(|model| report.domains.lines(model)).map(|line| domain_line(&line)));
+    lines.extend(
+        loaded.model.iter().flat_map(|model| report.domains.lines(model)).map(|line| domain_line(&line)),
+    );
     lines.iter().map(|line| printable(line)).collect::<Vec<_>>().join("\n")
 }
 

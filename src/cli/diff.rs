@@ -61,7 +61,10 @@ pub fn run(arguments: Arguments, kinds: &AtomicKinds) -> Result<(), Failure> {
         let (conclusion, text) = match compare(loaded, &AtomicBool::new(false)) {
             Some(comparison) => {
                 let marked = Marked { paths, loaded, comparison, parting: parting(&arguments, loaded)? };
-                (marked.conclusion(), if arguments.json { marked.json().to_string() } else { marked.text(arguments.until) })
+                (
+                    marked.conclusion(),
+                    if arguments.json { marked.json().to_string() } else { marked.text(arguments.until) },
+                )
             }
             None => (Conclusion::Different, unloaded(paths, &second, arguments.json)),
         };
@@ -77,7 +80,9 @@ pub fn run(arguments: Arguments, kinds: &AtomicKinds) -> Result<(), Failure> {
 }
 
 fn parting(arguments: &Arguments, loaded: [&Loaded; 2]) -> Result<Option<Parting>, Failure> {
-    let (Some(until), [Some(first), Some(second)]) = (arguments.until, loaded.map(|loaded| loaded.model.clone())) else {
+    let (Some(until), [Some(first), Some(second)]) =
+        (arguments.until, loaded.map(|loaded| loaded.model.clone()))
+    else {
         return Ok(None);
     };
     let [ours, theirs] = [&first, &second].map(|model| arguments.flags.options(model, None));
@@ -88,10 +93,13 @@ fn parting(arguments: &Arguments, loaded: [&Loaded; 2]) -> Result<Option<Parting
 }
 
 fn unloaded(paths: [&Path; 2], loaded: &Loaded, is_json: bool) -> String {
-    let errors = &loaded.diagnostics[..loaded.diagnostics.partition_point(|diagnostic| diagnostic.is_error())];
+    let errors =
+        &loaded.diagnostics[..loaded.diagnostics.partition_point(|diagnostic| diagnostic.is_error())];
     if is_json {
-        let errors: Json = errors.iter().map(|error| finding_json(&error.clone().into(), paths[1], loaded)).collect();
-        return json!({"models": paths.map(Path::to_string_lossy), "result": "error", "diagnostics": errors}).to_string();
+        let errors: Json =
+            errors.iter().map(|error| finding_json(&error.clone().into(), paths[1], loaded)).collect();
+        return json!({"models": paths.map(Path::to_string_lossy), "result": "error", "diagnostics": errors})
+            .to_string();
     }
     terminal::report(errors, &loaded.sources);
     format!("{} has errors, and cannot be compared", paths[1].display())
@@ -134,7 +142,9 @@ impl Marked<'_> {
                 lines.extend(drawn.lines().map(|line| format!("    {line}")));
             }
             for (side, outcome) in difference.outcomes.iter().enumerate() {
-                let line = self.rule(difference, side).map(|span| format!(":{}", self.loaded[side].sources.position(span).line));
+                let line = self
+                    .rule(difference, side)
+                    .map(|span| format!(":{}", self.loaded[side].sources.position(span).line));
                 lines.push(format!("    {}{}: {outcome}", names[side], line.unwrap_or_default()));
             }
         }

@@ -10,13 +10,21 @@ use crate::value::{Moment, Time};
 /// The cells whose change in the last instant broke the assertion; `after` is the run as it stands.
 ///
 /// To keep each instant for the sake of the next would slow every run. So the one that fails is run again instead.
-pub fn blame(breach: &Breach, model: &Arc<Model>, options: &Options, injections: &[Injection], after: Scene) -> Vec<CellId> {
+pub fn blame(
+    breach: &Breach,
+    model: &Arc<Model>,
+    options: &Options,
+    injections: &[Injection],
+    after: Scene,
+) -> Vec<CellId> {
     let assertion = &model.assertions[breach.assertion];
     // Any other may have been false for long.
     if assertion.due != Due::Always {
         return vec![];
     }
-    let Some(just_before) = breach.time.millis().checked_sub(1) else { return culprits(&assertion.formula, None, after) };
+    let Some(just_before) = breach.time.millis().checked_sub(1) else {
+        return culprits(&assertion.formula, None, after);
+    };
     let mut earlier = Simulation::new(model.clone(), options.clone());
     earlier.set_injections(injections.to_vec());
     _ = earlier.run_until(Time::from_millis(just_before), &mut Unobserved);

@@ -133,16 +133,22 @@ fn broken(model: &Model, breach: &Breach, culprits: &[CellId]) -> Diagnostic {
             sides.push(reading);
         }
     }
-    let mut message = format!("the assertion `{}` fails at {}", shorten(model.sources.text(span)), breach.time);
+    let mut message =
+        format!("the assertion `{}` fails at {}", shorten(model.sources.text(span)), breach.time);
     if !sides.is_empty() {
         message += &format!(", where {}", sides.join(" and "));
     }
-    let mut names: Vec<String> = culprits.iter().take(MOST_NAMED).map(|cell| model.cell_name(*cell)).collect();
+    let mut names: Vec<String> =
+        culprits.iter().take(MOST_NAMED).map(|cell| model.cell_name(*cell)).collect();
     if culprits.len() > MOST_NAMED {
         names.push(format!("and {} more", culprits.len() - MOST_NAMED));
     }
     if !names.is_empty() {
-        message += &format!("; it was broken by cell{} {}", if names.len() == 1 { "" } else { "s" }, names.join(", "));
+        message += &format!(
+            "; it was broken by cell{} {}",
+            if names.len() == 1 { "" } else { "s" },
+            names.join(", ")
+        );
     }
     Diagnostic::error("assertion", span, message)
 }

@@ -33,9 +33,9 @@ pub use assertions::blame;
 pub use audit::Notices;
 pub use error::{RunError, RunErrorKind};
 pub use observer::{Cause, Evaluation, Event, Interest, Observer, Unobserved};
+#[cfg(any(test, feature = "bench"))]
+pub use options::Path;
 pub use options::{DynamicQuantum, Injection, Options};
 pub use round::Totals;
 pub use simulation::Simulation;
 pub use state::Entry;
-#[cfg(any(test, feature = "bench"))]
-pub use options::Path;

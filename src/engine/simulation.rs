@@ -135,7 +135,9 @@ impl Simulation {
         };
         if let Err(error) = &result {
             self.failure = Some(error.clone());
-        } else if !(self.model.stops.is_empty() && self.model.assertions.is_empty()) && self.is_at_end_of_instant() {
+        } else if !(self.model.stops.is_empty() && self.model.assertions.is_empty())
+            && self.is_at_end_of_instant()
+        {
             return self.end_instant();
         }
         result
@@ -165,7 +167,9 @@ impl Simulation {
     }
 
     fn fail(&mut self, breach: Breach) -> Result<(), RunError> {
-        let find = || self.with_meter(|_, scene| blame(&breach, &self.model, &self.options, &self.injections, scene));
+        let find = || {
+            self.with_meter(|_, scene| blame(&breach, &self.model, &self.options, &self.injections, scene))
+        };
         let is_blamed = self.model.assertions[breach.assertion].due == Due::Always;
         let culprits = if is_blamed { self.culprits.get_or_init(find).clone() } else { vec![] };
         let error = RunError::of_breach(self.now().unwrap_or_default(), breach, culprits);

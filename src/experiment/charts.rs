@@ -15,7 +15,10 @@ pub enum Shape {
     /// Against the first parameter, with a curve for each setting of the others. With none varied, against the seed.
     Curves,
     HeatMap,
-    OverTime,
+    /// Many models hold a placeholder such as -1 until their first rule has fired.
+    OverTime {
+        skips_start: bool,
+    },
 }
 
 impl Shape {
@@ -23,8 +26,11 @@ impl Shape {
     pub fn all_for(sweep: &Sweep) -> Vec<Self> {
         let design = &sweep.design;
         let is_map = design.varied.len() == 2 && design.settings() <= MOST_TILES;
-        let shapes =
-            [(Self::OverTime, design.every.is_some()), (Self::HeatMap, is_map), (Self::Curves, true)];
+        let shapes = [
+            (Self::OverTime { skips_start: false }, design.every.is_some()),
+            (Self::HeatMap, is_map),
+            (Self::Curves, true),
+        ];
         shapes.into_iter().filter(|(_, suits)| *suits).map(|(shape, _)| shape).collect()
     }
 
@@ -32,7 +38,7 @@ impl Shape {
         match self {
             Self::Curves => "At the end",
             Self::HeatMap => "Heat map",
-            Self::OverTime => "Over time",
+            Self::OverTime { .. } => "Over time",
         }
     }
 }
@@ -81,7 +87,9 @@ impl Plot {
         let mut plotter = Plotter { sweep, gathered, measure, colours, spots: vec![] };
         let (picture, curves) = match shape {
             Shape::HeatMap => (Picture::Map(plotter.heat_map()), 0),
-            Shape::OverTime => (Picture::Chart(plotter.over_time()), sweep.design.settings()),
+            Shape::OverTime { skips_start } => {
+                (Picture::Chart(plotter.over_time(skips_start)), sweep.design.settings())
+            }
             Shape::Curves if sweep.design.varied.is_empty() => (Picture::Chart(plotter.by_seed()), 0),
             Shape::Curves => (Picture::Chart(plotter.curves()), plotter.settings_of_others()),
         };
@@ -204,7 +212,7 @@ impl Plotter<'_> {
         self.chart(Axis::whole("seed", range), vec![curve])
     }
 
-    fn over_time(&mut self) -> Chart {
+    fn over_time(&mut self, skips_start: bool) -> Chart {
         let (design, groups) = (&self.sweep.design, &self.gathered.summary.groups);
         let rows =
             groups.iter().take(MOST_CURVES as usize).map(|group| group.over_time.len()).max().unwrap_or(0);
@@ -219,7 +227,10 @@ impl Plotter<'_> {
                     group.over_time.get(row).unwrap_or(&group.at_end)[self.measure],
                 )
             };
-            let means = (0..rows).step_by(rows.div_ceil(MOST_POINTS).max(1)).map(mean).collect();
+            let means = (usize::from(skips_start)..rows)
+                .step_by(rows.div_ceil(MOST_POINTS).max(1))
+                .map(mean)
+                .collect();
             curves.push(self.curve(setting, 0, means));
         }
         self.chart(Axis::time([0.0, design.time_of_row(rows.saturating_sub(1)).millis() as f64]), curves)

@@ -118,18 +118,19 @@ impl CellFigure {
     /// A place for each frame, as large as can be and all in the middle of `room`.
     fn arrange(&self, room: Area) -> Vec<Area> {
         let extent = self.sheet().map_or([1.0; 2], Sheet::extent);
-        let caption =
-            if self.sheet().is_some_and(|sheet| sheet.panels() > 1) { CAPTION + TEXT } else { CAPTION };
+        // The slices of one time must stand closer together than two times do.
+        let has_slices = self.sheet().is_some_and(|sheet| sheet.panels() > 1);
+        let (caption, gap) = if has_slices { (CAPTION + 2.0 * TEXT, 4.0 * GAP) } else { (CAPTION, GAP) };
         let ([width, height], count) = (room.size(), self.frames.len().max(1));
         let scale = |across: usize| {
             let [across, down] = [across, count.div_ceil(across)].map(|count| count as f64);
-            (((width + GAP) / across - GAP) / extent[0]).min((height / down - caption) / extent[1]).max(1e-9)
+            (((width + gap) / across - gap) / extent[0]).min((height / down - caption) / extent[1]).max(1e-9)
         };
         let across = (1..=count).max_by(|a, b| scale(*a).total_cmp(&scale(*b))).unwrap_or(1);
         let across = count.div_ceil(count.div_ceil(across));
         let size = extent.map(|side| side * scale(across));
-        let pitch = [size[0] + GAP, size[1] + caption];
-        let whole = [across as f64 * pitch[0] - GAP, count.div_ceil(across) as f64 * pitch[1]];
+        let pitch = [size[0] + gap, size[1] + caption];
+        let whole = [across as f64 * pitch[0] - gap, count.div_ceil(across) as f64 * pitch[1]];
         let [left, top] = [0, 1].map(|side| room.middle()[side] - whole[side] / 2.0);
         let corner = |frame: usize| {
             [left + (frame % across) as f64 * pitch[0], top + caption + (frame / across) as f64 * pitch[1]]

@@ -11,8 +11,8 @@ use std::path::Path;
 use std::sync::Arc;
 
 pub use page::{Illustrated, Page, passages};
-use samples::{ANSWERS, PICTURES};
 pub use samples::SHELVES;
+use samples::{ANSWERS, PICTURES};
 pub use variant::{Variant, differing_cells};
 
 use crate::atomic::AtomicKinds;

@@ -99,12 +99,21 @@ pub struct Passage<'a> {
 pub fn passages(markdown: &str) -> Vec<Passage<'_>> {
     let (mut passages, mut start, mut depth) = (Vec::new(), 0, 0);
     for (event, range) in Parser::new_ext(markdown, DIALECT).into_offset_iter() {
-        let comment = || markdown[range.clone()].trim().strip_prefix("<!--")?.strip_suffix("-->")?.trim().strip_prefix("answer:");
+        let comment = || {
+            markdown[range.clone()]
+                .trim()
+                .strip_prefix("<!--")?
+                .strip_suffix("-->")?
+                .trim()
+                .strip_prefix("answer:")
+        };
         if depth == 0
             && event == Event::Start(Tag::HtmlBlock)
             && let Some(name) = comment()
         {
-            let answer = Some(beside_the_page(name.trim()).ok_or("it must be a file named from the model's folder".into()));
+            let answer = Some(
+                beside_the_page(name.trim()).ok_or("it must be a file named from the model's folder".into()),
+            );
             passages.push(Passage { markdown: &markdown[start..range.start], answer });
             start = range.end;
         }
@@ -134,7 +143,8 @@ impl Illustrated {
         if self.pictures.len() == MOST_PICTURES {
             return Err(format!("a page may have {MOST_PICTURES} pictures"));
         }
-        let path = beside_the_page(name).ok_or("a picture must be a file beside the model, named from the model's folder")?;
+        let path = beside_the_page(name)
+            .ok_or("a picture must be a file beside the model, named from the model's folder")?;
         let bytes = read_file(&path).map_err(|cause| cause.to_string())?;
         let mut picture = image::load_from_memory(&bytes).map_err(|cause| match cause {
             ImageError::Unsupported(_) => "it is not a PNG or GIF file",

@@ -7,6 +7,7 @@ mod blame;
 mod blocks;
 mod census;
 mod meter;
+mod moves;
 mod partial;
 mod plain;
 mod stale;

@@ -139,7 +139,14 @@ impl<'a> Node<'a> {
         !self.contains(|kind| {
             !matches!(
                 kind,
-                E::Constant(_) | E::Negate(_) | E::Arithmetic(..) | E::Unary(..) | E::Binary(..) | E::If(..) | E::Tuple(_) | E::Item(_)
+                E::Constant(_)
+                    | E::Negate(_)
+                    | E::Arithmetic(..)
+                    | E::Unary(..)
+                    | E::Binary(..)
+                    | E::If(..)
+                    | E::Tuple(_)
+                    | E::Item(_)
             )
         })
     }
@@ -164,7 +171,9 @@ impl Expr {
             E::Send(_, inner) | E::Negate(inner) | E::Unary(_, inner) => vec![inner],
             E::Item(pair) | E::Binary(_, pair) => pair.iter_mut().collect(),
             E::Tuple(items) | E::Draw(_, _, items) => items.iter_mut().collect(),
-            E::Arithmetic(first, rest) => rest.iter_mut().map(|(_, expr)| expr).chain([&mut **first]).collect(),
+            E::Arithmetic(first, rest) => {
+                rest.iter_mut().map(|(_, expr)| expr).chain([&mut **first]).collect()
+            }
             E::If(condition, branches) => {
                 condition.change_all(change);
                 branches.iter_mut().collect()

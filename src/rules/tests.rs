@@ -1,3 +1,4 @@
+use super::working::{Piece, Reading, Working, work_out};
 use super::*;
 use crate::testing;
 
@@ -150,17 +151,54 @@ fn mistakes_are_named_with_a_way_out() {
 }
 
 #[test]
-fn an_explanation_gives_every_part_even_those_that_cannot_matter() {
-    let model = testing::model(&format!("{SPACE} rule : 0 0 {{ (0,0) = 1 and (0,1) + 1 > 0 }}"));
-    let parts = Evaluator::new(&model.spaces[0].blank_situation(), 1e-8)
-        .explain(&model.spaces[0].rules.rules[0].condition);
-    let shown: Vec<_> = parts
-        .iter()
-        .map(|part| format!("{} {} {:?}", part.depth, model.sources.text(part.span), part.reading))
-        .collect();
-    assert_eq!(shown[..2], ["0 (0,0) = 1 and (0,1) + 1 > 0 Truth(False)", "1 (0,0) = 1 Truth(False)"]);
-    assert_eq!(
-        shown[3..],
-        ["1 (0,1) + 1 > 0 Truth(Undefined)", "2 (0,1) + 1 Value(Undefined)", "3 (0,1) Value(Undefined)"]
+fn a_rule_is_worked_out_by_brackets_and_macros() {
+    let loaded = testing::load_with(
+        "#include(m.inc)\n[c] dim : (2,2)  neighbors : (0,0) (0,1)  stateVariables : v  stateValues : 0  localTransition : r
+         [r] rule : { ((0,0) + (0,1)) / 2 + 3 * #macro(gain) } { $v := if((0,1) > 9, 0, $v + uniform(1, 1)); } { 10 * $v }
+             { (0,0) = 4 and not (0,1) + 1 < 0 }",
+        &[("m.inc", "#BeginMacro(gain)\nmax($v, 1)\n#EndMacro\n")],
     );
+    let model = testing::sound(loaded);
+    let space = &model.spaces[0];
+    let situation = Situation {
+        neighbours: vec![vec![4.0.into(), 6.0.into()]],
+        variables: vec![2.0.into()],
+        ..space.blank_situation()
+    };
+    let worked = work_out(RuleId(0), &space.rules.rules[0], &situation, 1e-8, space.scope(), &model.sources);
+    let mut lines = Vec::new();
+    worked.effects.iter().chain([&worked.condition]).for_each(|working| outline(working, 0, &mut lines));
+    let expected = [
+        "$v: 3 | 3",
+        " (0,1) > 9: false | (0,1) is <6>",
+        " $v + uniform(1, 1): 3 | 2 + 1",
+        "  uniform(1, 1): drew 1 | ",
+        "value: 14 | 10 / 2 + 3 * 3",
+        " ((0,0) + (0,1)): 10 | <4> + <6>",
+        " #macro(gain): 3 | max(3, 1)",
+        "delay: 20 | 10 * 2",
+        "(0,0) = 4 and not (0,1) + 1 < 0: true | ",
+        " (0,0) = 4: true | (0,0) is <4>",
+        " not (0,1) + 1 < 0: true | ",
+        "  (0,1) + 1 < 0: false | ",
+        "   (0,1) + 1: 7 | <6> + 1",
+    ];
+    assert_eq!(lines, expected);
+}
+
+/// A line for each part. Links to neighbours stand in angle brackets.
+fn outline(working: &Working, depth: usize, lines: &mut Vec<String>) {
+    let reading = match &working.reading {
+        Reading::Truth(truth) => truth.name().into(),
+        Reading::Value(value) => value.to_string(),
+        Reading::Drawn(value) => format!("drew {value}"),
+    };
+    let pieces = working.pieces.iter().map(|piece| match piece {
+        Piece::Text(text) => text.clone(),
+        Piece::Value { value, neighbour: Some(_), .. } => format!("<{value}>"),
+        Piece::Value { value, .. } => value.to_string(),
+    });
+    let title = working.name.as_ref().unwrap_or(&working.text);
+    lines.push(format!("{}{title}: {reading} | {}", " ".repeat(depth), pieces.collect::<String>()));
+    working.parts.iter().for_each(|part| outline(part, depth + 1, lines));
 }

@@ -35,7 +35,11 @@ pub enum Reading {
 pub enum Piece {
     Text(String),
     /// `of` is how the rule writes it. A neighbour comes with its number and that of the port.
-    Value { value: Value, of: String, neighbour: Option<(usize, usize)> },
+    Value {
+        value: Value,
+        of: String,
+        neighbour: Option<(usize, usize)>,
+    },
 }
 
 pub struct WorkedRule {
@@ -44,24 +48,44 @@ pub struct WorkedRule {
     pub effects: Vec<Working>,
 }
 
-pub fn work_out(id: RuleId, rule: &Rule, situation: &Situation, tolerance: f64, scope: Scope, sources: &Sources) -> WorkedRule {
+pub fn work_out(
+    id: RuleId,
+    rule: &Rule,
+    situation: &Situation,
+    tolerance: f64,
+    scope: Scope,
+    sources: &Sources,
+) -> WorkedRule {
     let writer = Writer { readings: Evaluator::new(situation, tolerance).readings(id, rule), sources };
-    let assignments = rule.assignments.iter().map(|(variable, expr)| (format!("${}", scope.variables[*variable]), expr));
+    let assignments =
+        rule.assignments.iter().map(|(variable, expr)| (format!("${}", scope.variables[*variable]), expr));
     let results = rule.results.iter().map(|(port, expr)| match (port, &expr.kind) {
         (Some(0), _) => ("value".to_string(), expr),
         (Some(port), _) => (format!("~{}", scope.ports[*port]), expr),
         (None, ExprKind::Send(port, sent)) => (format!("sent on {}", scope.outputs[*port]), &**sent),
         (None, _) => ("sent".to_string(), expr),
     });
-    let is_plain = |delay: &&Expr| matches!(delay.kind, ExprKind::Constant(_)) && writer.text(delay.span).parse::<f64>().is_ok();
+    let is_plain = |delay: &&Expr| {
+        matches!(delay.kind, ExprKind::Constant(_)) && writer.text(delay.span).parse::<f64>().is_ok()
+    };
     let delay = rule.delay.iter().filter(|delay| !is_plain(delay)).map(|delay| ("delay".to_string(), delay));
     let effect = |(name, expr): (String, &Expr)| {
         let mut working = writer.value(expr, writer.macro_of(expr.span, rule.span));
         // A whole formula from a macro is known by the macro's name, and shown under that.
         if let Some(pasted) = working.name.clone().filter(|_| !matches!(expr.kind, ExprKind::Constant(_))) {
-            working = Working { name: None, text: pasted, reading: working.reading.clone(), pieces: vec![], parts: vec![working] };
+            working = Working {
+                name: None,
+                text: pasted,
+                reading: working.reading.clone(),
+                pieces: vec![],
+                parts: vec![working],
+            };
         }
-        Working { text: writer.macro_of(expr.span, rule.span).unwrap_or(working.text), name: Some(name), ..working }
+        Working {
+            text: writer.macro_of(expr.span, rule.span).unwrap_or(working.text),
+            name: Some(name),
+            ..working
+        }
     };
     WorkedRule {
         condition: writer.condition(&rule.condition, writer.macro_of(rule.condition.span, rule.span)),
@@ -109,13 +133,16 @@ impl Writer<'_> {
     fn whole_macro(&self, child: Span, parent: Node) -> Option<String> {
         let used = self.use_of(child, parent.span())?;
         let mut sharing = 0;
-        parent.for_each_child(&mut |other| sharing += usize::from(self.use_of(other.span(), parent.span()) == Some(used)));
+        parent.for_each_child(&mut |other| {
+            sharing += usize::from(self.use_of(other.span(), parent.span()) == Some(used))
+        });
         (sharing == 1).then(|| self.text(used))
     }
 
     fn condition(&self, cond: &Cond, name: Option<String>) -> Working {
         let reading = Reading::Truth(self.readings.truth(cond).unwrap_or(Truth::Undefined));
-        let mut working = Working { name, text: self.text(cond.span), reading, pieces: vec![], parts: vec![] };
+        let mut working =
+            Working { name, text: self.text(cond.span), reading, pieces: vec![], parts: vec![] };
         Node::Cond(cond).for_each_child(&mut |child| {
             let name = self.whole_macro(child.span(), Node::Cond(cond));
             match child {
@@ -126,7 +153,9 @@ impl Writer<'_> {
                     let of = name.unwrap_or_else(|| self.text(side.span));
                     if !is_literal(side, &of) {
                         let separator = if working.pieces.is_empty() { "" } else { ", " };
-                        working.pieces.extend([Piece::Text(format!("{separator}{of} is ")), self.piece(side, of)]);
+                        working
+                            .pieces
+                            .extend([Piece::Text(format!("{separator}{of} is ")), self.piece(side, of)]);
                     }
                 }
             }
@@ -137,7 +166,8 @@ impl Writer<'_> {
     fn value(&self, expr: &Expr, name: Option<String>) -> Working {
         let is_draw = matches!(expr.kind, ExprKind::Draw(..));
         let reading = if is_draw { Reading::Drawn } else { Reading::Value }(self.value_of(expr));
-        let mut working = Working { name, text: self.text(expr.span), reading, pieces: vec![], parts: vec![] };
+        let mut working =
+            Working { name, text: self.text(expr.span), reading, pieces: vec![], parts: vec![] };
         if matches!(expr.kind, ExprKind::Neighbour { .. }) {
             working.pieces.push(self.piece(expr, working.text.clone()));
         } else if !is_simple(expr) {
@@ -153,14 +183,21 @@ impl Writer<'_> {
     }
 
     fn piece(&self, expr: &Expr, of: String) -> Piece {
-        let neighbour = if let ExprKind::Neighbour { neighbour, port } = expr.kind { Some((neighbour, port)) } else { None };
+        let neighbour = if let ExprKind::Neighbour { neighbour, port } = expr.kind {
+            Some((neighbour, port))
+        } else {
+            None
+        };
         Piece::Value { value: self.value_of(expr), of, neighbour }
     }
 
     /// Writes `expr` again with the values of its operands.
     fn write(&self, expr: &Expr, into: &mut Working) {
         let call = |meaning: Meaning| {
-            let name = BUILTINS.iter().find(|builtin| builtin.meaning == meaning).map_or("", |builtin| builtin.name());
+            let name = BUILTINS
+                .iter()
+                .find(|builtin| builtin.meaning == meaning)
+                .map_or("", |builtin| builtin.name());
             [format!("{name}("), ", ".into(), ")".into()]
         };
         let signs = |signs: [&str; 3]| signs.map(String::from);
@@ -179,7 +216,8 @@ impl Writer<'_> {
                     Some(Truth::False) => 1,
                     _ => branches.len() - 1,
                 };
-                into.parts.push(self.condition(condition, self.whole_macro(condition.span, Node::Expr(expr))));
+                into.parts
+                    .push(self.condition(condition, self.whole_macro(condition.span, Node::Expr(expr))));
                 return self.operand(&branches[chosen], expr, into);
             }
             ExprKind::Negate(_) => signs(["-", "", ""]),
@@ -233,16 +271,21 @@ impl Writer<'_> {
 /// Whether there is nothing to work out: it is read from the cell, or is a constant.
 fn is_simple(expr: &Expr) -> bool {
     let mut has_operands = false;
-    let takes_constants = matches!(expr.kind, ExprKind::Count { .. } | ExprKind::Position(_) | ExprKind::BagValue(..) | ExprKind::Tuple(_));
+    let takes_constants = matches!(
+        expr.kind,
+        ExprKind::Count { .. } | ExprKind::Position(_) | ExprKind::BagValue(..) | ExprKind::Tuple(_)
+    );
     Node::Expr(expr).for_each_child(&mut |child| {
-        has_operands |= !(takes_constants && matches!(child, Node::Expr(Expr { kind: ExprKind::Constant(_), .. })));
+        has_operands |=
+            !(takes_constants && matches!(child, Node::Expr(Expr { kind: ExprKind::Constant(_), .. })));
     });
     !has_operands && !matches!(expr.kind, ExprKind::Draw(..))
 }
 
 /// Whether it is a number that is written as one, and not by a name.
 fn is_literal(expr: &Expr, text: &str) -> bool {
-    matches!(expr.kind, ExprKind::Constant(_)) && (text == "?" || text.trim_matches(['(', ')', ' ']).parse::<f64>().is_ok())
+    matches!(expr.kind, ExprKind::Constant(_))
+        && (text == "?" || text.trim_matches(['(', ')', ' ']).parse::<f64>().is_ok())
 }
 
 /// Whether the first character is a bracket that the last one closes.

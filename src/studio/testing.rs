@@ -12,6 +12,7 @@ use crate::platform::Instant;
 use crate::studio::app::Studio;
 use crate::studio::panes::Pane;
 use crate::studio::widgets::{raster, theme};
+use crate::studio::workspace::document::Change;
 use crate::studio::workspace::{Command, Commands, PaneId, Workspace, document};
 
 /// A blinker on a small torus.
@@ -117,6 +118,13 @@ impl Driver {
     /// The text of the `.ma`, unsaved edits included.
     pub fn text(&self) -> &str {
         self.workspace().document[document::BufferId::MODEL].text()
+    }
+
+    /// Replaces the first `old` in the model's text.
+    pub fn replace(&mut self, old: &str, new: &str) {
+        let (start, buffer) =
+            (self.text().find(old).unwrap(), self.workspace().document.buffers().next().unwrap().1);
+        self.apply(Change::new("typing").replace(buffer, start..start + old.len(), new));
     }
 
     /// Runs frames until no worker owes a result.

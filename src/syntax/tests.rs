@@ -131,3 +131,22 @@ fn flat_precedence_is_warned_of_with_both_fixes() {
     assert_eq!(fixed(&diagnostics[0].fixes[1]), "[r] rule : 0 0 { a or (b and c) or (d and e) }");
     assert_eq!(problems("[r] rule : 0 0 { a and b or c }", ""), [""; 0]);
 }
+
+#[test]
+fn every_syntax_error_of_a_rule_is_reported_once() {
+    let found = |rule: &str| {
+        let loaded = crate::testing::load(&format!(
+            "[c] dim : (2,2) neighbors : (0,0) (0,1) localTransition : r [r] rule : {rule}"
+        ));
+        let errors = loaded.diagnostics.iter().filter(|diagnostic| diagnostic.code == "syntax");
+        errors.map(|error| loaded.sources.text(error.span.unwrap())).collect::<Vec<_>>().join(" ")
+    };
+    assert_eq!(found("1 100 { (0,0) == 1 and ((0,1) <> 2 or (0,1) => 3) }"), "= > >");
+    assert_eq!(found("1 100 { (0,0) = 1 && (0,1) = 1 || t }"), "& |");
+    assert_eq!(found("{ min((0,0) ^ 2, (0,1) ^ 2) } 100 { t }"), "^ ^");
+    assert_eq!(found("{ ~a = 1; ~b := 2 +; ~c 3; } 100 { t }"), "= ; 3");
+    assert_eq!(found("(0,0) 100 { (0,0) == 1 }"), "( =");
+    assert_eq!(found("1 100 { t t }  2 100 { (0,0) = }"), "t }");
+    assert_eq!(found("1 100 { ((0,0) == 1 or (0,-1) = 2) and max(1, -2) < 3 }"), "=");
+    assert_eq!(found("1 100 { (0,0) > 0,5 }"), ",");
+}

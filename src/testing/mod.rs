@@ -3,6 +3,7 @@
 mod fuzz;
 pub mod random_model;
 pub mod random_network;
+pub mod random_rules;
 
 use std::path::Path;
 use std::sync::Arc;
@@ -10,7 +11,7 @@ use std::sync::Arc;
 use crate::atomic::AtomicKinds;
 use crate::engine::{Options, Simulation};
 use crate::model::{Loaded, Model, load_events};
-use crate::source::{Buffers, render_all};
+use crate::source::{Buffers, Fix, render_all};
 
 /// Loads `model.ma` with this text, beside the other files.
 pub fn load_with(text: &str, others: &[(&str, &str)]) -> Loaded {
@@ -44,6 +45,14 @@ pub fn simulation(model: Arc<Model>, events: &str, options: Options) -> Simulati
     let files = Buffers::default().with("model.ev", events);
     let events = load_events(&files, Path::new("model.ev"), &model, &mut (*model.sources).clone()).unwrap();
     Simulation::new(model, Options { events: events.into(), ..options })
+}
+
+/// The text of a model of one file, after a fix.
+pub fn fixed(text: &str, fix: &Fix) -> String {
+    let (mut text, mut edits) = (text.to_string(), fix.edits.clone());
+    edits.sort_by_key(|edit| edit.span.start);
+    edits.iter().rev().for_each(|edit| text.replace_range(edit.span.range(), &edit.text));
+    text
 }
 
 /// Settings under which a property test tries the same cases every time.

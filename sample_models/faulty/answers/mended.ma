@@ -6,7 +6,7 @@ components : wood
 [wood]
 type : cell
 dim : (11,16)
-delay : inertial
+delay : transport
 borderValue : 0
 neighbors : vonNeumann(1)
 states : 0=trees 1=burning 2=ash 3=water

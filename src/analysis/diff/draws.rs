@@ -33,11 +33,13 @@ pub fn draws_of(book: &RuleBook, entry: SectionId) -> Vec<DrawId> {
 
 /// The pairings that are worth a try. The first is that of a run, in which draws at the same place are the same.
 pub fn pairings(first: &[DrawId], second: &[DrawId]) -> Vec<Pairing> {
-    let mut pairings = vec![second.iter().map(|id| (*id, counterpart(*id))).filter(|(_, id)| first.contains(id)).collect()];
+    let mut pairings =
+        vec![second.iter().map(|id| (*id, counterpart(*id))).filter(|(_, id)| first.contains(id)).collect()];
     let count = first.len().max(second.len());
     let orders = if count <= MOST_PERMUTED { orders(count) } else { vec![(0..count).collect()] };
     for order in orders {
-        let pairing: Pairing = second.iter().zip(order).filter_map(|(id, place)| Some((*id, *first.get(place)?))).collect();
+        let pairing: Pairing =
+            second.iter().zip(order).filter_map(|(id, place)| Some((*id, *first.get(place)?))).collect();
         if !pairings.contains(&pairing) {
             pairings.push(pairing);
         }
@@ -48,6 +50,7 @@ pub fn pairings(first: &[DrawId], second: &[DrawId]) -> Vec<Pairing> {
 /// Every order of the numbers below `count`, the rising one first.
 fn orders(count: usize) -> Vec<Vec<usize>> {
     let Some(last) = count.checked_sub(1) else { return vec![vec![]] };
-    let with_last = |order: Vec<usize>| (0..count).rev().map(move |at| [&order[..at], &[last], &order[at..]].concat());
+    let with_last =
+        |order: Vec<usize>| (0..count).rev().map(move |at| [&order[..at], &[last], &order[at..]].concat());
     orders(last).into_iter().flat_map(with_last).collect()
 }

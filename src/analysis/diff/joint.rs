@@ -25,7 +25,8 @@ pub struct Joint {
 
 impl Joint {
     pub fn new([first, second]: [&Model; 2], spaces: &[[usize; 2]]) -> Self {
-        let mut joint = Self { model: first.clone(), entries: BTreeMap::new(), spaces: vec![], refused: vec![] };
+        let mut joint =
+            Self { model: first.clone(), entries: BTreeMap::new(), spaces: vec![], refused: vec![] };
         for &[ours, theirs] in spaces {
             let pair = [&first.spaces[ours], &second.spaces[theirs]];
             if let Some(reason) = obstacle(pair) {
@@ -46,7 +47,9 @@ impl Joint {
 fn obstacle([ours, theirs]: [&Space; 2]) -> Option<&'static str> {
     let counts = |space: &Space| {
         let mut counts = false;
-        let mut note = |node: Node| counts |= matches!(node, Node::Expr(expr) if matches!(expr.kind, ExprKind::Count { .. }));
+        let mut note = |node: Node| {
+            counts |= matches!(node, Node::Expr(expr) if matches!(expr.kind, ExprKind::Count { .. }))
+        };
         space.rules.rules.iter().for_each(|rule| rule.walk(&mut note));
         counts
     };
@@ -130,12 +133,16 @@ struct Numbers {
 impl Numbers {
     fn apply(&self, rule: &mut Rule, [no_input, no_output]: [usize; 2]) {
         let renumber = &mut |kind: &mut ExprKind| match kind {
-            ExprKind::Neighbour { neighbour, port } => (*neighbour, *port) = (self.neighbours[*neighbour], self.ports[*port]),
+            ExprKind::Neighbour { neighbour, port } => {
+                (*neighbour, *port) = (self.neighbours[*neighbour], self.ports[*port])
+            }
             ExprKind::Count { port, .. } => *port = self.ports[*port],
             ExprKind::Variable(variable) => *variable = self.variables[*variable],
             ExprKind::PortValue(InputPort::Named(port))
             | ExprKind::BagSize(InputPort::Named(port))
-            | ExprKind::BagValue(InputPort::Named(port), _) => *port = self.inputs.get(*port).copied().unwrap_or(no_input),
+            | ExprKind::BagValue(InputPort::Named(port), _) => {
+                *port = self.inputs.get(*port).copied().unwrap_or(no_input)
+            }
             ExprKind::Send(port, _) => *port = self.outputs.get(*port).copied().unwrap_or(no_output),
             ExprKind::Draw(id, ..) if self.is_second => *id = draws::counterpart(*id),
             _ => {}
@@ -160,7 +167,11 @@ fn pair_sections(space: &mut Space, [ours, theirs]: [&Space; 2]) -> BTreeMap<[Se
     let mut stand_in = |first: SectionId, second: SectionId| {
         let second = SectionId(second.0 + ours.rules.sections.len() as u16);
         *stand_ins.entry([first, second]).or_insert_with(|| {
-            sections.push(RuleSection { rules: 0..0, otherwise: Some(first), ..ours.rules.section(first).clone() });
+            sections.push(RuleSection {
+                rules: 0..0,
+                otherwise: Some(first),
+                ..ours.rules.section(first).clone()
+            });
             SectionId(sections.len() as u16 - 1)
         })
     };
@@ -170,14 +181,17 @@ fn pair_sections(space: &mut Space, [ours, theirs]: [&Space; 2]) -> BTreeMap<[Se
         space.zones.clear();
         for first in zones_of(ours) {
             for second in zones_of(theirs) {
-                let low: Coordinates = first.low.iter().zip(&second.low[..]).map(|(a, b)| *a.max(b)).collect();
-                let high: Coordinates = first.high.iter().zip(&second.high[..]).map(|(a, b)| *a.min(b)).collect();
+                let low: Coordinates =
+                    first.low.iter().zip(&second.low[..]).map(|(a, b)| *a.max(b)).collect();
+                let high: Coordinates =
+                    first.high.iter().zip(&second.high[..]).map(|(a, b)| *a.min(b)).collect();
                 if low.iter().zip(&high[..]).all(|(low, high)| low <= high) {
                     space.zones.push(Zone { section: stand_in(first.section, second.section), low, high });
                 }
             }
         }
-        let section = |cell| stand_in(ours.section_of(cell), theirs.section_of(counterpart(cell).unwrap_or(0)));
+        let section =
+            |cell| stand_in(ours.section_of(cell), theirs.section_of(counterpart(cell).unwrap_or(0)));
         space.zone_map = (0..ours.lattice.cells()).map(section).collect();
     }
     if let (Some(first), Some(second)) = (ours.confluent, theirs.confluent) {
@@ -195,6 +209,10 @@ fn pair_sections(space: &mut Space, [ours, theirs]: [&Space; 2]) -> BTreeMap<[Se
 /// With the local rules as a first zone, over the whole space.
 fn zones_of(space: &Space) -> impl Iterator<Item = Zone> {
     let lattice = &space.lattice;
-    let whole = |section| Zone { section, low: lattice.coordinates(0), high: lattice.coordinates(lattice.cells() - 1) };
+    let whole = |section| Zone {
+        section,
+        low: lattice.coordinates(0),
+        high: lattice.coordinates(lattice.cells() - 1),
+    };
     space.local.map(whole).into_iter().chain(space.zones.iter().cloned())
 }

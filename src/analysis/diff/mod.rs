@@ -92,14 +92,19 @@ impl SectionPair {
     /// A sentence. It leaves out what each side gives.
     pub fn summary(&self) -> String {
         let [first, second] = &self.names;
-        let rules = if same_name(first, second) { format!("[{first}]") } else { format!("[{first}] and [{second}]") };
+        let rules =
+            if same_name(first, second) { format!("[{first}]") } else { format!("[{first}] and [{second}]") };
         match &self.likeness {
             Likeness::Same => format!("the rules of {rules} are proved the same"),
             Likeness::SameByChance => {
                 format!("the rules of {rules} are proved the same, though a seed gives them different draws")
             }
-            Likeness::Unknown(reason) => format!("the rules of {rules} are not known to be the same: {reason}"),
-            Likeness::Differ(difference) => format!("the rules of {rules} differ {}", difference.witness.when()),
+            Likeness::Unknown(reason) => {
+                format!("the rules of {rules} are not known to be the same: {reason}")
+            }
+            Likeness::Differ(difference) => {
+                format!("the rules of {rules} differ {}", difference.witness.when())
+            }
         }
     }
 }
@@ -120,7 +125,8 @@ struct Side<'a> {
 
 /// `None` if either model has errors, or if `cancel` was set meanwhile.
 pub fn compare(loaded: [&Loaded; 2], cancel: &AtomicBool) -> Option<Comparison> {
-    let [first, second] = loaded.map(|loaded| Some(Side { model: loaded.model.as_ref()?, tree: &loaded.tree }));
+    let [first, second] =
+        loaded.map(|loaded| Some(Side { model: loaded.model.as_ref()?, tree: &loaded.tree }));
     let sides = [first?, second?];
     on_solver_thread(cancel, |stop| compare_on_this_thread(sides, &Rc::new(Budget::new(stop))))
 }
@@ -161,7 +167,14 @@ fn compare_on_this_thread(sides: [Side; 2], budget: &Rc<Budget>) -> Comparison {
             }
             budget.grant(steps_left / 2);
             let sources = sides.map(|side| &*side.model.sources);
-            let question = proof::Question { model: &joint.model, sources, scenario, entries, domains: &domains, budget };
+            let question = proof::Question {
+                model: &joint.model,
+                sources,
+                scenario,
+                entries,
+                domains: &domains,
+                budget,
+            };
             let likeness = question.answer();
             steps_left -= steps_left / 2 - budget.left().max(0);
             if likeness.rank() > so_far.rank() {
@@ -173,5 +186,10 @@ fn compare_on_this_thread(sides: [Side; 2], budget: &Rc<Budget>) -> Comparison {
         let names = entries.map(|entry| joint.model.spaces[space].rules.section(entry).name.clone());
         sections.push(SectionPair { names, likeness });
     }
-    Comparison { settings: settings::differences(sides, &spaces), sections, values, joint: Arc::new(joint.model) }
+    Comparison {
+        settings: settings::differences(sides, &spaces),
+        sections,
+        values,
+        joint: Arc::new(joint.model),
+    }
 }

@@ -42,12 +42,18 @@ impl Question<'_> {
         let [first, second] = self.entries.map(|entry| draws::draws_of(book, entry));
         let mut worst = None;
         for (attempt, pairing) in draws::pairings(&first, &second).into_iter().enumerate() {
-            let is_fuller = attempt == 1 && pairing.len() > second.iter().filter(|id| first.contains(&draws::counterpart(**id))).count();
+            let is_fuller = attempt == 1
+                && pairing.len()
+                    > second.iter().filter(|id| first.contains(&draws::counterpart(**id))).count();
             match self.search(pairing, &second) {
-                Ok(None) if !self.have_the_same_strays() => return Likeness::Unknown(UnknownReason::NotANeighbour.text()),
+                Ok(None) if !self.have_the_same_strays() => {
+                    return Likeness::Unknown(UnknownReason::NotANeighbour.text());
+                }
                 Ok(None) => return if attempt == 0 { Likeness::Same } else { Likeness::SameByChance },
                 // A witness is plainer if it does not rest on two draws that were meant to be one.
-                Ok(Some(difference)) if worst.is_none() || is_fuller => worst = Some(Likeness::Differ(difference.into())),
+                Ok(Some(difference)) if worst.is_none() || is_fuller => {
+                    worst = Some(Likeness::Differ(difference.into()))
+                }
                 Ok(Some(_)) => {}
                 Err(reason) => worst = Some(Likeness::Unknown(reason.text())),
             }
@@ -78,7 +84,8 @@ impl Question<'_> {
     }
 
     fn search(&self, pairing: draws::Pairing, second_draws: &[DrawId]) -> SearchResult<Difference> {
-        let mut cell = SymbolicCell::new(self.space(), self.scenario.clone(), self.domains, self.budget.clone());
+        let mut cell =
+            SymbolicCell::new(self.space(), self.scenario.clone(), self.domains, self.budget.clone());
         cell.unknowns.twin_draws = pairing;
         let first = Chain { rules: cell.rules.clone(), none_holds: cell.none_holds };
         let second = cell.lowering().chain(self.entries[1]);
@@ -93,7 +100,10 @@ impl Question<'_> {
                 let goal = [own.happens, other.happens, differ(&mut cell, own, other)];
                 let found = if goal[2] == Formula::FALSE { Ok(None) } else { cell.find(&goal) };
                 let confirmed = found.and_then(|found| match found {
-                    Some(found) => self.confirmed(&mut cell, &goal, found, second_draws).ok_or(UnknownReason::Unconfirmed).map(Some),
+                    Some(found) => self
+                        .confirmed(&mut cell, &goal, found, second_draws)
+                        .ok_or(UnknownReason::Unconfirmed)
+                        .map(Some),
                     None => Ok(None),
                 });
                 match confirmed {
@@ -108,7 +118,13 @@ impl Question<'_> {
     }
 
     /// The simplest example on which the real evaluator shows a difference too.
-    fn confirmed(&self, cell: &mut SymbolicCell, goal: &[Formula], found: Valuation, second_draws: &[DrawId]) -> Option<Difference> {
+    fn confirmed(
+        &self,
+        cell: &mut SymbolicCell,
+        goal: &[Formula],
+        found: Valuation,
+        second_draws: &[DrawId],
+    ) -> Option<Difference> {
         let simple = cell.simplest(goal, found.clone(), self.budget);
         [simple, found].into_iter().find_map(|mut valuation| {
             let situation = cell.situation(&mut valuation, self.domains)?;
@@ -142,7 +158,11 @@ fn endings<'c>(cell: &mut SymbolicCell, chain: &'c Chain) -> Vec<Ending<'c>> {
 }
 
 /// Those of `others` that may happen together with `own`. They are mostly few, so they are sought one after another.
-fn companions<'e, 'c>(cell: &mut SymbolicCell, own: &Ending, others: &'e [Ending<'c>]) -> Vec<&'e Ending<'c>> {
+fn companions<'e, 'c>(
+    cell: &mut SymbolicCell,
+    own: &Ending,
+    others: &'e [Ending<'c>],
+) -> Vec<&'e Ending<'c>> {
     let mut goal = vec![own.happens];
     let mut found = Vec::new();
     loop {
@@ -164,17 +184,21 @@ fn differ(cell: &mut SymbolicCell, a: &Ending, b: &Ending) -> Formula {
     if !a.sends.iter().map(|send| send.holder).eq(b.sends.iter().map(|send| send.holder)) {
         return Formula::TRUE;
     }
-    let mut same: Vec<Formula> = a.sends.iter().zip(&b.sends).map(|(a, b)| lowering.equal_values(&a.parts, &b.parts)).collect();
+    let mut same: Vec<Formula> =
+        a.sends.iter().zip(&b.sends).map(|(a, b)| lowering.equal_values(&a.parts, &b.parts)).collect();
     match (a.rule, b.rule) {
         (None, None) => same.push(lowering.iff([a.is_excused, b.is_excused])),
         (Some(a), Some(b)) => {
             let mut is_idle = Vec::new();
             for rule in [a, b] {
-                is_idle.push(Formula::TRUE.negated_if(space.compares_with_computed(space.rules.rule(rule.id).kind)));
+                is_idle.push(
+                    Formula::TRUE.negated_if(space.compares_with_computed(space.rules.rule(rule.id).kind)),
+                );
                 is_idle.extend(rule.delay.map(|delay| !lowering.terms.is(delay, f64::NAN)));
                 for write in rule.writes.iter().filter(|write| matches!(write.holder, Holder::Port(_))) {
                     let held = lowering.held(write.holder);
-                    is_idle.push(held.map_or(Formula::FALSE, |held| lowering.equal_values(&held, &write.parts)));
+                    is_idle
+                        .push(held.map_or(Formula::FALSE, |held| lowering.equal_values(&held, &write.parts)));
                 }
             }
             let timing = [lowering.same_timing(a, b), lowering.terms.all(is_idle)];
@@ -207,7 +231,8 @@ impl Run {
     }
 
     fn sends_the_same(&self, other: &Self) -> bool {
-        let is_same = |(a, b): (&(usize, Value), &(usize, Value))| a.0 == b.0 && a.1.equals(&b.1, DEFAULT_TOLERANCE);
+        let is_same =
+            |(a, b): (&(usize, Value), &(usize, Value))| a.0 == b.0 && a.1.equals(&b.1, DEFAULT_TOLERANCE);
         self.sends.len() == other.sends.len() && self.sends.iter().zip(&other.sends).all(is_same)
     }
 
@@ -215,16 +240,24 @@ impl Run {
     fn agrees_with(&self, other: &Self, space: &Space, situation: &Situation) -> bool {
         let is_idle = |firing: &Firing| {
             let is_held = |(port, value): &(usize, Value)| {
-                space.own_neighbour().is_some_and(|own| value.equals(&situation.neighbours[*port][own], DEFAULT_TOLERANCE))
+                space
+                    .own_neighbour()
+                    .is_some_and(|own| value.equals(&situation.neighbours[*port][own], DEFAULT_TOLERANCE))
             };
-            !space.compares_with_computed(space.rules.rule(firing.rule).kind) && firing.results.iter().all(is_held)
+            !space.compares_with_computed(space.rules.rule(firing.rule).kind)
+                && firing.results.iter().all(is_held)
         };
         match (&self.outcome, &other.outcome) {
             (Err(_), Err(_)) => true,
             _ if !self.sends_the_same(other) => false,
             (Ok(Outcome::Fired(a)), Ok(Outcome::Fired(b))) => {
                 let retimed = Firing { rule: a.rule, delay: a.delay, ..b.clone() };
-                space.rules.agree(a, if is_idle(a) && is_idle(b) { &retimed } else { b }, situation, DEFAULT_TOLERANCE)
+                space.rules.agree(
+                    a,
+                    if is_idle(a) && is_idle(b) { &retimed } else { b },
+                    situation,
+                    DEFAULT_TOLERANCE,
+                )
             }
             (a, b) => a == b,
         }
@@ -234,11 +267,13 @@ impl Run {
 fn describe(space: &Space, runs: [Run; 2], witness: Witness) -> Difference {
     let given = contrast(space, [0, 1].map(|side| runs[side].firing().cloned()), &witness);
     let rules = [0, 1].map(|side| match &runs[side].outcome {
-        Ok(Outcome::Fired(Firing { rule, .. })) | Err(Fault::Stray { rule, .. } | Fault::BadDelay { rule, .. }) => Some(*rule),
+        Ok(Outcome::Fired(Firing { rule, .. }))
+        | Err(Fault::Stray { rule, .. } | Fault::BadDelay { rule, .. }) => Some(*rule),
         Ok(Outcome::NoRule { .. }) => None,
     });
     let outcomes = [0, 1].map(|side| {
-        let rule = rules[side].map(|rule| format!("rule {}", space.rules.rule(rule).number)).unwrap_or_default();
+        let rule =
+            rules[side].map(|rule| format!("rule {}", space.rules.rule(rule).number)).unwrap_or_default();
         let text = match &runs[side].outcome {
             Ok(Outcome::Fired(_)) => format!("{rule} gives {}", given[side]),
             Ok(Outcome::NoRule { excused: true }) => "no rule is true, and the cell keeps its value".into(),
@@ -246,7 +281,8 @@ fn describe(space: &Space, runs: [Run; 2], witness: Witness) -> Difference {
             Err(Fault::BadDelay { delay, .. }) => format!("{rule} stops the run with a delay of {delay}"),
             Err(Fault::Stray { offset, .. }) => format!("{rule} stops the run by reading {offset}"),
         };
-        let sends = runs[side].sends.iter().map(|(port, value)| format!("{value} on {}", space.cell_outputs[*port]));
+        let sends =
+            runs[side].sends.iter().map(|(port, value)| format!("{value} on {}", space.cell_outputs[*port]));
         match &sends.collect::<Vec<_>>()[..] {
             _ if runs[0].sends_the_same(&runs[1]) => text,
             [] => format!("{text}; nothing is sent"),

@@ -15,7 +15,9 @@ pub fn differences(sides: [Side; 2], spaces: &[[usize; 2]]) -> Vec<String> {
     let mut found = Vec::new();
     let unpaired = |side: usize| {
         let all = models[side].spaces.iter().enumerate();
-        all.filter(|(index, _)| spaces.iter().all(|pair| pair[side] != *index)).map(|(_, space)| format!("[{}]", space.name)).collect()
+        all.filter(|(index, _)| spaces.iter().all(|pair| pair[side] != *index))
+            .map(|(_, space)| format!("[{}]", space.name))
+            .collect()
     };
     found.extend(of_sets("the spaces", [0, 1].map(unpaired)));
     for pair in spaces {
@@ -36,7 +38,9 @@ pub fn differences(sides: [Side; 2], spaces: &[[usize; 2]]) -> Vec<String> {
 fn of_spaces(spaces: [&Space; 2]) -> Vec<String> {
     let name = &spaces[0].name;
     let settings: [(&str, fn(&Space) -> String); 8] = [
-        ("`dim`", |space| space.lattice.size.iter().map(|size| *size as i32).collect::<Coordinates>().to_string()),
+        ("`dim`", |space| {
+            space.lattice.size.iter().map(|size| *size as i32).collect::<Coordinates>().to_string()
+        }),
         ("`lattice`", |space| {
             match space.lattice.tiling {
                 Tiling::Square => "square",
@@ -45,13 +49,22 @@ fn of_spaces(spaces: [&Space; 2]) -> Vec<String> {
             }
             .into()
         }),
-        ("the border", |space| if space.lattice.wrapped { "wrapped".into() } else { space.border_value.to_string() }),
+        (
+            "the border",
+            |space| if space.lattice.wrapped { "wrapped".into() } else { space.border_value.to_string() },
+        ),
         ("the kind of delay", |space| space.delay_kind.name().into()),
         ("`semantics`", |space| if space.semantics == Semantics::Formal { "formal" } else { "cdpp" }.into()),
         ("`quantum`", |space| space.quantum.map_or("none".into(), |quantum| quantum.to_string())),
         ("`confluentTransition`", |space| if space.confluent.is_some() { "given" } else { "none" }.into()),
         // Only messages with no port rules take it.
-        ("`defaultDelayTime`", |space| if space.cell_inputs.is_empty() { String::new() } else { space.default_delay.millis().to_string() }),
+        ("`defaultDelayTime`", |space| {
+            if space.cell_inputs.is_empty() {
+                String::new()
+            } else {
+                space.default_delay.millis().to_string()
+            }
+        }),
     ];
     let mut found = Vec::new();
     for (what, read) in settings {
@@ -63,20 +76,28 @@ fn of_spaces(spaces: [&Space; 2]) -> Vec<String> {
     let sets: [(&str, fn(&Space) -> BTreeSet<String>); 4] = [
         ("neighbours", |space| space.neighbours.iter().map(Coordinates::to_string).collect()),
         ("ports", |space| space.ports[1..].iter().map(|port| format!("~{}", port.to_lowercase())).collect()),
-        ("variables", |space| space.variables.iter().map(|variable| format!("${}", variable.to_lowercase())).collect()),
+        ("variables", |space| {
+            space.variables.iter().map(|variable| format!("${}", variable.to_lowercase())).collect()
+        }),
         ("inputs with rules", |space| {
-            let input = |&(cell, port): &(usize, usize)| format!("{}@{}", space.cell_inputs[port].to_lowercase(), space.lattice.coordinates(cell));
+            let input = |&(cell, port): &(usize, usize)| {
+                format!("{}@{}", space.cell_inputs[port].to_lowercase(), space.lattice.coordinates(cell))
+            };
             space.port_rules.keys().map(input).collect()
         }),
     ];
-    found.extend(sets.into_iter().filter_map(|(what, read)| of_sets(&format!("the {what} of [{name}]"), spaces.map(read))));
+    found.extend(
+        sets.into_iter()
+            .filter_map(|(what, read)| of_sets(&format!("the {what} of [{name}]"), spaces.map(read))),
+    );
     found
 }
 
 /// "the links differ: only the first has …"
 fn of_sets(what: &str, sets: [BTreeSet<String>; 2]) -> Option<String> {
     let only = |side: usize| {
-        let mut own: Vec<String> = sets[side].difference(&sets[1 - side]).map(|item| format!("`{item}`")).collect();
+        let mut own: Vec<String> =
+            sets[side].difference(&sets[1 - side]).map(|item| format!("`{item}`")).collect();
         if own.len() > MOST_NAMED {
             let more = format!("{} more", own.len() + 1 - MOST_NAMED);
             own.splice(MOST_NAMED - 1.., [more]);
@@ -105,7 +126,12 @@ fn atomic_clauses(Side { model, tree }: Side) -> BTreeSet<String> {
 fn links(model: &Model) -> BTreeSet<String> {
     let mut counts = BTreeMap::<String, usize>::new();
     for link in model.network.links.values().flatten() {
-        *counts.entry(format!("{} {}", model.pin_name(link.from), model.pin_name(link.to)).to_lowercase()).or_default() += 1;
+        *counts
+            .entry(format!("{} {}", model.pin_name(link.from), model.pin_name(link.to)).to_lowercase())
+            .or_default() += 1;
     }
-    counts.into_iter().map(|(link, count)| if count == 1 { link } else { format!("{link}, {count} times") }).collect()
+    counts
+        .into_iter()
+        .map(|(link, count)| if count == 1 { link } else { format!("{link}, {count} times") })
+        .collect()
 }

@@ -8,19 +8,25 @@ use std::rc::Rc;
 use super::Side;
 use super::joint::Joint;
 use crate::analysis::budget::Budget;
-use crate::analysis::domains::{Domain, Domains, Holder, Initial};
+use crate::analysis::domains::{Domain, Domains, Holder, Initial, named_values};
 use crate::analysis::partition::Scenario;
 use crate::analysis::sections::{find_domains, symbolic_cells};
 use crate::analysis::symbolic::SymbolicCell;
 use crate::model::Space;
-use crate::rules::{Comparison, Cond, CondKind, Expr, ExprKind, Node};
 use crate::syntax::same_name;
 
-pub fn shared_domains(sides: [Side; 2], joint: &Joint, width: usize, budget: &Rc<Budget>) -> (Domains, Vec<Scenario>) {
+pub fn shared_domains(
+    sides: [Side; 2],
+    joint: &Joint,
+    width: usize,
+    budget: &Rc<Budget>,
+) -> (Domains, Vec<Scenario>) {
     let mut initial = Initial::new(&joint.model, sides[0].tree, width, budget);
     let second = Initial::new(sides[1].model, sides[1].tree, width, budget).domains;
     let mut cells = symbolic_cells(&joint.model, &initial, budget);
-    let counterpart = |cell: &SymbolicCell| joint.spaces.iter().find(|pair| pair[0] == cell.scenario.space).map(|pair| pair[1]);
+    let counterpart = |cell: &SymbolicCell| {
+        joint.spaces.iter().find(|pair| pair[0] == cell.scenario.space).map(|pair| pair[1])
+    };
     for cell in &cells {
         let Some(theirs) = counterpart(cell) else { continue };
         let other = &sides[1].model.spaces[theirs];
@@ -39,7 +45,10 @@ pub fn shared_domains(sides: [Side; 2], joint: &Joint, width: usize, budget: &Rc
     // On a space that is empty and stays so, nearly all rules would agree.
     let is_blank = |cell: &&SymbolicCell| {
         let holders = (0..cell.space.ports.len()).map(Holder::Port);
-        cell.space.states.is_empty() && holders.into_iter().all(|port| domains.anywhere(cell.scenario.space, port).members(1).is_some())
+        cell.space.states.is_empty()
+            && holders
+                .into_iter()
+                .all(|port| domains.anywhere(cell.scenario.space, port).members(1).is_some())
     };
     let blank: Vec<&SymbolicCell> = cells.iter().filter(is_blank).collect();
     if !blank.is_empty() {
@@ -57,43 +66,16 @@ pub fn shared_domains(sides: [Side; 2], joint: &Joint, width: usize, budget: &Rc
 /// Each port and variable of `other`, as the joint space numbers it and as `other` does.
 fn shared_holders(joint: &Space, other: &Space) -> Vec<(Holder, Holder)> {
     let mut holders = Vec::new();
-    let kinds = [(Holder::Port as fn(_) -> _, &joint.ports, &other.ports), (Holder::Variable, &joint.variables, &other.variables)];
+    let kinds = [
+        (Holder::Port as fn(_) -> _, &joint.ports, &other.ports),
+        (Holder::Variable, &joint.variables, &other.variables),
+    ];
     for (holder, ours, theirs) in kinds {
         for (place, name) in theirs.iter().enumerate() {
-            holders.extend(ours.iter().position(|own| same_name(own, name)).map(|own| (holder(own), holder(place))));
+            holders.extend(
+                ours.iter().position(|own| same_name(own, name)).map(|own| (holder(own), holder(place))),
+            );
         }
     }
     holders
-}
-
-/// The constants that rules give to a port or a variable, test it for, or count in it.
-fn named_values(space: &Space) -> Vec<(Holder, f64)> {
-    let mut named = Vec::new();
-    let mut add = |holder: Option<Holder>, expr: &Expr| {
-        if let (Some(holder), ExprKind::Constant(number)) = (holder, &expr.kind)
-            && !number.is_nan()
-        {
-            named.push((holder, *number));
-        }
-    };
-    let holder = |expr: &Expr| match expr.kind {
-        ExprKind::Neighbour { port, .. } => Some(Holder::Port(port)),
-        ExprKind::Variable(variable) => Some(Holder::Variable(variable)),
-        _ => None,
-    };
-    for rule in &space.rules.rules {
-        rule.results.iter().for_each(|(port, expr)| add(port.map(Holder::Port), expr));
-        rule.assignments.iter().for_each(|(variable, expr)| add(Some(Holder::Variable(*variable)), expr));
-        rule.walk(&mut |node| match node {
-            Node::Expr(Expr { kind: ExprKind::Count { value, port }, .. }) => add(Some(Holder::Port(*port)), value),
-            Node::Cond(Cond { kind: CondKind::Compare(Comparison::Equal | Comparison::NotEqual, sides), .. }) => {
-                add(holder(&sides[0]), &sides[1]);
-                add(holder(&sides[1]), &sides[0]);
-            }
-            _ => {}
-        });
-    }
-    named.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
-    named.dedup();
-    named
 }

@@ -93,9 +93,9 @@ impl Domain {
     pub fn covers(&self, other: &Self) -> bool {
         match (&self.listed, &other.listed) {
             (_, Some(values)) => values.iter().all(|value| self.contains(value)),
-            (Some(listed), None) => {
-                other.members(listed.len()).is_some_and(|values| values.iter().all(|value| listed.contains(value)))
-            }
+            (Some(listed), None) => other
+                .members(listed.len())
+                .is_some_and(|values| values.iter().all(|value| listed.contains(value))),
             (None, None) => other.parts.iter().zip(&self.parts).all(|(theirs, ours)| theirs.is_subset(ours)),
         }
     }

@@ -193,7 +193,13 @@ impl Initial {
             let Some((space, input)) = cell_input(network, to) else { continue };
             let receiving = &model.spaces[space];
             if !receiving.states.is_empty() && !receiving.port_rules.contains_key(&(input.cell, input.port)) {
-                self.arrivals.push(Arrival { source, to, space, known: known.clone(), senders: senders.clone() });
+                self.arrivals.push(Arrival {
+                    source,
+                    to,
+                    space,
+                    known: known.clone(),
+                    senders: senders.clone(),
+                });
             }
             let receiver = Slot::new(space, Holder::Input(input.port), 0);
             self.domains.add(receiver, &known);

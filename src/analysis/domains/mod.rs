@@ -13,6 +13,7 @@
 mod closure;
 mod domain;
 mod initial;
+mod named;
 mod refinement;
 mod widening;
 
@@ -21,12 +22,15 @@ use std::collections::{BTreeMap, BTreeSet};
 pub use closure::leaking_spaces;
 pub use domain::{Domain, MOST_RANGES, value_of};
 pub use initial::{Arrival, Initial, widest_tuple};
+pub use named::named_values;
 pub use refinement::refine;
 pub use widening::over_approximate;
 
+use super::logic::{Range, Set, Undefined};
 use super::partition::Regions;
 use super::symbolic::SymbolicCell;
 use crate::model::{Model, Space};
+use crate::value::DEFAULT_TOLERANCE;
 
 /// Something in a cell that holds a value, by its index in the cell's space.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -137,10 +141,16 @@ impl Domains {
         for (slot, domain) in &mut within.slots {
             let space = &model.spaces[slot.space];
             if slot.holder == Holder::Port(0) && !space.states.is_empty() {
-                let held = domain.members(MOST_RANGES).unwrap_or_default();
-                let values = space.states.iter().map(|state| state.value.clone());
-                let values: Vec<_> = values.chain(held.into_iter().filter(|value| space.is_state(value))).collect();
-                *domain = Domain::of(&values, self.width);
+                let mut states = Domain::of_states(space, self.width);
+                if self.width == 1 {
+                    // What rounding has made of a state passes for it.
+                    let around = |number: f64| {
+                        Range::new(number - DEFAULT_TOLERANCE / 2.0, number + DEFAULT_TOLERANCE / 2.0, false)
+                    };
+                    let near = Set::new(states.parts[0].numbers().filter_map(around), Undefined::Never);
+                    states.parts[0] = states.parts[0].union(&domain.parts[0].intersection(&near));
+                }
+                *domain = states;
             }
         }
         within
@@ -192,4 +202,3 @@ fn cells_of_space(cells: &[SymbolicCell], space: usize) -> std::ops::Range<usize
     let start = cells.partition_point(|cell| cell.scenario.space < space);
     start..cells.partition_point(|cell| cell.scenario.space <= space)
 }
-

@@ -196,7 +196,8 @@ impl Lowering<'_> {
         let ThreeValued { is_true: holds, is_false } = self.condition(&rule.condition);
         let excuses = if rule.condition_draws { Formula::TRUE } else { !is_false };
         let sends_when_tried = std::mem::take(&mut self.sends);
-        let mut lowered = LoweredRule { id, is_tried, holds, excuses, delay: None, writes: vec![], sends_when_tried };
+        let mut lowered =
+            LoweredRule { id, is_tried, holds, excuses, delay: None, writes: vec![], sends_when_tried };
         if holds == Formula::FALSE {
             return lowered;
         }
@@ -227,7 +228,9 @@ impl Lowering<'_> {
     pub fn read_what_is_set(&mut self, entry: SectionId) {
         for (_, rule) in self.space.rules.chain(entry) {
             let ports = rule.results.iter().filter_map(|(port, _)| port.map(Holder::Port));
-            for holder in rule.assignments.iter().map(|(variable, _)| Holder::Variable(*variable)).chain(ports) {
+            for holder in
+                rule.assignments.iter().map(|(variable, _)| Holder::Variable(*variable)).chain(ports)
+            {
                 self.held(holder);
             }
         }

@@ -35,8 +35,10 @@ impl Lowering<'_> {
                 }
             }
             self.own.extend(after);
-            let same: Vec<Formula> =
-                start.iter().map(|(holder, before)| self.equal_values(before, &self.own[holder].clone())).collect();
+            let same: Vec<Formula> = start
+                .iter()
+                .map(|(holder, before)| self.equal_values(before, &self.own[holder].clone()))
+                .collect();
             let go_on = self.terms.all([all.last().map_or(Formula::TRUE, |earlier| earlier.go_on), goes_on]);
             all.push(Rounds { go_on, come_back: self.terms.all(same) });
         }

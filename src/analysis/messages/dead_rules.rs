@@ -1,6 +1,6 @@
 //! Rules that never fire.
 
-use crate::analysis::domains::Holder;
+use crate::analysis::domains::{Holder, named_values};
 use crate::analysis::properties::{Deadness, SectionChecker, Unreachable};
 use crate::analysis::words::{excerpt, list, rule_numbers};
 use crate::analysis::{Finding, Weight, code, fixes};
@@ -69,7 +69,7 @@ pub fn advise(checker: &mut SectionChecker, place: usize, rivals: &[&Rule], find
                 _ => format!("it would fire if a cell held {}, but none starts so or comes to", list(&named)),
             });
             // The rule is most likely right, and waits for cells to be painted.
-            if let Some(fix) = states_with(checker, missing) {
+            if let Some(fix) = states_with(checker, &missing) {
                 return diagnostic.fixes.push(fix);
             }
             effects.push("matters after another start");
@@ -93,26 +93,25 @@ pub fn advise(checker: &mut SectionChecker, place: usize, rivals: &[&Rule], find
     }
     let sources = &checker.model.sources;
     // One `rule` key may be followed by several rules, and a section must have one.
-    let lends_its_key = later.take(1).any(|next| !next.span.is_pasted() && !fixes::has_key(sources.text(next.span)));
-    if let Some(fix) = fixes::remove_rule(sources, rule.span).filter(|_| !lends_its_key && checker.section.rules.len() > 1) {
+    let lends_its_key =
+        later.take(1).any(|next| !next.span.is_pasted() && !fixes::has_key(sources.text(next.span)));
+    if let Some(fix) =
+        fixes::remove_rule(sources, rule.span).filter(|_| !lends_its_key && checker.section.rules.len() > 1)
+    {
         diagnostic.fixes.push(if effects.is_empty() { fix } else { fix.which(list(&effects)) });
     }
 }
 
-/// A `states` clause of the values that cells come to hold, the `missing` ones, and those that the rules give.
-fn states_with(checker: &SectionChecker, missing: Vec<Value>) -> Option<Fix> {
+/// A `states` clause of the values that cells come to hold and that the rules name, if the `missing` ones are named.
+fn states_with(checker: &SectionChecker, missing: &[Value]) -> Option<Fix> {
     let space = checker.space;
     let index = checker.model.spaces.iter().position(|own| std::ptr::eq(own, space))?;
-    if missing.is_empty() || !space.states.is_empty() {
+    let named = named_values(space).into_iter().filter(|(holder, _)| *holder == Holder::Port(0));
+    let mut states: Vec<Value> = named.map(|(_, number)| number.into()).collect();
+    if missing.is_empty() || !space.states.is_empty() || !missing.iter().all(|value| states.contains(value)) {
         return None;
     }
-    let mut states = checker.domains.anywhere(index, Holder::Port(0)).members(MOST_STATES)?;
-    states.extend(missing);
-    for (port, result) in space.rules.rules.iter().flat_map(|rule| &rule.results) {
-        if let (Some(0), ExprKind::Constant(number)) = (port, &result.kind) {
-            states.push((*number).into());
-        }
-    }
+    states.extend(checker.domains.anywhere(index, Holder::Port(0)).members(MOST_STATES)?);
     states.sort_by(|a, b| a.number().total_cmp(&b.number()));
     states.dedup();
     let is_plain = states.len() <= MOST_STATES && !states.iter().any(Value::is_tuple);
@@ -133,4 +132,3 @@ fn shadowing_rules(space: &Space, shadowed: &Rule, by: &[RuleId], has_more: bool
     let numbers = rule_numbers(by.iter().map(|id| space.rules.rule(*id).number), has_more);
     if is_one { numbers } else { format!("one of {numbers}") }
 }
-

@@ -12,6 +12,8 @@ use crate::rules::{Expr, ExprKind, Outcome, Rule};
 use crate::source::{Diagnostic, Severity};
 use crate::value::Value;
 
+pub const MAY_BE_UNMET: &str = "a run may never reach";
+
 pub fn incomplete(checker: &SectionChecker, witness: &Witness) -> Finding {
     let SectionChecker { model, section, space, domains, .. } = *checker;
     let witness_space = &model.spaces[witness.space];
@@ -74,14 +76,17 @@ pub fn message_outside_states(model: &Model, arrival: &Arrival, domains: &Domain
         _ if carried.is_anything() => return None,
         Some(members) => members.into_iter().find(|value| !space.is_state(value))?,
         None => {
-            let others = carried.parts[0].minus(&Set::of(space.states.iter().map(|state| state.value.number())));
+            let others =
+                carried.parts[0].minus(&Set::of(space.states.iter().map(|state| state.value.number())));
             Some(others.simplest().into()).filter(|value| !others.is_empty() && !space.is_state(value))?
         }
     };
     let link = model.network.links_leaving(arrival.to.component).find(|link| link.to == arrival.to)?;
     let cell = model.cell_name(CellId { space: arrival.space, index: arrival.to.cell? });
-    let message =
-        format!("{} can send {value} to cell {cell}, and that is not one of the `states`", model.pin_name(arrival.source));
+    let message = format!(
+        "{} can send {value} to cell {cell}, and that is not one of the `states`",
+        model.pin_name(arrival.source)
+    );
     let hint = "a message becomes the cell's value; `portInTransition` names rules that make a state of it";
     Some(Diagnostic::warning(code::OUTSIDE_STATES, link.span, message).hint(hint).into())
 }
@@ -94,7 +99,8 @@ pub fn bad_delay(checker: &SectionChecker, place: usize, BadDelay { delay, witne
     let span = rule.delay.as_ref().map(|delay| delay.span);
     let mut diagnostic = Diagnostic::new(severity, code::BAD_DELAY, span, message);
     diagnostic.hints.extend(doubt);
-    let hint = "a run that meets this case stops; leave it out of the condition, or bound the delay with `max`";
+    let hint =
+        "a run that meets this case stops; leave it out of the condition, or bound the delay with `max`";
     Finding::shown_by(diagnostic.hint(hint), witness)
 }
 
@@ -103,7 +109,8 @@ pub fn endless_instant(checker: &SectionChecker, EndlessLoop { rules, witness }:
     let mut rules: Vec<&Rule> = rules.into_iter().map(|id| book.rule(id)).collect();
     rules.sort_by_key(|rule| (rule.section, rule.number));
     let named = rule_numbers(rules.iter().map(|rule| rule.number), false);
-    let what = if rules.len() == 1 { "has no delay and undoes itself" } else { "have no delay and undo each other" };
+    let what =
+        if rules.len() == 1 { "has no delay and undoes itself" } else { "have no delay and undo each other" };
     let message = format!("{named} {what} for ever {}", witness.when());
     let mut warning = Diagnostic::warning(code::ENDLESS_INSTANT, rules[0].span, message)
         .hint("time then stands still until the run stops with an error; give a rule of the loop a delay");
@@ -117,9 +124,14 @@ fn doubt(model: &Model, domains: &Domains, witness: &Witness) -> Option<String> 
     let space = &model.spaces[witness.space];
     let holder = |fact: &Fact| {
         let mut variables = (0..space.variables.len()).map(Holder::Variable);
-        port_of_real_cell(fact).map(Holder::Port).or_else(|| variables.find(|holder| holder.name(space) == fact.name))
+        port_of_real_cell(fact)
+            .map(Holder::Port)
+            .or_else(|| variables.find(|holder| holder.name(space) == fact.name))
     };
     let is_a_range = |holder| domains.anywhere(witness.space, holder).members(MOST_RANGES).is_none();
-    let Fact { name, value, .. } = witness.facts.iter().find(|fact| fact.matters && holder(fact).is_some_and(is_a_range))?;
-    Some(format!("{name} has too many values to list, so it was checked over a range, and a run may never reach {value}"))
+    let Fact { name, value, .. } =
+        witness.facts.iter().find(|fact| fact.matters && holder(fact).is_some_and(is_a_range))?;
+    Some(format!(
+        "{name} has too many values to list, so it was checked over a range, and {MAY_BE_UNMET} {value}"
+    ))
 }

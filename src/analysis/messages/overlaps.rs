@@ -138,4 +138,3 @@ pub fn contrast(space: &Space, firings: [Option<Firing>; 2], witness: &Witness) 
     }
     texts
 }
-

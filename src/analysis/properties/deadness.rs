@@ -35,17 +35,20 @@ impl SectionChecker<'_, '_> {
         node.walk(&mut |node| {
             let Node::Expr(Expr { kind: ExprKind::Constant(_), span }) = node else { return };
             let name = self.model.sources.text(*span).trim_matches(['(', ')', ' ']);
-            found |= self.model.parameters.iter().filter(|parameter| parameter.is_tunable()).any(|parameter| {
-                let is_pasted_here = parameter.span.file == span.file && span.range().contains(&parameter.span.range().start);
-                is_pasted_here || same_name(&parameter.name, name)
-            });
+            found |=
+                self.model.parameters.iter().filter(|parameter| parameter.is_tunable()).any(|parameter| {
+                    let is_pasted_here = parameter.span.file == span.file
+                        && span.range().contains(&parameter.span.range().start);
+                    is_pasted_here || same_name(&parameter.name, name)
+                });
         });
         found
     }
 
     /// If the rule can fire in a cell that may hold anything: the values in that case which no cell now comes to hold.
     fn values_that_wake(&mut self, place: usize) -> SearchResult<Vec<Value>> {
-        let (mut twins, free) = self.free.take().unwrap_or_else(|| (vec![], self.domains.whatever_the_start(self.model)));
+        let (mut twins, free) =
+            self.free.take().unwrap_or_else(|| (vec![], self.domains.whatever_the_start(self.model)));
         let found = self.in_any_use(|this, at| {
             if at == twins.len() {
                 let cell = this.cell(at);
@@ -55,7 +58,8 @@ impl SectionChecker<'_, '_> {
             let twin = &mut twins[at];
             let rule = &twin.rules[this.uses[at].first_rule + place];
             let goal = [rule.is_tried, rule.holds];
-            let found = twin.ask(&goal).map(|found| found.map(|found| twin.simplest(&goal, found, this.budget)));
+            let found =
+                twin.ask(&goal).map(|found| found.map(|found| twin.simplest(&goal, found, this.budget)));
             twin.solver.forget_clauses();
             let Some(mut valuation) = found? else { return Ok(None) };
             let Some(situation) = twin.situation(&mut valuation, &free) else { return Ok(Some(vec![])) };

@@ -22,7 +22,8 @@ impl SectionChecker<'_, '_> {
             let rule = this.lowered(at, place).clone();
             let Some(delay) = rule.delay else { return Ok(None) };
             let is_bad = this.cell_mut(at).solver.terms().is(delay, f64::NAN);
-            let confirm: Confirm = &|cell, _, situation| Ok(refused_delay(cell, rule.id, situation).is_some());
+            let confirm: Confirm =
+                &|cell, _, situation| Ok(refused_delay(cell, rule.id, situation).is_some());
             let Some(example) = this.example(at, vec![rule.is_tried, rule.holds, is_bad], confirm)? else {
                 return Ok(None);
             };

@@ -29,7 +29,8 @@ impl SectionChecker<'_, '_> {
                 return Ok(None);
             }
             let rules = cell.rules.clone();
-            let immediate: Vec<Formula> = rules.iter().map(|rule| cell.lowering().is_immediate(rule)).collect();
+            let immediate: Vec<Formula> =
+                rules.iter().map(|rule| cell.lowering().is_immediate(rule)).collect();
             let any = cell.solver.terms().any(immediate);
             if any == Formula::FALSE || cell.ask(&[any])?.is_none() {
                 return Ok(None);
@@ -62,7 +63,9 @@ fn rules_of_loop(cell: &SymbolicCell, start: &Situation) -> Option<Vec<RuleId>> 
     for round in 0..ROUNDS_FOLLOWED {
         situation.key = start.key.with(round as u64);
         let Ok(Outcome::Fired(firing)) = evaluate(cell, &situation) else { return None };
-        let is_new = |(port, value): &(usize, Value)| !value.equals(&situation.neighbours[*port][own], DEFAULT_TOLERANCE);
+        let is_new = |(port, value): &(usize, Value)| {
+            !value.equals(&situation.neighbours[*port][own], DEFAULT_TOLERANCE)
+        };
         if firing.delay != Some(Time::ZERO) || !firing.results.iter().any(is_new) {
             return None;
         }
@@ -70,7 +73,8 @@ fn rules_of_loop(cell: &SymbolicCell, start: &Situation) -> Option<Vec<RuleId>> 
         passed.push((ports.chain(&situation.variables).cloned().collect(), firing.rule));
         for (port, value) in &firing.results {
             let seen = situation.neighbours[*port].iter_mut().zip(&cell.aliases);
-            seen.filter(|(_, alias)| **alias == cell.aliases[own]).for_each(|(held, _)| *held = value.clone());
+            seen.filter(|(_, alias)| **alias == cell.aliases[own])
+                .for_each(|(held, _)| *held = value.clone());
         }
         if !firing.variables.is_empty() {
             situation.variables = firing.variables;

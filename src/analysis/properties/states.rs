@@ -23,7 +23,10 @@ impl SectionChecker<'_, '_> {
             let cell = this.cell_mut(at);
             let Some(write) = rule.write_to(Holder::Port(0)) else { return Ok(None) };
             let is_closed = domains.closed.contains(&cell.scenario.space);
-            if cell.space.states.is_empty() || is_closed || depends_on_an_unknown_message(cell, write, domains) {
+            if cell.space.states.is_empty()
+                || is_closed
+                || depends_on_an_unknown_message(cell, write, domains)
+            {
                 return Ok(None);
             }
             let is_outside = !cell.lowering().is_state(&write.parts);
@@ -34,7 +37,9 @@ impl SectionChecker<'_, '_> {
             let sees_states = cell.confined_to(&domains.within_states(model));
             let confirm: Confirm =
                 &|cell, _, situation| Ok(undeclared_value(cell, rule.id, situation)?.is_some());
-            let Some(example) = this.example(at, vec![rule.is_tried, rule.holds, is_outside, sees_states], confirm)? else {
+            let Some(example) =
+                this.example(at, vec![rule.is_tried, rule.holds, is_outside, sees_states], confirm)?
+            else {
                 return Ok(None);
             };
             let example = this.simplest(example, confirm);
@@ -50,7 +55,8 @@ impl SectionChecker<'_, '_> {
 fn depends_on_an_unknown_message(cell: &SymbolicCell, write: &Write, domains: &Domains) -> bool {
     let read = cell.terms().support(&[], &write.parts);
     let is_unknown = |source: &Source| {
-        matches!(source, Source::Input(_) | Source::Message { .. }) && cell.domain_anywhere(domains, source).is_anything()
+        matches!(source, Source::Input(_) | Source::Message { .. })
+            && cell.domain_anywhere(domains, source).is_anything()
     };
     cell.unknowns.held.iter().any(|(source, leaves)| read.contains(&leaves[0]) && is_unknown(source))
 }
@@ -65,6 +71,7 @@ fn undeclared_value(
     if firing.rule != rule {
         return Ok(None);
     }
-    let undeclared = firing.results.into_iter().find(|(port, value)| *port == 0 && !cell.space.is_state(value));
+    let undeclared =
+        firing.results.into_iter().find(|(port, value)| *port == 0 && !cell.space.is_state(value));
     Ok(undeclared.map(|(_, value)| value))
 }

@@ -14,96 +14,9 @@ use crate::model::{CellId, Model, Space};
 use crate::random::Key;
 use crate::rules::Situation;
 use crate::testing::random_model::{Dice, RandomModel};
+use crate::testing::random_rules::{FINITE, WILD, WIRED};
 use crate::testing::{seeded, simulation};
 use crate::value::{Time, Value};
-
-/// In a pattern, `E` stands for an expression and `C` for a condition.
-struct Grammar {
-    leaves: &'static [&'static str],
-    expressions: &'static [&'static str],
-}
-
-#[rustfmt::skip]
-const FINITE: Grammar = Grammar {
-    leaves: &["(0,0)", "(0,1)", "(1,0)", "(0,0)", "(0,1)", "(0,-1)", "0", "1", "2", "1", "?", "trueCount", "stateCount(2)", "undefCount", "cellPos(1)"],
-    expressions: &[
-        "(E + E)", "(E - E)", "(E * E)", "(E / E)", "remainder(E, 2)", "trunc(E / 2)", "min(E, E)", "abs(E)", "if(C, E, E)",
-        "ifu(C, E, E, E)", "statecount(E)", "(-E)", "sqrt(E)", "power(E, E)",
-    ],
-};
-
-#[rustfmt::skip]
-const WILD: Grammar = Grammar {
-    leaves: &[
-        "(0,0)", "(0,1)", "(1,0)", "(0,0)", "(0,-1)", "(0,0)~p", "$v", "$v", "0", "1", "0.5", "0.500000005", "0.1", "10", "1e-8", "?",
-        "inf", "time", "random", "trueCount", "cellPos(0)", "randInt(3)",
-    ],
-    expressions: &[
-        "(E + E)", "(E - E)", "(E * E)", "(E / E)", "((E + E) / 2)", "remainder(E, 10)", "trunc(E)", "fractional(E)", "max(E, E)",
-        "if(C, E, E)", "statecount(E)", "(-E)", "sqrt(E)", "exp(E)", "ln(E)", "sin(E)", "uniform(E, E)", "normal(E, E)",
-        "binomial(E, E)", "poisson(E)", "gamma(E, E)", "round(E)", "[E, E]", "((0,0)!1)", "([E, E]!(E))", "cellPos(E)",
-    ],
-};
-
-#[rustfmt::skip]
-const WIRED: Grammar = Grammar {
-    leaves: &["(0,0)", "(0,1)", "0", "1", "2", "portValue(thisPort)", "portValue(a)", "portValue(b)", "bagSize(a)", "bagSize(thisPort)"],
-    expressions: &["(E + E)", "if(C, E, E)", "bagValue(a, E)", "bagValue(thisPort, E)", "bagValue(b, 0)"],
-};
-
-#[rustfmt::skip]
-const CONDITIONS: [&str; 20] = [
-    "E = E", "E = E", "E = E", "E != E", "E < E", "E > E", "E <= E", "E >= E", "even(E)", "odd(E)", "isInt(E)", "isUndefined(E)",
-    "(C and C)", "(C and C)", "(C and C)", "(C or C)", "not (C)", "(C xor C)", "(C imp C)", "(C eqv C)",
-];
-
-impl Grammar {
-    fn write(&self, pattern: &str, depth: usize, dice: &mut Dice) -> String {
-        let part = |letter: char| match letter {
-            'E' if depth == 0 || dice.below(3) > 0 => dice.pick(self.leaves).to_string(),
-            'E' => self.write(dice.pick::<&str>(self.expressions), depth - 1, dice),
-            'C' => self.write(
-                dice.pick::<&str>(&CONDITIONS[..if depth == 0 { 12 } else { 20 }]),
-                depth.saturating_sub(1),
-                dice,
-            ),
-            _ => letter.into(),
-        };
-        pattern.chars().map(part).collect()
-    }
-
-    fn model(&self, clauses: &str, results: &[&str], dice: &mut Dice) -> String {
-        let section = |name: &str, most: usize, dice: &mut Dice| {
-            let count = 1 + dice.below(most);
-            let rule = |_| {
-                format!(
-                    "rule : {} {} {{ {} }}\n",
-                    self.write(dice.pick::<&str>(results), 2, dice),
-                    *dice.pick(&[1, 1, 1, 2]),
-                    self.write("C", 3, dice)
-                )
-            };
-            let rules: String = (0..count).map(rule).collect();
-            format!("[{name}]\n{rules}{}", *dice.pick(&["", "", "rule : 0 1 { t }\n"]))
-        };
-        let shape = *dice.pick(&[
-            "dim : (2,3)",
-            "dim : (2,2)",
-            "dim : (2,4)\nlattice : hexagonal",
-            "dim : (2,4)\nlattice : triangular",
-        ]);
-        let border =
-            *dice.pick(&["border : wrapped", "border : wrapped", "border : nowrapped", "borderValue : 1"]);
-        let (rest, other) =
-            *dice.pick(&[("", ""), ("", ""), ("else : other\n", ""), ("", "zone : other { (0,1)..(1,1) }")]);
-        let other_rules = if rest == other { String::new() } else { section("other", 2, dice) };
-        format!(
-            "[c]\n{shape}\n{border}\n{clauses}\n{other}\nneighbors : (0,0) (0,1) (0,-1) (1,0)\ninitialRowValue : 0 01\n\
-             localTransition : rules\n{}{rest}{other_rules}",
-            section("rules", 4, dice)
-        )
-    }
-}
 
 fn domain<'r>(model: &Model, report: &'r Report, cell: usize, holder: Holder) -> &'r Domain {
     report.domains.of_cell(model, 0, cell, holder).unwrap()
@@ -217,6 +130,28 @@ let events = events.replace("[1,2]", "?");
     }
 
     #[test]
+    fn nor_does_one_that_leaves_its_states(seed: u64) {
+        let dice = &mut Dice::new(seed);
+        // These rules are complete for the states, so any gap lies outside them.
+        let rule = |state| FINITE.write(&format!("rule : {{ E }} 1 {{ (0,0) = {state} }}\n"), dice.below(2), dice);
+        let rules: String = (0..3).map(rule).collect();
+        let text = format!(
+            "[top]\ncomponents : c d g@Generator\nin : x\nlink : {} a@c\n[g]\ndistribution : constant\nvalue : 0.002\nincrement : {}\n\
+             [d]\ndim : (1,1)\nneighbors : (0,0)\nout : o\nlink : out@d(0,0) o\nlocalTransition : up\n\
+             [up]\nrule : {{ min((0,0) + 1, {}) }} 1 {{ t }}\n\
+             [c]\ndim : (2,3)\nborder : wrapped\nneighbors : (0,0) (0,1) (0,-1) (1,0)\nstates : 0 1 2\ninitialRowValue : 0 012\n\
+             in : a\nlink : a a@c(0,0)\ndefaultDelayTime : 1\nlocalTransition : rules\n{}\n[rules]\n{rules}\
+             [fed]\nrule : {{ min(portValue(thisPort), {}) }} 1 {{ t }}\n",
+            dice.pick(&["x", "out@g", "o@d"]),
+            dice.pick(&[0.0, 1.0, 0.5]),
+            dice.pick(&[2, 3]),
+            dice.pick(&["", "portInTransition : a@c(0,0) fed"]),
+            dice.pick(&[2, 3]),
+        );
+        prop_assert_eq!(against_a_run(&text, "00:00:00:002 x 2\n00:00:00:003 x 7\n"), None, "{}", text);
+    }
+
+    #[test]
     fn nor_does_one_with_messages_and_collisions(seed: u64) {
         let dice = &mut Dice::new(seed);
         let rules = |name: &str| {
@@ -228,10 +163,11 @@ let events = events.replace("[1,2]", "?");
             "[top]\ncomponents : c g@Generator\nin : x\nlink : {} a@c\nlink : out@g b@c\n\
              [g]\ndistribution : constant\nvalue : 0.002\nincrement : {}\n\
              [c]\ndim : (1,3)\nneighbors : (0,0) (0,1)\nin : a b\nlink : a a@c(0,0) a@c(0,1)\nlink : b b@c(0,0)\n\
-             localTransition : rules\nportInTransition : a@c(0,0) b@c(0,0) fed\n{}\n{rules}",
+             localTransition : rules\nportInTransition : a@c(0,0) b@c(0,0) fed\n{}\n{}\n{rules}",
             dice.pick(&["x", "out@g"]),
             dice.pick(&[0.0, 1.0, -0.5]),
             dice.pick(&["", "confluentTransition : crash"]),
+            dice.pick(&["", "states : 0 1", "states : 0 1 2"]),
         );
         let events = "00:00:00:002 x 2\n00:00:00:002 x ?\n00:00:00:003 x 0.5\n00:00:00:006 x 1\n00:00:00:006 x 0\n";
         prop_assert_eq!(against_a_run(&text, events), None, "{}", text);

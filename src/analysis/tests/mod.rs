@@ -2,7 +2,9 @@
 
 mod brute_force;
 mod domains;
+mod faults;
 mod findings;
+mod fixes;
 mod verdicts;
 
 use std::sync::atomic::AtomicBool;

@@ -12,7 +12,8 @@ use crate::value::Value;
 
 /// One model's report, on one line.
 pub fn line(path: &Path, loaded: &Loaded, report: &Report) -> String {
-    let mut findings: Vec<Json> = report.findings.iter().map(|finding| finding_json(finding, path, loaded)).collect();
+    let mut findings: Vec<Json> =
+        report.findings.iter().map(|finding| finding_json(finding, path, loaded)).collect();
     for line in checkup::lines(&report.findings.iter().collect::<Vec<_>>()) {
         findings[line.shown]["folded"] = false.into();
         findings[line.folded].iter_mut().for_each(|finding| finding["folded"] = true.into());

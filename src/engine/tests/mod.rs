@@ -1,3 +1,4 @@
+mod assertions;
 mod collisions;
 mod coupling;
 mod delays;

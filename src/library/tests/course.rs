@@ -1,6 +1,7 @@
 //! The steps of each lesson have the outcome that it promises.
 
 use super::*;
+use crate::analysis::diff::{Conclusion, compare};
 use crate::engine::Event;
 
 #[test]
@@ -116,4 +117,22 @@ fn half_of_the_fires_cross_the_forest_at_the_percolation_threshold() {
     };
     let (below, above) = (crossings("density = 0.58"), crossings("density = 0.605"));
     assert!(below < 0.5 && above > 0.5, "{below} {above}");
+}
+
+#[test]
+fn the_solution_of_each_exercise_is_marked_right_and_its_start_is_not() {
+    let mending = [
+        ("trueCount > 0 }", "trueCount > 0 and stateCount(3) = 0 }"),
+        ("trueCount > 4 }", "trueCount = 4 }\nrule : { (0,0) } 500 { t }"),
+    ];
+    for (name, solution) in [("first-rule", &[("(0,-1)", "(-1,0)")][..]), ("faulty-rules", &mending)] {
+        let sample = Sample::named(name).unwrap();
+        let answer = sample.answer(&passages(sample.page().body).remove(0).answer.unwrap().unwrap());
+        let mark = |edits| {
+            compare([&answer, &sample.load(&edited_files(sample, edits))], &Default::default())
+                .unwrap()
+                .conclusion()
+        };
+        assert_eq!([mark(&[]), mark(solution)], [Conclusion::Different, Conclusion::Same], "{name}");
+    }
 }

@@ -92,6 +92,7 @@ fn the_table_and_the_folder_agree() {
         sample.texts.iter().map(|(extension, _)| root.join(sample.path).with_extension(extension))
     });
     let listed = listed.chain(PICTURES.iter().map(|(path, _)| root.join(path)));
+    let listed = listed.chain(ANSWERS.iter().map(|(path, _)| root.join(path)));
     assert_eq!(listed.collect::<BTreeSet<_>>(), files_under(root.clone()).into_iter().collect());
 }
 
@@ -99,7 +100,10 @@ fn the_table_and_the_folder_agree() {
 fn every_sample_has_a_page_and_a_name_and_colour_for_each_state() {
     for sample in samples() {
         let page = sample.page();
-        let headings = page.body.lines().filter(|line| line.starts_with("## ") && *line != "## Source");
+        let headings = page
+            .body
+            .lines()
+            .filter(|line| line.starts_with("## ") && !["## Source", "## Exercise"].contains(line));
         let illustrated = page.illustrate(|name| sample.picture(name));
         assert_eq!(illustrated.markdown, page.body, "a picture or a link leads nowhere");
         assert!(!page.summary().contains(['[', '*']), "a card shows the summary as plain text");
@@ -119,8 +123,13 @@ fn every_sample_has_a_page_and_a_name_and_colour_for_each_state() {
 
 /// The codes of the errors and warnings that `celldevs check --strict` fails on.
 fn faults(sample: &Sample, edits: &[(&str, &str)]) -> BTreeSet<&'static str> {
-    let report =
-        crate::checkup::check(&sample.load(&edited_files(sample, edits)), &Default::default(), &Default::default()).unwrap().report;
+    let report = crate::checkup::check(
+        &sample.load(&edited_files(sample, edits)),
+        &Default::default(),
+        &Default::default(),
+    )
+    .unwrap()
+    .report;
     let failing =
         report.findings.iter().filter(|finding| finding.diagnostic.severity < crate::source::Severity::Note);
     failing.map(|finding| finding.diagnostic.code).collect()

@@ -33,7 +33,11 @@ impl<'a> Loader<'a> {
             let words: Vec<Word> = clause.value().values().collect();
             let (condition, due) = match words[..] {
                 [first, .., at, when] if same_name(at.text, "at") => {
-                    let due = if same_name(when.text, "end") { Some(Due::AtEnd) } else { self.parse(when).map(Due::At) };
+                    let due = if same_name(when.text, "end") {
+                        Some(Due::AtEnd)
+                    } else {
+                        self.parse(when).map(Due::At)
+                    };
                     (first.through(words[words.len() - 3]), due)
                 }
                 _ => (clause.value(), Some(Due::Always)),

@@ -1,8 +1,8 @@
 //! The one list of the panes.
 
 use crate::studio::panes::{
-    Pane, changes, comparison, coupling, editor, events, experiments, guide, inspector, plots, problems, tester,
-    timeline, viewer,
+    Pane, changes, comparison, coupling, editor, events, experiments, guide, inspector, plots, problems,
+    tester, timeline, viewer,
 };
 use crate::studio::workspace::PaneId;
 

@@ -157,7 +157,11 @@ fn tabs_problems_and_cards_have_right_click_menus() {
         driver.right_click_at(thing.center());
         driver.pick(title);
     };
-    choose(&mut driver, "is true when every neighbour is 1", "Add a closing rule");
+    choose(
+        &mut driver,
+        "is true when every neighbour is 1",
+        "Add a closing rule, which keeps the cell as it is",
+    );
     assert!(driver.text().ends_with("{ t }\n"));
     choose(&mut driver, "a.pal", "Save");
     assert!(!driver.workspace().document.is_dirty());

@@ -29,7 +29,13 @@ impl<K> Default for Comparing<K> {
 
 impl<K: PartialEq> Comparing<K> {
     /// Call it in each frame in which the outcome is wanted. Messages call the other model `name`.
-    pub fn follow<L: FnOnce() -> Loaded + Send + 'static>(&mut self, workspace: &Workspace, key: K, name: &'static str, loader: impl FnOnce() -> L) {
+    pub fn follow<L: FnOnce() -> Loaded + Send + 'static>(
+        &mut self,
+        workspace: &Workspace,
+        key: K,
+        name: &'static str,
+        loader: impl FnOnce() -> L,
+    ) {
         let Some(open) = workspace.document.loaded() else { return };
         if self.asked.as_ref().is_some_and(|(loaded, asked)| Arc::ptr_eq(loaded, open) && *asked == key) {
             return;
@@ -41,7 +47,8 @@ impl<K: PartialEq> Comparing<K> {
             if let Some(error) = other.diagnostics.first().filter(|_| other.model.is_none()) {
                 return Err(format!("{name} does not load: {}", error.message));
             }
-            let comparison = compare([&other, &open], cancelled).ok_or("the rules are compared once the errors are mended")?;
+            let comparison = compare([&other, &open], cancelled)
+                .ok_or("the rules are compared once the errors are mended")?;
             Ok(Compared { comparison, loaded: [Arc::new(other), open] })
         });
     }

@@ -67,7 +67,8 @@ pub fn apply(workspace: &mut Workspace, Command::HideNotes(hides): Command) {
 pub fn poll(workspace: &mut Workspace) {
     let state = &mut workspace.findings;
     let document = &workspace.document;
-    let events = document.runnable().filter(|_| !document.is_out_of_date()).map(|runnable| runnable.events.clone());
+    let events =
+        document.runnable().filter(|_| !document.is_out_of_date()).map(|runnable| runnable.events.clone());
     let options = workspace.run.settings().options(events.unwrap_or_default());
     let is_asked = |loaded| state.asked.as_ref().is_some_and(|(asked, _)| Arc::ptr_eq(asked, loaded));
     if let Some(loaded) = document.loaded().filter(|loaded| !is_asked(loaded) || options != state.options) {
@@ -102,10 +103,11 @@ pub fn poll(workspace: &mut Workspace) {
             .is_some_and(|checked| Arc::ptr_eq(&checked.loaded.sources, sources))
     };
     let of_run = run::diagnostics(workspace).filter(|(sources, _)| is_current(sources));
-    let mut from_run: Vec<Finding> = of_run.into_iter().flat_map(|(_, diagnostics)| diagnostics).map(Finding::from).collect();
+    let mut from_run: Vec<Finding> =
+        of_run.into_iter().flat_map(|(_, diagnostics)| diagnostics).map(Finding::from).collect();
     let failure = workspace.run.snapshot().and_then(|snapshot| snapshot.simulation.failure());
     if let (Some(failure), Some(finding)) = (failure, from_run.first_mut()) {
-        (finding.weight, finding.sighting) = (Weight::StopsTheRun, Some(Sighting { at: failure.at, cell: failure.cell }));
+        finding.confirm(Sighting { at: failure.at, cell: failure.cell }, Weight::StopsTheRun);
     }
     workspace.findings.from_run = from_run;
 }
@@ -130,8 +132,14 @@ impl State {
             self.from_run.iter().filter(move |finding| finding.diagnostic.is_error() == is_error)
         };
         // What the trial run stopped on is said better by the real one.
-        let is_said = move |finding: &&Finding| of_run(true).any(|error| error.diagnostic.message == finding.diagnostic.message);
-        let checked = self.checked.iter().flat_map(|checked| &checked.report.findings).filter(move |finding| !is_said(finding));
+        let is_said = move |finding: &&Finding| {
+            of_run(true).any(|error| error.diagnostic.message == finding.diagnostic.message)
+        };
+        let checked = self
+            .checked
+            .iter()
+            .flat_map(|checked| &checked.report.findings)
+            .filter(move |finding| !is_said(finding));
         let all = of_run(true).chain(checked).chain(of_run(false));
         all.filter(|finding| finding.diagnostic.severity != Severity::Note || !self.saved.hides_notes)
     }
@@ -146,7 +154,10 @@ pub fn findings(workspace: &Workspace) -> Vec<(&Sources, &Diagnostic)> {
 /// The number on the pane's tab: its lines of errors and warnings.
 pub fn count(workspace: &Workspace) -> usize {
     let listed: Vec<&Finding> = workspace.findings.listed().collect();
-    checkup::lines(&listed).iter().filter(|line| listed[line.shown].diagnostic.severity != Severity::Note).count()
+    checkup::lines(&listed)
+        .iter()
+        .filter(|line| listed[line.shown].diagnostic.severity != Severity::Note)
+        .count()
 }
 
 /// Whether a finding says that rules never run, because of the section that they stand in.

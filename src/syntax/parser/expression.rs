@@ -108,7 +108,8 @@ impl Parser<'_> {
             warning = warning.fix("Add brackets that keep the result", edits);
         }
         if only_and_or && let Some(edits) = self.bracket_edits(as_usual) {
-            warning = warning.offer(Fix::new(format!("Make `{tight}` bind tighter"), edits).which("changes the result"));
+            warning = warning
+                .offer(Fix::new(format!("Make `{tight}` bind tighter"), edits).which("changes the result"));
         }
         self.diagnostics.push(warning);
     }

@@ -43,11 +43,14 @@ impl Parser<'_> {
                     self.assignment(self.peek(), "").map(drop)
                 }
                 TokenKind::Connective(_) | TokenKind::Assign => self.expression().map(drop),
-                TokenKind::Operator(_) | TokenKind::Symbol(',' | '&' | '|') if !is_doubled => self.expression().map(drop),
+                TokenKind::Operator(_) | TokenKind::Symbol(',' | '&' | '|') if !is_doubled => {
+                    self.expression().map(drop)
+                }
                 _ => continue,
             };
             // The brackets that are open here are not known, so any may close.
-            let may_follow = matches!(self.peek(), TokenKind::Symbol(')' | ']' | ',' | ';' | '{' | '}') | TokenKind::End);
+            let may_follow =
+                matches!(self.peek(), TokenKind::Symbol(')' | ']' | ',' | ';' | '{' | '}') | TokenKind::End);
             if read.is_err() || (!may_follow && self.expected::<()>("an operator", None).is_err()) {
                 errors += 1;
             }

@@ -7,8 +7,8 @@ use egui::{Frame, Margin, ScrollArea, Ui};
 use crate::analysis::diff::Conclusion;
 use crate::model::load_with;
 use crate::studio::panes::Pane;
-use crate::studio::widgets::situation::difference::{self, Side};
 use crate::studio::widgets;
+use crate::studio::widgets::situation::difference::{self, Side};
 use crate::studio::workspace::comparing::{Compared, Comparing};
 use crate::studio::workspace::{Action, Commands, Menu, PaneId, Workspace, layout, words};
 
@@ -27,7 +27,10 @@ impl Pane for Changes {
 
     fn draw(&mut self, workspace: &Workspace, ui: &mut Ui, _: &mut Commands) {
         if workspace.document.buffers().all(|(_, buffer)| buffer.text() == buffer.original()) {
-            return widgets::empty(ui, "Edit a rule, and this shows in which cases it now gives something else than the saved file.");
+            return widgets::empty(
+                ui,
+                "Edit a rule, and this shows in which cases it now gives something else than the saved file.",
+            );
         }
         let Compared { comparison, loaded } = match &self.with_saved.outcome {
             None => return widgets::empty(ui, "Comparing…"),
@@ -62,7 +65,8 @@ impl Pane for Changes {
         if workspace.layout.shows(ID) {
             let saved = document.buffers().map(|(_, buffer)| buffer.original().clone()).collect();
             self.with_saved.follow(workspace, saved, "the saved file", || {
-                let (files, path, kinds) = (document.saved_files(), document.path().to_owned(), workspace.kinds.clone());
+                let (files, path, kinds) =
+                    (document.saved_files(), document.path().to_owned(), workspace.kinds.clone());
                 move || load_with(&files, &path, &kinds, &[])
             });
         }

@@ -206,7 +206,10 @@ pub fn show(ui: &mut Ui, findings: &[&Diagnostic], help: Option<&Help>) {
                         ui.ctx(),
                         egui::KeyboardShortcut::new(egui::Modifiers::COMMAND, egui::Key::Period),
                     );
-                    ui.colored_label(colours.accent, format!("{}: click here, then press {keys}", fix.label()));
+                    ui.colored_label(
+                        colours.accent,
+                        format!("{}: click here, then press {keys}", fix.label()),
+                    );
                 }
             });
         });

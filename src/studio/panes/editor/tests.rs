@@ -170,7 +170,7 @@ fn the_caret_and_the_pointer_agree_among_wide_characters() {
 fn a_right_click_offers_what_can_be_done_at_that_place() {
     let mut driver = Driver::with_model(&LIFE.replace("border", "bordr"));
     driver.right_click_at(place(&driver, 7, 2));
-    driver.pick("Change to border");
+    driver.pick("Change to border, which may change the run");
     assert_eq!(driver.text(), LIFE);
     driver.right_click_at(place(&driver, 0, 2));
     driver.pick("Toggle comment");

@@ -91,7 +91,10 @@ impl View {
                 .iter()
                 .position(|known| known.name == self.measure)
                 .unwrap_or(0),
-            shape: self.shape.filter(|shape| shapes.contains(shape)).unwrap_or(shapes[0]),
+            shape: self
+                .shape
+                .filter(|shape| shapes.iter().any(|suited| suited.title() == shape.title()))
+                .unwrap_or(shapes[0]),
             colours: colours.series.map(marks::colour),
         }
     }
@@ -166,9 +169,14 @@ impl View {
         }
         let shapes = Shape::all_for(&results.sweep);
         for &shape in shapes.iter().filter(|_| shapes.len() > 1) {
-            if ui.selectable_label(shape == subject.shape, shape.title()).clicked() {
+            if ui.selectable_label(shape.title() == subject.shape.title(), shape.title()).clicked() {
                 self.shape = Some(shape);
             }
+        }
+        if let Shape::OverTime { mut skips_start } = subject.shape
+            && ui.checkbox(&mut skips_start, "Leave out time 0").changed()
+        {
+            self.shape = Some(Shape::OverTime { skips_start });
         }
         let button = icons::button(ui, "Export the experiment", icons::export);
         if button.clicked() {

@@ -49,7 +49,9 @@ impl Exercise {
             ui.set_width(ui.available_width());
             ui.spacing_mut().interact_size.y = 18.0;
             match (&self.answer, &self.marking.outcome) {
-                (Err(cause), _) => verdict(Conclusion::Undecided, &format!("Cannot read the model answer: {cause}."), ui),
+                (Err(cause), _) => {
+                    verdict(Conclusion::Undecided, &format!("Cannot read the model answer: {cause}."), ui)
+                }
                 (_, None) => _ = ui.weak("Comparing with the model answer…"),
                 (_, Some(Err(cause))) => verdict(Conclusion::Undecided, &format!("{cause}."), ui),
                 (_, Some(Ok(compared))) => mark(workspace, compared, ui),
@@ -62,12 +64,18 @@ fn mark(workspace: &Workspace, Compared { comparison, loaded }: &Compared, ui: &
     let conclusion = comparison.conclusion();
     let text = match conclusion {
         Conclusion::Same => "Right. Your rules are proved to give what the model answer gives.",
-        Conclusion::Undecided => "No difference from the model answer was found, but there is no proof either.",
+        Conclusion::Undecided => {
+            "No difference from the model answer was found, but there is no proof either."
+        }
         Conclusion::Different => "Your model is not the model answer yet.",
     };
     verdict(conclusion, text, ui);
     if conclusion != Conclusion::Same {
-        let sides = [Side { name: "the answer", sources: None }, Side { name: "your model", sources: Some(&loaded[1].sources) }];
-        CollapsingHeader::new("Show how they differ").show_unindented(ui, |ui| difference::show(workspace, comparison, sides, ui));
+        let sides = [
+            Side { name: "the answer", sources: None },
+            Side { name: "your model", sources: Some(&loaded[1].sources) },
+        ];
+        CollapsingHeader::new("Show how they differ")
+            .show_unindented(ui, |ui| difference::show(workspace, comparison, sides, ui));
     }
 }

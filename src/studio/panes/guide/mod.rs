@@ -38,7 +38,12 @@ struct LoadedPage {
 }
 
 impl LoadedPage {
-    fn new(ctx: &Context, page: Page, home: &Home, read_file: impl Fn(&str) -> Result<Vec<u8>, ReadError>) -> Self {
+    fn new(
+        ctx: &Context,
+        page: Page,
+        home: &Home,
+        read_file: impl Fn(&str) -> Result<Vec<u8>, ReadError>,
+    ) -> Self {
         let Illustrated { markdown, pictures } = page.illustrate(read_file);
         let mut textures = BTreeMap::new();
         for (name, picture) in pictures {
@@ -49,7 +54,9 @@ impl LoadedPage {
             textures.insert(name.clone(), ctx.load_texture(name, pixels, options));
         }
         let passages = passages(&markdown).into_iter();
-        let passages = passages.map(|passage| (passage.markdown.into(), passage.answer.map(|answer| Exercise::new(home.clone(), answer))));
+        let passages = passages.map(|passage| {
+            (passage.markdown.into(), passage.answer.map(|answer| Exercise::new(home.clone(), answer)))
+        });
         Self { title: page.title.into(), passages: passages.collect(), pictures: Arc::new(textures) }
     }
 
@@ -102,7 +109,8 @@ impl Pane for Guide {
 
     fn is_busy(&self) -> bool {
         let passages = self.own_page.iter().chain(&self.sample_page).flat_map(|page| &page.passages);
-        self.reader.is_busy() || passages.flat_map(|(_, exercise)| exercise).any(|exercise| exercise.marking.is_busy())
+        self.reader.is_busy()
+            || passages.flat_map(|(_, exercise)| exercise).any(|exercise| exercise.marking.is_busy())
     }
 }
 
@@ -120,8 +128,11 @@ fn poll(guide: &mut Guide, workspace: &Workspace, out: &mut Commands) {
     if guide.sample_name != workspace.gallery.saved.sample {
         guide.sample_name = workspace.gallery.saved.sample.clone();
         let sample = guide.sample_name.as_deref().and_then(Sample::named);
-        guide.sample_page =
-            sample.map(|sample| LoadedPage::new(&workspace.ctx, sample.page(), &Home::Gallery(sample), |name| sample.picture(name)));
+        guide.sample_page = sample.map(|sample| {
+            LoadedPage::new(&workspace.ctx, sample.page(), &Home::Gallery(sample), |name| {
+                sample.picture(name)
+            })
+        });
     }
     if let Some(page) = guide.reader.poll() {
         guide.own_page = page.ok().flatten();

@@ -80,10 +80,18 @@ pub fn tried(
     }
 }
 
-fn work_out(snapshot: &Snapshot, cell: CellId, evaluation: &PastEvaluation, rule: RuleId, ui: &mut Ui, out: &mut Commands) {
+fn work_out(
+    snapshot: &Snapshot,
+    cell: CellId,
+    evaluation: &PastEvaluation,
+    rule: RuleId,
+    ui: &mut Ui,
+    out: &mut Commands,
+) {
     let (model, situation) = (snapshot.model(), &evaluation.situation);
     let (space, tolerance) = (&model.spaces[cell.space], snapshot.simulation.options().tolerance);
-    let explainer = Explainer { space, sources: &model.sources, situation, tolerance, link: Some("Click to see why.") };
+    let explainer =
+        Explainer { space, sources: &model.sources, situation, tolerance, link: Some("Click to see why.") };
     if let Some((neighbour, port)) = explainer.show(rule, ui)
         && let Some(index) = space.lattice.neighbour(&situation.position, &space.neighbours[neighbour])
     {

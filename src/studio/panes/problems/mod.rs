@@ -130,14 +130,22 @@ fn findings(problems: &Problems, workspace: &Workspace, checked: &Checked, ui: &
 
 /// When and where the run meets the finding, as a link that goes there.
 fn sighting(workspace: &Workspace, model: &Model, finding: &Finding, ui: &mut Ui, out: &mut Commands) {
-    let (Some(Sighting { at, cell }), Some(text)) = (finding.sighting, checkup::sighting_in_words(finding, model)) else {
+    let (Some(Sighting { at, cell }), Some(text)) =
+        (finding.sighting, checkup::sighting_in_words(finding, model))
+    else {
         return;
     };
     // The cell's number means nothing in another model.
-    let is_running = workspace.run.snapshot().is_some_and(|snapshot| std::ptr::eq(&**snapshot.model(), model));
-    ui.horizontal_wrapped(|ui| {
+    let is_running =
+        workspace.run.snapshot().is_some_and(|snapshot| std::ptr::eq(&**snapshot.model(), model));
+    ui.horizontal_top(|ui| {
         ui.add_space(20.0);
-        if !ui.add_enabled(is_running, egui::Link::new(words::capitalised(&text))).on_hover_text("Go there").clicked() {
+        ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Wrap);
+        if !ui
+            .add_enabled(is_running, egui::Link::new(words::capitalised(&text)))
+            .on_hover_text("Go there")
+            .clicked()
+        {
             return;
         }
         let Some(cell) = cell else { return out.push(run::Command::Go(run::Move::To(at))) };
@@ -151,9 +159,12 @@ fn sighting(workspace: &Workspace, model: &Model, finding: &Finding, ui: &mut Ui
 /// The rules of the witness's space that the finding points at.
 fn rules_named(model: &Model, finding: &Finding, shown: &Witness) -> Vec<RuleId> {
     let diagnostic = &finding.diagnostic;
-    let places: Vec<Span> = diagnostic.span.into_iter().chain(diagnostic.related.first().map(|(span, _)| *span)).collect();
+    let places: Vec<Span> =
+        diagnostic.span.into_iter().chain(diagnostic.related.first().map(|(span, _)| *span)).collect();
     let rules = model.spaces[shown.space].rules.chain(shown.entry);
-    let named = rules.filter(|(_, rule)| places.contains(&rule.span) || rule.delay.as_ref().is_some_and(|delay| places.contains(&delay.span)));
+    let named = rules.filter(|(_, rule)| {
+        places.contains(&rule.span) || rule.delay.as_ref().is_some_and(|delay| places.contains(&delay.span))
+    });
     named.map(|(id, _)| id).collect()
 }
 

@@ -112,11 +112,14 @@ pub fn details(checked: &Checked, ui: &mut Ui, out: &mut Commands) {
     for constant in &checked.constant_counts {
         let end = if constant.is_broken { ", and then changes" } else { "" };
         let text = format!("`{}` stays {} up to {}{end}", constant.formula, constant.count, constant.until);
-        let Some(fix) = add_clause(&model.sources, &model.spaces[constant.space], &constant.clause()) else { continue };
+        let Some(fix) = add_clause(&model.sources, &model.spaces[constant.space], &constant.clause()) else {
+            continue;
+        };
         indented(ui, |ui| {
             ui.horizontal_wrapped(|ui| {
                 ui.add(Label::new(prose(ui, &text, theme::colours(ui).text)).wrap());
-                let help = format!("Adds {}. The run then stops at the cell that breaks it.", constant.clause());
+                let help =
+                    format!("Adds {}. The run then stops at the cell that breaks it.", constant.clause());
                 if ui.small_button("Assert it").on_hover_text(help).clicked() {
                     out.push(Change::new("adding an assertion").edits(&model.sources, fix.edits));
                 }

@@ -41,7 +41,7 @@ fn rules_in_the_section_of_the_space_are_moved_before_the_closing_rule() {
     let stray = "rule : 1 100 { trueCount = 3 } % born\n  1 100 { trueCount = 4 and (0,0) = 1 }\n";
     let mut driver = open(stray, OTHERWISE);
     assert!(driver.shows("rules in [c] never run") && driver.shows("Some rules never run"));
-    driver.click("Move the rules to [rules]");
+    driver.click("Move the rules to [rules], which makes them run");
     let moved = stray.replace("\n  1", "\nrule : 1");
     assert_eq!(driver.text(), format!("{SPACE}\n[rules]\n{moved}{OTHERWISE}"));
     assert!(driver.shows("[rules] is proved complete") && !driver.shows("never run"));
@@ -51,7 +51,7 @@ fn rules_in_the_section_of_the_space_are_moved_before_the_closing_rule() {
 fn rules_in_any_other_wrong_section_are_never_called_proved() {
     let mut driver = open(&format!("[top]\ncomponents : c\n{LIFE}"), OTHERWISE);
     assert!(driver.shows("Some rules never run"));
-    driver.click("Move the rules to [rules]");
+    driver.click("Move the rules to [rules], which makes them run");
     assert!(driver.text().ends_with(&format!("components : c\n\n[rules]\n{LIFE}{OTHERWISE}")));
     assert!(open(&format!("[mine]\n{LIFE}"), OTHERWISE).shows("Some rules never run"));
 
@@ -66,7 +66,7 @@ fn a_gap_is_drawn_and_closed_with_a_click_that_can_be_undone() {
     let mut driver = open("", "rule : 1 100 { trueCount < 9 }\n");
     assert!(driver.shows("No rule of [rules] is true when every neighbour is 1"));
     assert!(driver.shows("(-1,1) = 1 (alive)"));
-    driver.click("Add a closing rule");
+    driver.click("Add a closing rule, which keeps the cell as it is");
     assert!(driver.text().ends_with("rule : { (0,0) } 100 { t }\n"));
     assert!(driver.shows("proved complete and deterministic"));
     driver.press(Modifiers::COMMAND, Key::Z);
@@ -107,12 +107,59 @@ fn a_run_that_stops_is_listed_first() {
 
 #[test]
 fn many_findings_of_a_kind_fold_away() {
-    let rules: String = (2..12).map(|state| format!("rule : 0 1 {{ trueCount = 1{state} }}\n")).collect();
+    let rules: String = (2..17).map(|state| format!("rule : 0 1 {{ trueCount = 1{state} }}\n")).collect();
     let mut driver = open("", &format!("{rules}{OTHERWISE}"));
-    assert!(driver.shows("Rule 5 never fires") && !driver.shows("Rule 6 never fires"));
+    assert!(driver.shows("Rule 10 never fires") && !driver.shows("Rule 11 never fires"));
     driver.apply(layout::Command::Enlarge(Some(PaneId::PROBLEMS)));
-    driver.click("Show 5 more of the kind “unreachable”");
-    assert!(driver.shows("Rule 10 never fires"));
+    driver.click("Show 5 more like it");
+    assert!(driver.shows("Rule 15 never fires"));
+}
+
+#[test]
+fn a_fault_that_happens_leads_to_its_cell_and_time() {
+    let mut driver =
+        open("", "rule : 2 100 { (0,0) = 1 }\nrule : 0 100 { (0,0) = 0 }");
+    driver.click("The run stops on this at 00:00:00:100, in cell c(1,1)");
+    let run = &driver.workspace().run;
+    assert_eq!(
+        (run.selected(), run.snapshot().unwrap().now().time.millis()),
+        (Some(CellId { space: 0, index: 5 }), 100)
+    );
+    assert!(driver.shows("No rule is true"));
+}
+
+#[test]
+fn a_constant_count_is_asserted_with_a_click() {
+    let mut driver = open("", "rule : { (0,-1) } 100 { t }");
+    driver.apply(layout::Command::Enlarge(Some(PaneId::PROBLEMS)));
+    driver.click("Assert it");
+    assert!(driver.text().starts_with("[c]\nassert : count((0,0) = 1) = 2\n") && !driver.shows("Assert it"));
+}
+
+#[test]
+fn an_edit_is_compared_with_the_saved_file() {
+    let mut driver = open("", &format!("{LIFE}{OTHERWISE}"));
+    driver.act("What did my edit change?");
+    driver.replace("trueCount = 3 or trueCount = 4", "trueCount > 2 and trueCount < 5");
+    assert!(driver.shows("The rules of [rules] are proved the same"));
+    driver.replace("< 5", "< 4");
+    assert!(
+        driver.shows("In the saved file, rule 1 gives 1.") && driver.shows("In your edit, rule 3 gives 0.")
+    );
+}
+
+#[test]
+fn an_exercise_says_when_the_rules_are_those_of_its_answer() {
+    let [start, answer] =
+        [OTHERWISE.into(), format!("{LIFE}{OTHERWISE}")].map(|rules| format!("{SPACE}[rules]\n{rules}"));
+    let page = "Write Life.\n\n<!-- answer: key.ma -->\n";
+    let mut driver = Driver::with_files(&[("a.ma", &*start), ("a.md", page), ("key.ma", &*answer)]);
+    assert!(driver.shows("not the model answer yet"));
+    driver.replace(
+        "rule : 0",
+        "rule : 1 100 { trueCount = 3 } rule : { (0,0) } 100 { trueCount = 4 } rule : 0",
+    );
+    assert!(driver.shows("Right. Your rules are proved"));
 }
 
 #[test]
@@ -142,8 +189,9 @@ fn a_witness_opens_in_the_tester_where_clicks_change_it() {
     type_into(&mut driver, "(0,-1)", "7");
     assert!(driver.shows("The verdicts do not cover (0,-1) = 7"));
     type_into(&mut driver, "(0,-1)", "alive");
-    driver.click("Rule 1: fires");
     assert!(driver.shows("(0,-1) is 1"));
+    driver.click("Rule 2: true, but too late");
+    assert!(driver.shows("(0,1) is 1") && !driver.shows("(0,-1) is 1"));
 }
 
 #[test]

@@ -359,7 +359,8 @@ fn rules(workspace: &Workspace, trial: &Trial, ui: &mut Ui, out: &mut Commands) 
             }
             if opened == Some(id) {
                 let (space, sources, situation) = (trial.space(), &*trial.model.sources, &trial.situation);
-                let explainer = Explainer { space, sources, situation, tolerance, link: Some("Click to change it.") };
+                let explainer =
+                    Explainer { space, sources, situation, tolerance, link: Some("Click to change it.") };
                 if let Some((neighbour, port)) = ui.indent(id, |ui| explainer.show(id, ui)).inner {
                     out.push(Command::ChooseNeighbour { port, neighbour });
                 }

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use crate::analysis::{Holder, Witness, reference};
 use crate::model::{Model, Space};
-use crate::rules::{DrawId, Evaluator, Expr, ExprKind, InputPort, Node, SectionId, Situation};
 use crate::rules::working::on_one_line;
+use crate::rules::{DrawId, Evaluator, Expr, ExprKind, InputPort, Node, SectionId, Situation};
 use crate::syntax::same_name;
 use crate::value::{Coordinates, DEFAULT_TOLERANCE, Value, parse_number};
 

@@ -22,7 +22,11 @@ pub struct Side<'a> {
 pub fn show(workspace: &Workspace, comparison: &Comparison, sides: [Side; 2], ui: &mut Ui) {
     for setting in &comparison.settings {
         let named = setting.replace("only the first", &format!("only {}", sides[0].name));
-        verdict(Conclusion::Different, &named.replace("only the second", &format!("only {}", sides[1].name)), ui);
+        verdict(
+            Conclusion::Different,
+            &named.replace("only the second", &format!("only {}", sides[1].name)),
+            ui,
+        );
     }
     for (place, pair) in comparison.sections.iter().enumerate() {
         verdict(pair.likeness.conclusion(), &pair.summary(), ui);
@@ -46,7 +50,13 @@ pub fn verdict(conclusion: Conclusion, text: &str, ui: &mut Ui) {
     });
 }
 
-fn case(workspace: &Workspace, comparison: &Comparison, difference: &Difference, sides: [Side; 2], ui: &mut Ui) {
+fn case(
+    workspace: &Workspace,
+    comparison: &Comparison,
+    difference: &Difference,
+    sides: [Side; 2],
+    ui: &mut Ui,
+) {
     let Difference { witness: shown, rules, outcomes } = difference;
     let outcomes = |ui: &mut Ui| {
         for ((side, rule), outcome) in sides.iter().zip(rules).zip(outcomes) {

@@ -2,7 +2,7 @@
 
 use egui::collapsing_header::{CollapsingState, paint_default_icon};
 use egui::text::{LayoutJob, TextFormat};
-use egui::{Color32, FontId, Id, Label, Response, RichText, Role, Sense, Ui, WidgetInfo, vec2};
+use egui::{Color32, FontId, Id, Label, Response, RichText, Role, Sense, TextWrapMode, Ui, WidgetInfo, vec2};
 
 use crate::model::Space;
 use crate::rules::working::{Piece, Reading, WorkedRule, Working, work_out};
@@ -15,6 +15,8 @@ use crate::value::Value;
 const CODE: FontId = FontId::monospace(11.5);
 const INDENT: f32 = 10.0;
 const FOLD_WIDTH: f32 = 12.0;
+/// A longer formula gets one line, or it would push its values out of sight. Hovering shows more of it.
+const LONGEST_WRAPPED: usize = 100;
 /// Deeper parts are not indented further, so that they keep some room.
 const DEEPEST: usize = 8;
 
@@ -32,8 +34,14 @@ impl Explainer<'_> {
     /// Shows the rule's condition and, if that is true, all that the rule gives.
     /// Returns the neighbour that was clicked, and its port.
     pub fn show(&self, rule: RuleId, ui: &mut Ui) -> Option<(usize, usize)> {
-        let WorkedRule { condition, effects } =
-            work_out(rule, self.space.rules.rule(rule), self.situation, self.tolerance, self.space.scope(), self.sources);
+        let WorkedRule { condition, effects } = work_out(
+            rule,
+            self.space.rules.rule(rule),
+            self.situation,
+            self.tolerance,
+            self.space.scope(),
+            self.sources,
+        );
         let mut rows = Rows { explainer: self, clicked: None };
         let id = ui.make_persistent_id(rule);
         ui.scope(|ui| {
@@ -87,7 +95,8 @@ impl Rows<'_> {
     fn part(&mut self, part: &Working, id: Id, depth: usize, opens_by_itself: bool, ui: &mut Ui) {
         let colours = theme::colours(ui);
         let is_condition = matches!(part.reading, Reading::Truth(_));
-        let has_more = !part.parts.is_empty() || (!is_condition && !part.pieces.is_empty()) || part.name.is_some();
+        let has_more =
+            !part.parts.is_empty() || (!is_condition && !part.pieces.is_empty()) || part.name.is_some();
         // A plain condition shows what it is made of, and needs no fold.
         let folds = has_more && !(is_condition && part.name.is_none());
         let mut state = CollapsingState::load_with_default_open(ui.ctx(), id, opens_by_itself);
@@ -120,17 +129,21 @@ impl Rows<'_> {
                 ui.add_space(FOLD_WIDTH + 2.0);
             }
             // What is cut off here is spelt out below, or once the row is opened.
-            let is_repeated = is_condition && part.parts.iter().any(|inner| matches!(inner.reading, Reading::Truth(_)));
-            let label = Label::new(job).selectable(false).sense(if folds { Sense::click() } else { Sense::hover() });
+            let is_repeated =
+                is_condition && part.parts.iter().any(|inner| matches!(inner.reading, Reading::Truth(_)));
+            let label =
+                Label::new(job).selectable(false).sense(if folds { Sense::click() } else { Sense::hover() });
             let mut add = |ui: &mut Ui, label: Label| {
                 let response = ui.add(label);
-                response.widget_info(|| WidgetInfo::labeled(if folds { Role::Button } else { Role::Label }, true, &spoken));
+                response.widget_info(|| {
+                    WidgetInfo::labeled(if folds { Role::Button } else { Role::Label }, true, &spoken)
+                });
                 if folds && (response.clicked() || handle.as_ref().is_some_and(Response::clicked)) {
                     state.toggle(ui);
                     state.store(ui.ctx());
                 }
             };
-            if is_repeated || !is_open {
+            if is_repeated || !is_open || (!is_condition && title.len() > LONGEST_WRAPPED) {
                 return add(ui, label.truncate());
             }
             ui.horizontal_wrapped(|ui| {
@@ -148,22 +161,26 @@ impl Rows<'_> {
 
     fn inside(&mut self, working: &Working, shows_text: bool, id: Id, depth: usize, ui: &mut Ui) {
         let is_condition = matches!(working.reading, Reading::Truth(_));
-        let line = |ui: &mut Ui, contents: &mut dyn FnMut(&mut Ui)| {
-            ui.horizontal_top(|ui| {
-                indent(depth, ui);
-                ui.horizontal_wrapped(contents);
-            });
-        };
         let weak = theme::colours(ui).weak;
         if shows_text && !(is_condition && working.pieces.is_empty() && working.parts.len() > 1) {
-            line(ui, &mut |ui| _ = ui.add(Label::new(RichText::new(&working.text).font(CODE).color(weak)).wrap()));
+            let mode = if working.text.len() > LONGEST_WRAPPED {
+                TextWrapMode::Truncate
+            } else {
+                TextWrapMode::Wrap
+            };
+            ui.horizontal_top(|ui| {
+                indent(depth, ui);
+                ui.add(Label::new(RichText::new(&working.text).font(CODE).color(weak)).wrap_mode(mode));
+            });
         }
         if !working.pieces.is_empty() && (!is_condition || working.name.is_some()) {
-            line(ui, &mut |ui| {
+            ui.horizontal_top(|ui| {
+                indent(depth, ui);
                 if !is_condition {
                     ui.label(RichText::new("= ").font(CODE).color(weak));
                 }
-                self.pieces(&working.pieces, if is_condition { FontId::proportional(12.0) } else { CODE }, ui);
+                let font = if is_condition { FontId::proportional(12.0) } else { CODE };
+                ui.horizontal_wrapped(|ui| self.pieces(&working.pieces, font, ui));
             });
         }
         // A lone part is what the reader would open next.
@@ -188,7 +205,9 @@ impl Rows<'_> {
     fn value(&mut self, piece: &Piece, text: &str, ui: &mut Ui) {
         let Piece::Value { value, of, neighbour } = piece else { return };
         let Explainer { space, situation, link, .. } = *self.explainer;
-        let is_inside = |(neighbour, _): &(usize, usize)| space.lattice.neighbour(&situation.position, &space.neighbours[*neighbour]).is_some();
+        let is_inside = |(neighbour, _): &(usize, usize)| {
+            space.lattice.neighbour(&situation.position, &space.neighbours[*neighbour]).is_some()
+        };
         let text = RichText::new(text).font(ui.style().override_font_id.clone().unwrap_or(CODE));
         let reading = format!("{of} is {value}");
         // A number is never broken over two lines.
@@ -221,7 +240,8 @@ fn indent(depth: usize, ui: &mut Ui) {
 /// Six figures. A condition may turn on the last digit, so rounding to a round number is owned up to.
 fn brief(value: &Value) -> String {
     let item = |number: &f64| {
-        let rounded: f64 = if number.abs() < 1e6 { format!("{number:.5e}").parse().unwrap_or(*number) } else { *number };
+        let rounded: f64 =
+            if number.abs() < 1e6 { format!("{number:.5e}").parse().unwrap_or(*number) } else { *number };
         let text = Value::from(rounded).to_string();
         let figures = text.chars().filter(char::is_ascii_digit).skip_while(|digit| *digit == '0').count();
         if rounded != *number && number.is_finite() && figures < 4 { format!("≈{text}") } else { text }

@@ -21,7 +21,14 @@ pub fn try_out(model: &Arc<Model>, witness: &Witness) -> Broadcast {
 }
 
 /// A heading that opens on the rule, worked out on the witness. `sources` are those that the rule stands in.
-pub fn work_out(model: &Model, sources: &Sources, witness: &Witness, rule: RuleId, heading: &str, ui: &mut Ui) {
+pub fn work_out(
+    model: &Model,
+    sources: &Sources,
+    witness: &Witness,
+    rule: RuleId,
+    heading: &str,
+    ui: &mut Ui,
+) {
     let (space, situation) = (&model.spaces[witness.space], &witness.situation);
     CollapsingHeader::new(heading).id_salt(rule).show_unindented(ui, |ui| {
         Explainer { space, sources, situation, tolerance: DEFAULT_TOLERANCE, link: None }.show(rule, ui);

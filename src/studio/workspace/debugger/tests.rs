@@ -247,8 +247,12 @@ fn a_wrong_cell_leads_to_its_rule_and_its_cause_in_three_clicks() {
     assert!(driver.shows("Turned 2 at 00:00:00:300") && driver.shows("Rule 1 of [fire] fired"));
 
     driver.click("itself published\u{a0}1");
-    assert!(driver.shows("Rule 2 of [fire] fired") && driver.shows("(0,-1) >= 2  (0,-1) is 2: true"));
-    assert!(driver.shows("(0,0) = 1  (0,0) is 0: false"));
+    assert!(
+        driver.shows("Rule 2 of [fire] fired")
+            && driver.shows("(0,-1) >= 2: true")
+            && driver.shows("(0,-1) is 2")
+    );
+    assert!(driver.shows("(0,0) = 1: false") && driver.shows("(0,0) is 0"));
     let (sources, span) = highlighted_rule(driver.workspace()).unwrap();
     assert!(sources.text(span).contains("(0,-1) >= 2"));
     driver.snapshot("inspector", [300.0, 430.0], PaneId::INSPECTOR);

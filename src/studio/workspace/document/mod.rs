@@ -180,7 +180,8 @@ impl Document {
 
     /// The text as it was last saved or, for a copy, as it began.
     pub fn saved_files(&self) -> Buffers {
-        self.buffers().fold(self.files(), |files, (_, buffer)| files.with(&buffer.path, buffer.original().clone()))
+        self.buffers()
+            .fold(self.files(), |files, (_, buffer)| files.with(&buffer.path, buffer.original().clone()))
     }
 
     fn laid_over(&self, files: Buffers) -> Buffers {

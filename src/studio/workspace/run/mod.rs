@@ -324,7 +324,11 @@ fn explain(workspace: &mut Workspace, stop_reason: StopReason) {
         StopReason::Failed { by_user } => {
             let Some(failure) = snapshot.simulation.failure() else { return };
             if let Some(cell) = failure.cell {
-                let focus = if failure.is_assertion() { debugger::Focus::Value } else { debugger::Focus::LastEvaluation };
+                let focus = if failure.is_assertion() {
+                    debugger::Focus::Value
+                } else {
+                    debugger::Focus::LastEvaluation
+                };
                 workspace.apply(debugger::Command::Inspect(cell, focus));
             }
             // A rerun follows an edit, and the caret is then the user's.
