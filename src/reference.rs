@@ -157,6 +157,7 @@ impl Reference {
         match failure {
             Failure::NoRule { section, situation, .. } => RunErrorKind::NoRule { section, situation },
             Failure::Fault { fault, situation, .. } => RunErrorKind::Fault { fault, situation },
+            Failure::Atomic { atomic, fault, variables } => RunErrorKind::Atomic { atomic, fault, variables },
             Failure::EndlessInstant => {
                 RunErrorKind::EndlessInstant { rounds: self.options.max_rounds, rule: None, atomic: None }
             }

@@ -29,7 +29,9 @@ fn unused_sections(model: &Model, tree: &Tree) -> Vec<Finding> {
     let rules = model.spaces.iter().flat_map(|space| &space.rules.sections);
     let run: BTreeSet<String> = rules.map(|section| section.name.to_lowercase()).collect();
     let components = model.network.components.iter().map(|component| component.name.to_lowercase());
-    let used: BTreeSet<String> = components.chain(run.iter().cloned()).collect();
+    let kinds =
+        model.atomics.iter().filter_map(|atomic| Some(atomic.definition.behaviour()?.name.to_lowercase()));
+    let used: BTreeSet<String> = components.chain(kinds).chain(run.iter().cloned()).collect();
     let spaces: BTreeMap<String, &Space> =
         model.spaces.iter().map(|space| (space.name.to_lowercase(), space)).collect();
     let mut found = Vec::new();
@@ -50,6 +52,8 @@ fn unused_sections(model: &Model, tree: &Tree) -> Vec<Finding> {
         }
         let hint = if section.has_rules() {
             "its rules run only if `localTransition`, `zone`, `portInTransition` or `else` names it".into()
+        } else if section.is_atomic() {
+            format!("an atomic model runs only if `components` names it, as in `first@{}`", section.name)
         } else if let Some(near) = did_you_mean(&section.name, used.iter().map(String::as_str)) {
             format!("did you mean [{near}]?")
         } else {
@@ -98,7 +102,9 @@ fn unused_neighbours(space: &Space, span: Span) -> Option<Diagnostic> {
             Node::Expr(Expr { kind: ExprKind::Neighbour { neighbour, .. }, .. }) => {
                 is_used[*neighbour] = true
             }
-            Node::Expr(Expr { kind: ExprKind::Count { .. }, .. }) => is_used.fill(true),
+            Node::Expr(Expr { kind: ExprKind::Count { .. } | ExprKind::Chosen { .. }, .. }) => {
+                is_used.fill(true)
+            }
             _ => {}
         });
     }

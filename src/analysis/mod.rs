@@ -13,9 +13,10 @@
 //! 6. [`review`] chooses which answers to report, [`messages`] words them, and [`fixes`] offers edits.
 //!
 //! [`logic`] is the solver, and can be taken on trust. [`lints`] has the findings that need no solver.
-//! [`diff`] uses the same steps to compare two models.
+//! [`diff`] uses the same steps to compare two models, and [`atomics`] to check atomic sections.
 
 mod allow;
+mod atomics;
 mod budget;
 pub mod code;
 pub mod diff;
@@ -78,8 +79,8 @@ pub struct SectionReport {
 pub enum Verdict {
     /// Proved.
     Yes,
-    /// Refuted by this counter-example.
-    No(Box<Witness>),
+    /// Refuted by this counter-example. That of an atomic section is only in the words of its finding.
+    No(Option<Box<Witness>>),
     /// With the reason.
     Unknown(&'static str),
 }
@@ -211,7 +212,10 @@ fn check_on_this_thread(loaded: &Loaded, cancel: Arc<AtomicBool>) -> Report {
     report.findings.extend(loaded.diagnostics.iter().chain(&allows.warnings).cloned().map(Finding::from));
     if let Some(model) = &loaded.model {
         report.findings.extend(lints::lints(model, &loaded.tree));
-        sections::check_all(model, &loaded.tree, &allows, &Rc::new(Budget::new(cancel)), &mut report);
+        let budget = Rc::new(Budget::new(cancel));
+        let emissions = atomics::check_all(model, &allows, &budget, &mut report);
+        sections::check_all(model, &loaded.tree, &emissions, &allows, &budget, &mut report);
+        report.sections.sort_by_key(|section| (model.sources.outermost(section.span), section.span));
     }
     let mut seen = BTreeSet::new();
     report.findings.retain(|Finding { diagnostic, .. }| {

@@ -51,7 +51,7 @@ pub fn review(checker: &mut SectionChecker, allows: &Allows, findings: &mut Vec<
             if section.otherwise.is_none() {
                 findings.push(faults::incomplete(checker, &witness));
             }
-            Verdict::No(Box::new(witness))
+            Verdict::No(Some(witness.into()))
         }
         Err(reason) => Verdict::Unknown(reason.text()),
     };
@@ -64,7 +64,7 @@ pub fn review(checker: &mut SectionChecker, allows: &Allows, findings: &mut Vec<
     let mut review = Review { checker, allowed, counter_example: None, unknown: None, stopped_at: None };
     findings.extend(review.findings_of_rules());
     let deterministic = match (review.counter_example, review.unknown) {
-        (Some(overlap), _) => Verdict::No(Box::new(review.checker.overlap_witness(&overlap))),
+        (Some(overlap), _) => Verdict::No(Some(review.checker.overlap_witness(&overlap).into())),
         (None, Some(reason)) => Verdict::Unknown(reason.text()),
         (None, None) => Verdict::Yes,
     };

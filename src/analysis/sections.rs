@@ -4,14 +4,15 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use super::allow::Allows;
+use super::atomics::Emissions;
 use super::budget::Budget;
 use super::domains::{self, Domains, Initial};
 use super::messages::faults;
 use super::properties::{SectionChecker, SectionUse, UsedSection};
 use super::symbolic::{SymbolicCell, UnknownReason};
 use super::{Report, SectionReport, Verdict, review};
-use crate::model::Model;
-use crate::rules::RuleSection;
+use crate::model::{Model, Space};
+use crate::rules::{RuleSection, SectionId};
 use crate::syntax::Tree;
 
 /// The steps that each stage may take.
@@ -23,14 +24,21 @@ const REVIEW_STEPS: i64 = 70_000_000;
 pub const WIDEST_TUPLE: usize = 256;
 
 /// Adds the domains, the verdicts and their findings to `report`.
-pub fn check_all(model: &Model, tree: &Tree, allows: &Allows, budget: &Rc<Budget>, report: &mut Report) {
+pub fn check_all(
+    model: &Model,
+    tree: &Tree,
+    emissions: &Emissions,
+    allows: &Allows,
+    budget: &Rc<Budget>,
+    report: &mut Report,
+) {
     let width = domains::widest_tuple(model);
     if width > WIDEST_TUPLE {
         let sections = used_sections(model, &[]);
         report.sections.extend(sections.iter().map(|used| unknown(used.section, UnknownReason::WideTuples)));
         return;
     }
-    let mut initial = Initial::new(model, tree, width, budget);
+    let mut initial = Initial::new(model, tree, emissions, width, budget);
     let mut cells = symbolic_cells(model, &initial, budget);
     report.domains = find_domains(model, &mut initial, &mut cells, budget);
     let arrivals = initial.arrivals.iter();
@@ -119,18 +127,31 @@ fn used_sections<'m>(model: &'m Model, cells: &[SymbolicCell]) -> Vec<UsedSectio
         }
     }
     for (index, cell) in cells.iter().enumerate() {
-        let mut next = Some(cell.scenario.entry);
-        let mut first_rule = 0;
-        while let Some(id) = next {
-            let section = cell.space.rules.section(id);
-            if let Some(used) = sections.get_mut(&place(section)) {
+        for (id, first_rule) in chain_of(cell) {
+            if let Some(used) = sections.get_mut(&place(cell.space.rules.section(id))) {
                 used.uses.push(SectionUse { cell: index, first_rule });
             }
-            next = section.otherwise;
-            first_rule += section.rules.len();
         }
     }
     sections.into_values().collect()
+}
+
+/// The section at `place` in a space that all the `cells` belong to.
+pub fn uses_of<'m>(space: &'m Space, place: usize, cells: &[SymbolicCell]) -> UsedSection<'m> {
+    let use_by = |(index, cell)| {
+        let (_, first_rule) = chain_of(cell).find(|(id, _)| usize::from(id.0) == place)?;
+        Some(SectionUse { cell: index, first_rule })
+    };
+    let uses = cells.iter().enumerate().filter_map(use_by).collect();
+    UsedSection { space, section: &space.rules.sections[place], uses }
+}
+
+/// The sections that the cell tries, each with the number of rules before it.
+fn chain_of(cell: &SymbolicCell) -> impl Iterator<Item = (SectionId, usize)> {
+    std::iter::successors(Some((cell.scenario.entry, 0)), |&(id, first_rule)| {
+        let section = cell.space.rules.section(id);
+        Some((section.otherwise?, first_rule + section.rules.len()))
+    })
 }
 
 fn unknown(section: &RuleSection, reason: UnknownReason) -> SectionReport {

@@ -1,15 +1,19 @@
-//! Atomic DEVS models: the trait, and the kinds that a `.ma` file can name.
+//! Atomic DEVS models: the trait, the built-in kinds, and those that are written in the language.
 
+mod behaviour;
 mod cpu;
 mod generator;
 mod interval;
 mod queue;
 mod settings;
+mod state;
 mod transducer;
 
 use std::sync::Arc;
 
+pub(crate) use behaviour::{AtomicFault, Behaviour, Call, Function, Instance, Occasion};
 pub use settings::Settings;
+pub(crate) use state::{AtomicState, Definition};
 
 use crate::random::Key;
 use crate::value::{Time, Value};

@@ -18,6 +18,7 @@ pub use lines::lines;
 pub use parting::{Parting, first_parting};
 
 use crate::analysis::{self, Allows, Finding, Report, Sighting, Weight, code};
+use crate::atomic::AtomicFault;
 use crate::engine::{Options, RunError, RunErrorKind};
 use crate::model::{Loaded, Model};
 use crate::source::{Diagnostic, Severity};
@@ -54,6 +55,9 @@ fn add_failure(loaded: &Loaded, model: &Model, failure: &RunError, findings: &mu
     if let (RunErrorKind::NoRule { section, .. }, Some(cell)) = (&*failure.kind, failure.cell) {
         diagnostic.code = code::INCOMPLETE;
         diagnostic.span = Some(watch::end_of_chain(&model.spaces[cell.space].rules, *section));
+    }
+    if let RunErrorKind::Atomic { fault: AtomicFault::NoInternalRule, .. } = *failure.kind {
+        diagnostic.code = code::INCOMPLETE;
     }
     let foretold = findings.iter().position(|finding| {
         let own = &finding.diagnostic;

@@ -57,7 +57,9 @@ pub fn run(
         } else {
             (run.totals().changes - changes).saturating_mul(cost.of_a_change)
         };
-        spent += STEPS_OF_A_ROUND + woken.min(cost.of_all_cells) / if is_watched { 1 } else { cost.gain };
+        spent += STEPS_OF_A_ROUND
+            + cost.of_atomics
+            + woken.min(cost.of_all_cells) / if is_watched { 1 } else { cost.gain };
         if run.failure().is_none() && run.is_at_end_of_instant() {
             spent += tally.add(&run);
         } else if let Some(now) = run.now().filter(|now| cost.can_repeat && now.round >= Repeats::FIRST_ROUND)
@@ -84,6 +86,7 @@ struct Cost {
     of_all_cells: u64,
     /// To evaluate the cells that one change wakes.
     of_a_change: u64,
+    of_atomics: u64,
     gain: u64,
     values: u64,
     /// Whether the same values, later in one instant, are sure to lead to the same again.
@@ -112,11 +115,18 @@ impl Cost {
                 .map(|space| of_a_cell(space) * space.neighbours.len() as u64)
                 .max()
                 .unwrap_or(0),
+            of_atomics: model
+                .atomics
+                .iter()
+                .filter_map(|atomic| atomic.definition.rules())
+                .map(|book| 40 * book.rules.len() as u64)
+                .sum(),
             gain: if is_scalar { 1 } else { FAST_PATHS_GAIN },
             values: spaces()
                 .map(|space| cells(space) * (2 * space.ports.len() + space.variables.len()) as u64)
                 .sum(),
             can_repeat: !rules().any(Rule::draws)
+                && model.atomics.is_empty()
                 && model.network.links.is_empty()
                 && !options.serial
                 && options.dynamic_quantum.is_none(),

@@ -1,10 +1,13 @@
 //! What stops a run, and how it is told to the user.
 
+mod atomic;
+
+use crate::atomic::AtomicFault;
 use crate::measure::Breach;
 use crate::model::{CellId, Model, Network, Space};
 use crate::rules::{Fault, RuleId, SectionId, Situation};
 use crate::source::{Diagnostic, shorten};
-use crate::value::Moment;
+use crate::value::{Moment, Value};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct RunError {
@@ -29,6 +32,12 @@ pub enum RunErrorKind {
         second: RuleId,
         situation: Situation,
     },
+    /// In a model that an atomic section describes, with the variables that it was left with.
+    Atomic {
+        atomic: usize,
+        fault: AtomicFault,
+        variables: Vec<Value>,
+    },
     /// With a rule that has just scheduled a zero delay and an atomic model that is due again, if there are any.
     EndlessInstant {
         rounds: u32,
@@ -50,7 +59,9 @@ impl RunError {
     /// The rule at fault, in the space of [`cell`](Self::cell).
     pub fn rule(&self) -> Option<RuleId> {
         match &*self.kind {
-            RunErrorKind::NoRule { .. } | RunErrorKind::Assertion { .. } => None,
+            RunErrorKind::NoRule { .. } | RunErrorKind::Assertion { .. } | RunErrorKind::Atomic { .. } => {
+                None
+            }
             RunErrorKind::Fault {
                 fault: Fault::Stray { rule, .. } | Fault::BadDelay { rule, .. }, ..
             } => Some(*rule),
@@ -59,12 +70,23 @@ impl RunError {
         }
     }
 
+    /// The atomic model at fault.
+    pub fn atomic(&self) -> Option<usize> {
+        match *self.kind {
+            RunErrorKind::Atomic { atomic, .. } => Some(atomic),
+            RunErrorKind::EndlessInstant { atomic, .. } => atomic,
+            _ => None,
+        }
+    }
+
     pub fn situation(&self) -> Option<&Situation> {
         match &*self.kind {
             RunErrorKind::NoRule { situation, .. }
             | RunErrorKind::Fault { situation, .. }
             | RunErrorKind::Conflict { situation, .. } => Some(situation),
-            RunErrorKind::EndlessInstant { .. } | RunErrorKind::Assertion { .. } => None,
+            RunErrorKind::EndlessInstant { .. }
+            | RunErrorKind::Assertion { .. }
+            | RunErrorKind::Atomic { .. } => None,
         }
     }
 
@@ -73,11 +95,10 @@ impl RunError {
         let space = self.cell.map(|cell| &model.spaces[cell.space]);
         let cell = self.cell.map(|cell| model.cell_name(cell)).unwrap_or_default();
         let rule_span = space.zip(self.rule()).map(|(space, rule)| space.rules.rule(rule).span);
-        let component = match *self.kind {
-            RunErrorKind::EndlessInstant { atomic: Some(atomic), .. } => model.atomics[atomic].component,
-            _ => Network::ROOT,
-        };
-        let span = rule_span.unwrap_or(model.network.components[component].span);
+        let atomic = self.atomic().map(|atomic| &model.atomics[atomic]);
+        let advance_span = atomic.and_then(|atomic| Some(atomic.definition.behaviour()?.time_advance.span));
+        let component = atomic.map_or(Network::ROOT, |atomic| atomic.component);
+        let span = rule_span.or(advance_span).unwrap_or(model.network.components[component].span);
         let diagnostic = match (&*self.kind, space) {
             (RunErrorKind::NoRule { section, .. }, Some(space)) => {
                 let section = space.rules.section(*section);
@@ -103,6 +124,9 @@ impl RunError {
                 conflict(space, *first, *second, &format!("cell {cell} at {time}"))
             }
             (RunErrorKind::Assertion { breach, culprits }, _) => broken(model, breach, culprits),
+            (RunErrorKind::Atomic { atomic, fault, variables }, _) => {
+                return atomic::diagnostic(model, *atomic, fault, variables, time);
+            }
             _ => {
                 let rounds = if let RunErrorKind::EndlessInstant { rounds, .. } = *self.kind {
                     rounds
@@ -117,7 +141,11 @@ impl RunError {
             Some((space, situation)) => {
                 diagnostic.hint(format!("the cell saw {}", describe(space, situation)))
             }
-            None => diagnostic,
+            None => match self.atomic().map(|atomic| model.atomic_name(atomic)) {
+                Some(name) => diagnostic
+                    .hint(format!("`{name}` is due again at once: its time advance is less than 1 ms")),
+                None => diagnostic,
+            },
         }
     }
 }

@@ -30,6 +30,8 @@ mod transition;
 mod wiring;
 
 pub use assertions::blame;
+#[cfg(feature = "studio")]
+pub use atomics::AtomicStep;
 pub use audit::Notices;
 pub use error::{RunError, RunErrorKind};
 pub use observer::{Cause, Evaluation, Event, Interest, Observer, Unobserved};

@@ -64,7 +64,8 @@ struct Work {
 
 impl RunState {
     pub fn new(model: &Model, wiring: &Wiring, options: &Options) -> Self {
-        let atomics: Vec<_> = model.atomics.iter().map(RunningAtomic::new).collect();
+        let atomics: Vec<_> =
+            (0..model.atomics.len()).map(|index| RunningAtomic::new(model, index, options)).collect();
         let mut event_list = EventList::new(wiring.by_place.len());
         for (atomic, place) in atomics.iter().zip(&wiring.place_of_atomic) {
             event_list.set(*place, atomic.due.unwrap_or(Time::NEVER));
@@ -242,7 +243,12 @@ impl Round<'_> {
 
     fn output_of_atomic(&mut self, atomic: usize) {
         self.state.work.atomics.push(atomic);
-        self.state.atomics[atomic].output(self.model, atomic, &mut self.state.work.messages);
+        self.state.atomics[atomic].output(
+            self.model,
+            atomic,
+            self.reporter.at,
+            &mut self.state.work.messages,
+        );
     }
 
     /// Carries each message along its links, to the bags of atomic models and to the list of deliveries to cells.
@@ -284,12 +290,16 @@ impl Round<'_> {
     /// An error does not stop the other transitions, so the state that it leaves does not depend on their order.
     #[inline]
     fn transitions(&mut self) -> Result<(), RunError> {
+        let mut first_error: Option<RunError> = None;
         while let Some(index) = self.state.work.atomics.pop() {
             let atomic = &mut self.state.atomics[index];
-            atomic.transition(self.model, index, self.reporter.at, self.options.seed);
+            if let Err(error) = atomic.transition(index, self.reporter.at)
+                && first_error.as_ref().is_none_or(|first| error.atomic() < first.atomic())
+            {
+                first_error = Some(error);
+            }
             self.state.event_list.set(self.wiring.place_of_atomic[index], atomic.due.unwrap_or(Time::NEVER));
         }
-        let mut first_error = None;
         for place in 0..self.state.work.spaces.len() {
             let space = self.state.work.spaces[place];
             self.tell_meter(space);

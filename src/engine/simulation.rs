@@ -12,7 +12,7 @@ use super::round::{Round, RunState, Totals};
 use super::state::{Entry, SpaceState};
 use super::wiring::Wiring;
 use crate::measure::{Breach, Gauge, Meter, Scene};
-use crate::model::{CellId, Channel, Due, Model};
+use crate::model::{CellId, Channel, Due, Model, RuleOwner};
 use crate::rules::Situation;
 use crate::source::Diagnostic;
 use crate::value::{Column, Moment, Time};
@@ -277,14 +277,17 @@ impl Simulation {
         situation
     }
 
-    /// How often each of the space's rules has fired; empty unless [`Options::count_firings`] is set.
-    pub fn firings(&self, space: usize) -> &[u64] {
-        &self.state.spaces[space].firings
+    /// How often each rule has fired. For a space it is empty unless [`Options::count_firings`] is set.
+    pub fn firings(&self, owner: RuleOwner) -> &[u64] {
+        match owner {
+            RuleOwner::Space(space) => &self.state.spaces[space].firings,
+            RuleOwner::Atomic(atomic) => &self.state.atomics[atomic].firings,
+        }
     }
 
-    /// When an atomic model is next due.
-    pub fn atomic_due(&self, atomic: usize) -> Option<Time> {
-        self.state.atomics[atomic].due
+    /// By its index among the model's atomic models.
+    pub fn atomic(&self, atomic: usize) -> &RunningAtomic {
+        &self.state.atomics[atomic]
     }
 
     pub fn totals(&self) -> Totals {

@@ -1,16 +1,18 @@
 //! The simulator of an atomic model that is not a cell, such as a generator or a queue.
 
-use super::{Message, Round, Selection};
-use crate::atomic::{Atomic, Context};
+use super::{Experiment, Failure, Message, Round, Selection};
+use crate::atomic::{AtomicState, Function, Occasion};
 use crate::model::{Model, Pin, Side};
 use crate::random::Key;
-use crate::value::{Time, Value};
+use crate::value::Time;
 
 #[derive(Clone)]
 pub struct AtomicSimulator {
     /// Among the model's atomic models.
     index: usize,
-    atomic: Box<dyn Atomic>,
+    state: AtomicState,
+    /// What its random draws follow from.
+    key: Key,
     /// tL: the time of the last transition.
     last: Time,
     /// Whether λ ran in this round.
@@ -18,13 +20,19 @@ pub struct AtomicSimulator {
 }
 
 impl AtomicSimulator {
-    pub fn new(model: &Model, index: usize) -> Self {
-        Self { index, atomic: model.atomics[index].initial.clone(), last: Time::ZERO, is_imminent: false }
+    pub fn new(model: &Model, index: usize, experiment: &Experiment) -> Self {
+        let key = Key::seed(experiment.seed).with_name(model.atomic_name(index));
+        let state = model.atomics[index].definition.start(Occasion {
+            time: Time::ZERO,
+            key,
+            tolerance: experiment.tolerance,
+        });
+        Self { index, state, key, last: Time::ZERO, is_imminent: false }
     }
 
     /// tN = tL + ta
     pub fn next_time(&self) -> Time {
-        self.last + self.atomic.time_advance().unwrap_or(Time::NEVER)
+        self.last + self.state.time_advance().unwrap_or(Time::NEVER)
     }
 
     pub fn select(&self, now: Time) -> Option<Selection> {
@@ -39,25 +47,33 @@ impl AtomicSimulator {
             return;
         }
         let component = round.model.atomics[self.index].component;
-        for (port, value) in self.atomic.output() {
-            let pin = Pin { component, side: Side::Output, cell: None, port };
-            // A model from outside may have built a NaN or a tuple of one item by hand.
-            outputs.push(Message { pin, value: Value::tuple(value.items().to_vec()) });
+        for (port, value) in self.state.output(self.occasion(round), &mut vec![]) {
+            outputs.push(Message { pin: Pin { component, side: Side::Output, cell: None, port }, value });
         }
     }
 
     /// Runs δint, δext or δcon, or nothing if the model was not imminent and has no inputs.
-    pub fn transition(&mut self, messages: &[&Message], round: &Round) {
-        let now = round.now;
+    pub fn transition(&mut self, messages: &[&Message], round: &mut Round) {
+        let now = round.now.time;
         let bag: Vec<_> = messages.iter().map(|message| (message.pin.port, message.value.clone())).collect();
-        let name = &round.model.network.components[round.model.atomics[self.index].component].name;
-        let context = &mut Context::new(now.time, Key::seed(round.experiment.seed).with_name(name).at(now));
-        match (self.is_imminent, !bag.is_empty()) {
-            (true, false) => self.atomic.internal(context),
-            (false, true) => self.atomic.external(context, now.time - self.last, &bag),
-            (true, true) => self.atomic.confluent(context, &bag),
+        let function = match (self.is_imminent, !bag.is_empty()) {
+            (true, false) => Function::Internal,
+            (false, true) => Function::External,
+            (true, true) => Function::Confluent,
             (false, false) => return,
+        };
+        match self.state.transition(function, self.occasion(round), now - self.last, &bag, &mut vec![]) {
+            Ok(true) => self.last = now,
+            // The input is ignored, and the clock runs on.
+            Ok(false) => {}
+            Err(fault) => {
+                let variables = self.state.variables().to_vec();
+                round.report.failures.push(Failure::Atomic { atomic: self.index, fault, variables });
+            }
         }
-        self.last = now.time;
+    }
+
+    fn occasion(&self, round: &Round) -> Occasion {
+        Occasion { time: round.now.time, key: self.key.at(round.now), tolerance: round.experiment.tolerance }
     }
 }

@@ -33,7 +33,7 @@ impl Processor {
     pub fn new(model: &Model, component: usize, experiment: &Experiment) -> Self {
         match model.network.components[component].kind {
             ComponentKind::Atomic(index) => {
-                Self::Atomic { component, simulator: AtomicSimulator::new(model, index) }
+                Self::Atomic { component, simulator: AtomicSimulator::new(model, index, experiment) }
             }
             ComponentKind::Space(index) => {
                 Self::Space { component, coordinator: SpaceCoordinator::new(model, index, experiment) }

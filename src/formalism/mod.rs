@@ -23,6 +23,7 @@ use std::sync::Arc;
 
 pub use root::RootCoordinator;
 
+use crate::atomic::AtomicFault;
 use crate::model::{CellId, ExternalEvent, Model, Pin};
 use crate::rules::{Fault, SectionId, Situation};
 use crate::value::{Moment, Value};
@@ -81,6 +82,11 @@ pub enum Failure {
         fault: Fault,
         situation: Situation,
     },
+    Atomic {
+        atomic: usize,
+        fault: AtomicFault,
+        variables: Vec<Value>,
+    },
     /// Zero delays keep time from moving on.
     EndlessInstant,
 }
@@ -89,8 +95,12 @@ impl Failure {
     pub fn cell(&self) -> Option<CellId> {
         match self {
             Self::NoRule { cell, .. } | Self::Fault { cell, .. } => Some(*cell),
-            Self::EndlessInstant => None,
+            Self::Atomic { .. } | Self::EndlessInstant => None,
         }
+    }
+
+    fn atomic(&self) -> Option<usize> {
+        if let Self::Atomic { atomic, .. } = self { Some(*atomic) } else { None }
     }
 }
 

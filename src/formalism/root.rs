@@ -71,7 +71,7 @@ impl RootCoordinator {
         let mut report = round.report;
         report.published.sort_by_key(|publication| publication.cell);
         report.kept_values.sort();
-        report.failures.sort_by_key(Failure::cell);
+        report.failures.sort_by_key(|failure| (failure.cell(), failure.atomic()));
         Some(report)
     }
 

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::{History, Stop, published_values};
 use crate::engine::{Event, Simulation};
-use crate::model::{CellId, Model};
+use crate::model::{CellId, Model, RuleOwner};
 use crate::rules::{Compiler, Cond, Evaluator, RuleId, Truth};
 use crate::source::Severity;
 use crate::syntax::parse_condition;
@@ -18,9 +18,11 @@ use crate::value::{Moment, Value};
 #[derive(Clone, Debug)]
 pub enum Breakpoint {
     /// The rule fires in any cell. It needs a simulation whose options ask for firings to be counted.
-    Rule { space: usize, rule: RuleId },
+    Rule { owner: RuleOwner, rule: RuleId },
     /// The cell publishes another value on any port.
     Change(CellId),
+    /// The atomic model takes input, or comes due.
+    Transition(usize),
     /// Any entry is preempted.
     Preemption,
     /// The condition becomes true for a cell.
@@ -68,11 +70,13 @@ pub struct Hit {
     pub breakpoint: usize,
     /// The first cell that set it off.
     pub cell: Option<CellId>,
+    pub atomic: Option<usize>,
 }
 
 #[derive(PartialEq)]
 enum Reading {
     Count(u64),
+    LastTransition(Option<Moment>),
     Values(Vec<Value>),
     TrueCells(Vec<usize>),
 }
@@ -80,8 +84,12 @@ enum Reading {
 impl Breakpoint {
     fn read(&self, simulation: &Simulation) -> Reading {
         match self {
-            Self::Rule { space, rule } => {
-                Reading::Count(simulation.firings(*space).get(rule.0 as usize).copied().unwrap_or(0))
+            Self::Rule { owner, rule } => {
+                Reading::Count(simulation.firings(*owner).get(rule.0 as usize).copied().unwrap_or(0))
+            }
+            Self::Transition(atomic) => {
+                let step = &simulation.atomic(*atomic).step;
+                Reading::LastTransition(step.function.and(Some(step.at)))
             }
             Self::Preemption => Reading::Count(simulation.totals().preemptions),
             Self::Change(cell) => Reading::Values(published_values(simulation, *cell)),
@@ -96,7 +104,7 @@ impl Breakpoint {
         let mut observer = |_: Moment, event: Event<'_>| {
             let cell = match (self, event) {
                 (Self::Preemption, Event::Preempted { cell, .. }) => cell,
-                (Self::Rule { space, rule }, Event::Evaluated(evaluation))
+                (Self::Rule { owner: RuleOwner::Space(space), rule }, Event::Evaluated(evaluation))
                     if evaluation.cell.space == *space && evaluation.rule == Some(*rule) =>
                 {
                     evaluation.cell
@@ -131,6 +139,11 @@ impl BreakpointMonitor {
             if hit.is_some() || before == *last {
                 continue;
             }
+            let atomic = match *breakpoint {
+                Breakpoint::Transition(atomic)
+                | Breakpoint::Rule { owner: RuleOwner::Atomic(atomic), .. } => Some(atomic),
+                _ => None,
+            };
             let cell = match (breakpoint, &before, &*last) {
                 (Breakpoint::Condition(condition), Reading::TrueCells(before), Reading::TrueCells(now)) => {
                     let Some(&index) = now.iter().find(|cell| before.binary_search(cell).is_err()) else {
@@ -139,9 +152,10 @@ impl BreakpointMonitor {
                     Some(CellId { space: condition.space, index })
                 }
                 (Breakpoint::Change(cell), ..) => Some(*cell),
+                _ if atomic.is_some() => None,
                 _ => breakpoint.first_cell(history, stop),
             };
-            hit = Some(Hit { breakpoint: index, cell });
+            hit = Some(Hit { breakpoint: index, cell, atomic });
         }
         hit
     }

@@ -7,13 +7,14 @@
 //! 2. [`past`]: the checkpoints, and the ways to replay from them with an `engine::Observer`.
 //! 3. The observers, in any order. Each answers one question for the studio:
 //!    - [`causes`]: why does this cell hold this value?
-//!    - [`trace`]: what did these cells compute, queue and publish over the whole run?
+//!    - [`trace`]: what did these cells compute, queue and publish over the whole run? [`aspects`] adds atomic models.
 //!    - [`listing`]: what were the latest events?
 //!    - [`series`]: how many cells were in each state at each instant?
 //!    - [`readings`]: what were the measures at each instant?
 //!    - [`overlays`]: which cells were active, and what did the space look like before?
 //! 4. [`breakpoints`], which looks at the present after each round.
 
+pub mod aspects;
 mod breakpoints;
 mod causes;
 pub mod listing;

@@ -241,7 +241,10 @@ fn each_kind_of_breakpoint_stops_where_it_should() {
     assert_eq!(stops(Breakpoint::Change(FOLLOWER)), [(10, 1), (50, 1)]);
     let rule =
         (0..2).map(RuleId).find(|rule| model.spaces[0].rules.describe(*rule).contains("source")).unwrap();
-    assert_eq!(stops(Breakpoint::Rule { space: 0, rule })[..2], [(5, 0), (15, 0)]);
+    assert_eq!(
+        stops(Breakpoint::Rule { owner: crate::model::RuleOwner::Space(0), rule })[..2],
+        [(5, 0), (15, 0)]
+    );
     let condition = |cell, text| Condition::new(&model, 0, cell, text);
     assert_eq!(
         stops(Breakpoint::Condition(condition(None, "(0,0) = 1").unwrap())),

@@ -9,6 +9,7 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use super::Record;
+use super::aspects::Aspect;
 use crate::engine::{Entry, Event, Interest, Observer, Simulation};
 use crate::model::{CellId, Model, Pin};
 use crate::rules::{DelayKind, RuleId};
@@ -25,6 +26,7 @@ const MOST_ROWS: usize = 16;
 pub enum Subject {
     Cell { cell: CellId, port: usize },
     Pin(Pin),
+    Atomic { atomic: usize, aspect: Aspect },
 }
 
 /// An evaluation that changed a cell's computed value, or that was injected.
@@ -171,6 +173,14 @@ impl Lane {
                 }
                 self.published.push(Step { at, value, reason });
             }
+            LaneEvent::Read(value) => {
+                // A variable is read after every transition, and few of those change it.
+                let is_variable = matches!(self.subject, Subject::Atomic { aspect: Aspect::Variable(_), .. });
+                if !is_variable || self.published.last().is_none_or(|last| last.value != value) {
+                    self.extend_range(&value);
+                    self.published.push(Step { at, value, reason: None });
+                }
+            }
             LaneEvent::Scheduled { due, kind, value, reason } => {
                 let latest_due = self.last_due_time().unwrap_or(due).max(due);
                 let fate = Fate::Waiting;
@@ -257,7 +267,14 @@ enum LaneEvent {
     Computed(Value, Arc<Reason>),
     Injected(Value, Arc<Reason>),
     Published(Value),
-    Scheduled { due: Time, kind: DelayKind, value: Value, reason: Arc<Reason> },
+    /// Of an atomic model.
+    Read(Value),
+    Scheduled {
+        due: Time,
+        kind: DelayKind,
+        value: Value,
+        reason: Arc<Reason>,
+    },
     Due(Moment),
     Preempted(Moment, Arc<Reason>),
     Spared(Moment),
@@ -292,6 +309,19 @@ fn on_port(values: &[(usize, Value)], port: usize) -> Option<Value> {
 }
 
 impl Batch {
+    /// Notes the state of each atomic model that has just started, or made a transition.
+    fn read_atomics(&mut self, simulation: &Simulation) {
+        for (lane, subject) in self.subjects.iter().enumerate() {
+            let Subject::Atomic { atomic, aspect } = *subject else { continue };
+            let step = &simulation.atomic(atomic).step;
+            if step.function.and(Some(step.at)) == simulation.now()
+                && let Some(value) = aspect.read(simulation, atomic)
+            {
+                self.notes.push(Note { lane, at: step.at, event: LaneEvent::Read(value) });
+            }
+        }
+    }
+
     /// Notes an event in each lane of the cell. `event_on` gives it for the lane's port, if it concerns that port.
     fn note_cell(&mut self, at: Moment, of: CellId, event_on: impl Fn(usize) -> Option<LaneEvent>) {
         for (lane, subject) in self.subjects.iter().enumerate() {
@@ -392,7 +422,14 @@ impl Record for Trace {
     }
 
     fn run_round(batch: &mut Batch, simulation: &mut Simulation) {
+        if simulation.now().is_none() {
+            batch.read_atomics(simulation);
+        }
+        let before = simulation.now();
         let _ = simulation.step_round(batch);
+        if simulation.now() != before {
+            batch.read_atomics(simulation);
+        }
         batch.reached = simulation.now().unwrap_or_default();
         batch.has_ended = simulation.next_moment().is_none() && simulation.failure().is_none();
         if batch.reached.round > 0 {

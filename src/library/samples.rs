@@ -29,7 +29,7 @@ pub static ANSWERS: &[(&str, &str)] = &[
 
 pub static SHELVES: &[Shelf] = &[
     Shelf {
-        title: "A course in seven lessons",
+        title: "A course in eight lessons",
         is_course: true,
         samples: &[
             sample!("course/first-rule", 2500, "studio.ron"),
@@ -39,6 +39,7 @@ pub static SHELVES: &[Shelf] = &[
             sample!("faulty/faulty-rules", 1000, "studio.ron"),
             sample!("course/coupling", 1500, "studio.ron"),
             sample!("course/experiments", 7000, "studio.ron"),
+            sample!("course/atomic-models", 30000, "studio.ron"),
         ],
     },
     Shelf {

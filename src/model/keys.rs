@@ -12,6 +12,8 @@ pub enum Place {
     Anywhere,
     /// A built-in atomic model.
     Atomic,
+    /// A section with `type : atomic`.
+    Behaviour,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -42,7 +44,7 @@ pub static KEYS: &[Key] = {
         key("out", Composite, "r", "The output ports."),
         key("link", Composite, "out@a in@b", "Sends what leaves the first port to the others. A port with no @ is this model's own."),
         key("select", Composite, "a b", "Which of several simultaneous components or cells goes first in a serial run."),
-        key("type", Space, "cell", "Makes this section a cell space."),
+        key("type", Space, "cell", "cell makes this section a cell space, and atomic an atomic model with functions of its own."),
         key("dim", Space, "(20,30)", "The size of the space; the first number counts rows."),
         key("width", Space, "30", "The number of columns."),
         key("height", Space, "20", "The number of rows."),
@@ -53,7 +55,7 @@ pub static KEYS: &[Key] = {
         key("localTransition", Space, "rules", "The section with the rules of every cell outside a zone."),
         key("zone", Space, "walls { (0,0)..(0,9) (3,3) }", "Gives boxes and single cells other rules. The later zone wins."),
         key("portInTransition", Space, "in@room(2,3) arrive", "The rules that a cell runs, instead of its own, on an input."),
-        key("stateVariables", Space, "age mood", "Values private to each cell, read as $name."),
+        key("stateVariables", Space, "age mood", "Values private to each cell or atomic model, read as $name."),
         key("stateValues", Space, "0 1", "The initial values of the state variables."),
         key("neighborPorts", Space, "heat smoke", "Further values that each cell shows its neighbours, read as (0,1)~name."),
         key("initialValue", Space, "0", "The initial value of every cell. A formula in braces may read cellPos, parameters and random draws."),
@@ -75,6 +77,11 @@ pub static KEYS: &[Key] = {
         Key { place: Anywhere, ..ours("parameter", "density = 0.6 in 0..1 step 0.05", "A named number for the whole model, with a slider. The comment on its line is its help.") },
         key("rule", Rules, "1 100 { (0,0) = 0 }", "A value, a delay in ms, and the condition under which they apply. The first true rule fires."),
         key("else", Rules, "other-rules", "The section to go on with when no rule here is true."),
+        Key { place: Behaviour, ..ours("timeAdvance", "{ $left }", "ta: the time in ms until the next output, worked out at the start and after every transition. inf waits for input.") },
+        Key { place: Behaviour, ..ours("output", "tick { $count } { t }", "λ: a port, a value and a condition. When the time advance runs out, every true output emits.") },
+        Key { place: Behaviour, ..ours("internal", "{ $count := $count + 1; } { t }", "δint: assignments and a condition. After the outputs, the first true one applies.") },
+        Key { place: Behaviour, ..ours("external", "{ $left := remaining + portValue(pause); } { t }", "δext: on input, the first true one applies. If none is true, the input is ignored and the clock runs on.") },
+        Key { place: Behaviour, ..ours("confluent", "{ $count := 0; } { t }", "δcon: for input that comes just when the model is due. If none is true, internal applies and then external.") },
         key("distribution", Atomic, "exponential", "Of a Generator's or CPU's times, in seconds: constant, exponential, poisson, normal or chi."),
         key("value", Atomic, "1.5", "The time of a constant distribution, in seconds."),
         key("mean", Atomic, "10", "The mean of the distribution, in seconds."),
@@ -98,5 +105,7 @@ impl Key {
         self.place == place
             || matches!(self.place, Place::Rules | Place::Anywhere)
             || (self.place == Place::Composite && matches!(place, Place::Coupled | Place::Space))
+            || (place == Place::Behaviour
+                && ["type", "in", "out", "states", "stateVariables", "stateValues"].contains(&self.name))
     }
 }

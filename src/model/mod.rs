@@ -24,8 +24,8 @@ pub use space::{Channel, MacroState, Semantics, Space, State, Zone};
 pub use start::{InitialFormula, Start};
 pub use stencil::{OUTSIDE, Stencil};
 
-use crate::atomic::Atomic;
-use crate::rules::{Cond, Formula};
+use crate::atomic::Definition;
+use crate::rules::{Cond, Formula, RuleBook};
 use crate::source::Sources;
 use crate::value::{Time, Value};
 
@@ -55,7 +55,7 @@ pub struct AtomicModel {
     /// An index into [`Network::components`].
     pub component: usize,
     pub kind: String,
-    pub initial: Box<dyn Atomic>,
+    pub definition: Definition,
 }
 
 /// A cell of a model: a space, and a row-major index into its lattice.
@@ -63,6 +63,13 @@ pub struct AtomicModel {
 pub struct CellId {
     pub space: usize,
     pub index: usize,
+}
+
+/// What has rules, by its index among the model's spaces or atomic models.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum RuleOwner {
+    Space(usize),
+    Atomic(usize),
 }
 
 /// A line of an `.ev` file.
@@ -79,6 +86,30 @@ impl Model {
     pub fn cell_name(&self, cell: CellId) -> String {
         let space = &self.spaces[cell.space];
         format!("{}{}", space.name, space.lattice.coordinates(cell.index))
+    }
+
+    /// An atomic model that is written in Rust has none.
+    pub fn rules_of(&self, owner: RuleOwner) -> &RuleBook {
+        static NONE: RuleBook = RuleBook { sections: vec![], rules: vec![] };
+        match owner {
+            RuleOwner::Space(space) => &self.spaces[space].rules,
+            RuleOwner::Atomic(atomic) => self.atomics[atomic].definition.rules().unwrap_or(&NONE),
+        }
+    }
+
+    pub fn rule_books(&self) -> impl Iterator<Item = (RuleOwner, &RuleBook)> {
+        let spaces = (0..self.spaces.len()).map(RuleOwner::Space);
+        spaces
+            .chain((0..self.atomics.len()).map(RuleOwner::Atomic))
+            .map(|owner| (owner, self.rules_of(owner)))
+    }
+
+    pub fn atomic_name(&self, atomic: usize) -> &str {
+        &self.network.components[self.atomics[atomic].component].name
+    }
+
+    pub fn atomic_named(&self, name: &str) -> Option<usize> {
+        (0..self.atomics.len()).find(|atomic| crate::syntax::same_name(self.atomic_name(*atomic), name))
     }
 
     /// `out@life(2,3)` or `stop@clock`, as a link writes it.

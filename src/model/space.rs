@@ -116,6 +116,46 @@ pub struct Space {
 }
 
 impl Space {
+    /// With no values and no rules yet, and every setting at its default.
+    pub fn bare(name: String, span: Span, lattice: Lattice, neighbours: Vec<Coordinates>) -> Self {
+        Self {
+            name,
+            span,
+            component: 0,
+            reads: Stencil::new(&lattice, neighbours.clone()),
+            listeners: Stencil::new(
+                &lattice,
+                neighbours.iter().map(|offset| lattice.opposite(offset)).collect(),
+            ),
+            select: vec![],
+            lattice,
+            neighbours,
+            border_value: Value::Undefined,
+            delay_kind: DelayKind::Transport,
+            default_delay: Time::ZERO,
+            semantics: Semantics::Cdpp,
+            quantum: None,
+            states: vec![],
+            macro_states: vec![],
+            constants: Constants::default(),
+            ports: vec![String::new()],
+            variables: vec![],
+            initial: Column::filled(0, &Value::Undefined),
+            initial_variables: vec![],
+            given_ports: vec![],
+            initial_formulas: vec![],
+            cell_inputs: vec![],
+            cell_outputs: vec![],
+            carried: vec![],
+            rules: RuleBook::default(),
+            local: None,
+            zones: vec![],
+            zone_map: vec![],
+            port_rules: BTreeMap::new(),
+            confluent: None,
+        }
+    }
+
     /// The section that a cell runs when a neighbour publishes.
     #[inline]
     pub fn section_of(&self, cell: usize) -> SectionId {

@@ -190,6 +190,13 @@ impl BlockEvaluator<'_> {
             CondKind::Compare(comparison, sides) => {
                 self.compare(sides, out, |a, b| compare(*comparison, a, b, self.tolerance));
             }
+            CondKind::Number(argument) => {
+                let numbers = &mut [0.0; BLOCK][..out.len()];
+                self.numbers(argument, numbers);
+                for (truth, number) in out.iter_mut().zip(numbers) {
+                    *truth = Truth::of_number(*number, self.tolerance);
+                }
+            }
             CondKind::Test(predicate, argument) => {
                 let numbers = &mut [0.0; BLOCK][..out.len()];
                 self.numbers(argument, numbers);

@@ -1,12 +1,14 @@
 //! Resolves the names in a rule, and tells its conditions from its values.
 
+pub mod atomic;
 mod formulas;
+mod offsets;
 
 use self::formulas::{Context, Input};
+use super::{Among, Constants, Read, Rule, SectionId, Truth};
 use super::{BUILTINS, Builtin, Cond, CondKind, DelayKind, DrawId, Expr, ExprKind, InputPort, Meaning, Node};
-use super::{Constants, Read, Rule, SectionId, Truth};
 use crate::random::Key;
-use crate::source::{Diagnostic, Edit, Fix, Span, Spanned, has_room, quoted_list, report_to};
+use crate::source::{Diagnostic, Edit, Span, Spanned, has_room, quoted_list, report_to};
 use crate::syntax::ast::{self, ExprKind as Ast};
 use crate::value::Coordinates;
 
@@ -49,13 +51,15 @@ pub struct Compiler<'a> {
     diagnostics: &'a mut Vec<Diagnostic>,
     last_draw: Key,
     context: Context,
+    /// What computed offsets choose among, once one has needed it.
+    among: Option<Among>,
 }
 
 const UNDEFINED: ExprKind = ExprKind::Constant(f64::NAN);
 
 impl<'a> Compiler<'a> {
     pub fn new(scope: Scope<'a>, diagnostics: &'a mut Vec<Diagnostic>) -> Self {
-        Self { scope, diagnostics, last_draw: Key::default(), context: Context::Rule }
+        Self { scope, diagnostics, last_draw: Key::default(), context: Context::Rule, among: None }
     }
 
     pub fn rule(&mut self, rule: &ast::Rule, section: SectionId, section_name: &str, number: u32) -> Rule {
@@ -150,18 +154,11 @@ impl<'a> Compiler<'a> {
             }
             _ => {}
         }
-        let reported = self.diagnostics.len();
-        self.value(expr);
-        if !self.diagnostics[reported..].iter().any(Diagnostic::is_error) {
-            let error =
-                Diagnostic::error("type", expr.span, "this is a value, but a condition is needed here");
-            report_to(self.diagnostics, error.hint("compare it with something, as in `(0,0) = 1`"));
-        }
-        CondKind::Constant(Truth::Undefined)
+        CondKind::Number(self.boxed(expr))
     }
 
     fn pair(&mut self, a: &ast::Expr, b: &ast::Expr) -> Box<[Expr; 2]> {
-        Box::new([self.value(a), self.value(b)])
+        Box::new([self.operand(a), self.operand(b)])
     }
 
     fn values(&mut self, exprs: &[ast::Expr]) -> Vec<Expr> {
@@ -172,12 +169,26 @@ impl<'a> Compiler<'a> {
         Box::new(self.value(expr))
     }
 
+    /// Beside an operator a condition, which must then stand in brackets, is 1, 0 or `?`.
+    fn operand(&mut self, expr: &ast::Expr) -> Expr {
+        if !matches!(expr.kind, Ast::Not(_) | Ast::Logic(..) | Ast::Compare(..)) {
+            return self.value(expr);
+        }
+        let span = expr.span;
+        let numbers = [1.0, 0.0, f64::NAN].map(|number| Expr { kind: ExprKind::Constant(number), span });
+        Expr { kind: ExprKind::If(Box::new(self.condition(expr)), numbers.into()), span }
+    }
+
     fn value(&mut self, expr: &ast::Expr) -> Expr {
+        if let Some(own) = self.atomic_value(expr) {
+            return own;
+        }
         let span = expr.span;
         let kind = match &expr.kind {
             Ast::Number(number) => Some(ExprKind::Constant(*number)),
             Ast::Variable(name) => self.read_variable(name, span),
             Ast::Reference(offset, port) => self.reference(offset, port.as_deref(), span),
+            Ast::ComputedReference(offset, port) => self.computed_reference(offset, port.as_deref(), span),
             Ast::Name(name) => {
                 self.own_name(name, span).or_else(|| self.call(Spanned::new(name, span), &[], span))
             }
@@ -188,10 +199,10 @@ impl<'a> Compiler<'a> {
             Ast::Item(tuple, index) => Some(ExprKind::Item(self.pair(tuple, index))),
             Ast::Negate(inner) => Some(ExprKind::Negate(self.boxed(inner))),
             Ast::Arithmetic(first, rest) => {
-                let first = self.boxed(first);
+                let first = Box::new(self.operand(first));
                 Some(ExprKind::Arithmetic(
                     first,
-                    rest.iter().map(|(operator, expr)| (*operator, self.value(expr))).collect(),
+                    rest.iter().map(|(operator, expr)| (*operator, self.operand(expr))).collect(),
                 ))
             }
             Ast::Port(name) => self.bare_port(name, span),
@@ -201,7 +212,7 @@ impl<'a> Compiler<'a> {
     }
 
     fn read_variable(&mut self, name: &str, span: Span) -> Option<ExprKind> {
-        self.allow(Input::Cell, span)?;
+        self.allow(Input::Variable, span)?;
         let variable = self.variable(name, span.with_range(span.range().start + 1..span.range().end))?;
         self.slot_for(Read::Variable(variable)).or(Some(ExprKind::Variable(variable)))
     }
@@ -217,35 +228,11 @@ impl<'a> Compiler<'a> {
         self.fail(error.hint("`if(condition, 1, 0)` turns a condition into a value"))
     }
 
-    fn reference(&mut self, offset: &Coordinates, port: Option<&ast::Name>, span: Span) -> Option<ExprKind> {
-        self.allow(Input::Cell, span)?;
-        let port = port.map_or(Some(0), |port| self.port(&port.item, port.span))?;
-        if matches!(self.context, Context::Term { .. }) {
-            return self.reference_in_total(offset, port, span);
-        }
-        if let Some(neighbour) = self.scope.neighbours.iter().position(|neighbour| neighbour == offset) {
-            return Some(ExprKind::Neighbour { neighbour, port });
-        }
-        let mut warning =
-            Diagnostic::warning("not-a-neighbour", span, format!("{offset} is not in `neighbors`"))
-                .hint("the run stops if this rule is ever tried");
-        if offset.len() != self.scope.dimensions {
-            warning =
-                warning.hint(format!("a neighbour in this space has {} coordinates", self.scope.dimensions));
-        } else if let Some(end) = self.scope.neighbours_end {
-            let edit = Edit { span: end, text: format!(" {offset}") };
-            let fix = Fix::new(format!("Add {offset} to the neighbours"), vec![edit]);
-            warning = warning.offer(fix.which("also wakes the cell and adds to its counts"));
-        }
-        report_to(self.diagnostics, warning);
-        Some(ExprKind::Stray(offset.clone()))
-    }
-
     fn call(&mut self, name: Spanned<&str>, arguments: &[ast::Expr], span: Span) -> Option<ExprKind> {
         if arguments.is_empty()
             && (name.item.eq_ignore_ascii_case("t") || name.item.eq_ignore_ascii_case("f"))
         {
-            return self.not_a_value(span);
+            return Some(ExprKind::Constant(name.item.eq_ignore_ascii_case("t").into()));
         }
         if Builtin::named(name.item).is_none()
             && let Some(offset) = offset_in(arguments)

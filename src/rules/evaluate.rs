@@ -3,8 +3,8 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::{Among, SectionId, Situation, Truth, arithmetic, compare};
 use super::{Comparison, Cond, CondKind, Connective, Expr, ExprKind, Predicate, Rule, RuleBook, RuleId};
-use super::{SectionId, Situation, Truth, arithmetic, compare};
 use crate::source::Span;
 use crate::value::{Coordinates, Time, Value, equal_within};
 
@@ -32,8 +32,17 @@ pub enum Outcome {
 /// What stops a run inside a rule.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Fault {
-    Stray { rule: RuleId, span: Span, offset: Coordinates },
-    BadDelay { rule: RuleId, span: Span, delay: Value },
+    /// The offset is text, since a computed one may be `(0,?)`.
+    Stray {
+        rule: RuleId,
+        span: Span,
+        offset: String,
+    },
+    BadDelay {
+        rule: RuleId,
+        span: Span,
+        delay: Value,
+    },
 }
 
 /// What each part of a rule came to. A part is known by its address, since two may share their text.
@@ -62,7 +71,9 @@ pub struct Evaluator<'a> {
     assigned: Vec<Value>,
     /// Whether to evaluate even the parts that cannot change the result.
     eager: bool,
-    stray: Option<(Span, Coordinates)>,
+    stray: Option<(Span, String)>,
+    /// Whether the part in hand cannot change the result. A computed offset may then miss the neighbourhood.
+    is_idle: bool,
     readings: Option<Box<Readings>>,
     /// Each `send` evaluated so far, by cell output.
     pub sends: Vec<(usize, Value)>,
@@ -76,6 +87,7 @@ impl<'a> Evaluator<'a> {
             assigned: vec![],
             eager: false,
             stray: None,
+            is_idle: false,
             readings: None,
             sends: vec![],
         }
@@ -136,6 +148,14 @@ impl<'a> Evaluator<'a> {
         self.readings.take().map(|readings| *readings).unwrap_or_default()
     }
 
+    /// Evaluates every part of a formula.
+    #[cfg(any(test, feature = "studio"))]
+    pub fn readings_of(&mut self, expr: &Expr) -> Readings {
+        (self.eager, self.readings) = (true, Some(Box::default()));
+        self.value(expr);
+        self.readings.take().map(|readings| *readings).unwrap_or_default()
+    }
+
     fn check_strays(&mut self, rule: RuleId) -> Result<(), Fault> {
         self.stray.take().map_or(Ok(()), |(span, offset)| Err(Fault::Stray { rule, span, offset }))
     }
@@ -161,6 +181,12 @@ impl<'a> Evaluator<'a> {
         scalar(&self.value(expr))
     }
 
+    fn idly(&mut self, evaluate: impl FnOnce(&mut Self)) {
+        let was_idle = std::mem::replace(&mut self.is_idle, true);
+        evaluate(self);
+        self.is_idle = was_idle;
+    }
+
     fn decide(&mut self, cond: &Cond) -> Truth {
         match &cond.kind {
             CondKind::Constant(truth) => *truth,
@@ -172,8 +198,10 @@ impl<'a> Evaluator<'a> {
                         (connective, truth),
                         (Connective::And, Truth::False) | (Connective::Or, Truth::True)
                     );
-                    if !settled || self.eager {
+                    if !settled {
                         truth = truth.join(*connective, self.truth(operand));
+                    } else if self.eager {
+                        self.idly(|this| _ = this.truth(operand));
                     }
                 }
                 truth
@@ -194,6 +222,7 @@ impl<'a> Evaluator<'a> {
                 matches!(self.value(argument), Value::Undefined).into()
             }
             CondKind::Test(predicate, argument) => predicate.holds(self.number(argument)).into(),
+            CondKind::Number(argument) => Truth::of_number(self.number(argument), self.tolerance),
         }
     }
 
@@ -240,7 +269,10 @@ impl<'a> Evaluator<'a> {
                 if !self.eager {
                     return self.value(&branches[chosen]);
                 }
-                branches.iter().map(|branch| self.value(branch)).collect::<Vec<_>>().swap_remove(chosen)
+                self.idly(|this| branches[..chosen].iter().for_each(|branch| _ = this.value(branch)));
+                let value = self.value(&branches[chosen]);
+                self.idly(|this| branches[chosen + 1..].iter().for_each(|branch| _ = this.value(branch)));
+                value
             }
             _ => self.compute_rare(expr),
         }
@@ -252,7 +284,16 @@ impl<'a> Evaluator<'a> {
         let situation = self.situation;
         match &expr.kind {
             ExprKind::Stray(offset) => {
-                self.stray.get_or_insert_with(|| (expr.span, offset.clone()));
+                self.stray.get_or_insert_with(|| (expr.span, offset.to_string()));
+                Value::Undefined
+            }
+            ExprKind::Chosen { offset, port, among } => {
+                let offset: Vec<Value> = offset.iter().map(|coordinate| self.value(coordinate)).collect();
+                match chosen(&offset, among, self.tolerance) {
+                    Ok(neighbour) => return situation.neighbours[*port][neighbour].clone(),
+                    Err(offset) if !self.is_idle => _ = self.stray.get_or_insert((expr.span, offset)),
+                    Err(_) => {}
+                }
                 Value::Undefined
             }
             ExprKind::PortValue(port) => situation
@@ -265,6 +306,11 @@ impl<'a> Evaluator<'a> {
                 .and_then(|place| situation.bag_of(*port).nth(place))
                 .cloned()
                 .unwrap_or_default(),
+            ExprKind::Bag(port) => super::lists::joined(situation.bag_of(*port)),
+            ExprKind::List(function, arguments) => {
+                let list = self.value(&arguments[0]);
+                function.apply(&list, &arguments.get(1).map(|second| self.value(second)).unwrap_or_default())
+            }
             ExprKind::Send(port, value) => {
                 let value = self.value(value);
                 self.sends.push((*port, value));
@@ -287,6 +333,23 @@ impl<'a> Evaluator<'a> {
             _ => self.compute(expr),
         }
     }
+}
+
+/// The values as an offset or, if they are not all whole numbers, as text.
+pub fn whole_offset(values: &[Value], tolerance: f64) -> Result<Coordinates, String> {
+    let whole = |value: &Value| {
+        let nearest = scalar(value).round() as i32;
+        equal_within(scalar(value), nearest.into(), tolerance).then_some(nearest)
+    };
+    let text = || format!("({})", values.iter().map(Value::to_string).collect::<Vec<_>>().join(","));
+    values.iter().map(whole).collect::<Option<_>>().ok_or_else(text)
+}
+
+/// The neighbour at a computed offset or, if there is none, that offset as text.
+pub(super) fn chosen(offset: &[Value], among: &Among, tolerance: f64) -> Result<usize, String> {
+    let offset = whole_offset(offset, tolerance)?;
+    let found = among.iter().find(|(listed, _)| *listed == offset);
+    found.map(|(_, neighbour)| *neighbour).ok_or_else(|| offset.to_string())
 }
 
 /// A tuple is outside the domain of every function.

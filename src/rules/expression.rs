@@ -1,6 +1,8 @@
 //! Compiled expressions: names are resolved to indices, and conditions are a type of their own.
 
-use super::{Binary, Comparison, Connective, Operator, Predicate, Truth, Unary};
+use std::sync::Arc;
+
+use super::{Binary, Comparison, Connective, ListFunction, Operator, Predicate, Truth, Unary};
 use crate::random::Distribution;
 use crate::source::Span;
 use crate::value::Coordinates;
@@ -20,6 +22,12 @@ pub enum ExprKind {
         neighbour: usize,
         port: usize,
     },
+    /// The neighbour at an offset that the run works out. It is an error if there is none.
+    Chosen {
+        offset: Vec<Expr>,
+        port: usize,
+        among: Among,
+    },
     /// A reference outside the neighbourhood, which is an error if it is evaluated.
     Stray(Coordinates),
     Variable(usize),
@@ -34,6 +42,9 @@ pub enum ExprKind {
     PortValue(InputPort),
     BagSize(InputPort),
     BagValue(InputPort, Box<Expr>),
+    /// All the messages of a port as one tuple. Only an atomic section has this, or `List`.
+    Bag(InputPort),
+    List(ListFunction, Vec<Expr>),
     /// With an index into the space's cell outputs.
     Send(usize, Box<Expr>),
     Tuple(Vec<Expr>),
@@ -48,6 +59,9 @@ pub enum ExprKind {
     /// `if` has two branches and `ifu` three; the last serves an undefined condition.
     If(Box<Cond>, Vec<Expr>),
 }
+
+/// The offsets of a neighbourhood, each with its index.
+pub type Among = Arc<[(Coordinates, usize)]>;
 
 /// Tells one draw from another: a hash of its section, its rule's number and its place in that rule.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -75,6 +89,8 @@ pub enum CondKind {
     Logic(Box<Cond>, Vec<(Connective, Cond)>),
     Compare(Comparison, Box<[Expr; 2]>),
     Test(Predicate, Box<Expr>),
+    /// True for 1, false for 0, and otherwise undefined.
+    Number(Box<Expr>),
 }
 
 /// Any part of a rule.
@@ -110,17 +126,20 @@ impl<'a> Node<'a> {
                     rest.iter().for_each(|(_, cond)| visit(Self::Cond(cond)));
                 }
                 CondKind::Compare(_, sides) => sides.iter().map(Self::Expr).for_each(visit),
-                CondKind::Test(_, argument) => visit(Self::Expr(argument)),
+                CondKind::Test(_, argument) | CondKind::Number(argument) => visit(Self::Expr(argument)),
             },
             Self::Expr(expr) => match &expr.kind {
                 E::Constant(_) | E::Neighbour { .. } | E::Stray(_) | E::Variable(_) => {}
-                E::Time | E::PortValue(_) | E::BagSize(_) => {}
+                E::Time | E::PortValue(_) | E::BagSize(_) | E::Bag(_) => {}
                 E::Count { value: inner, .. } | E::Position(inner) | E::BagValue(_, inner) => {
                     visit(Self::Expr(inner))
                 }
                 E::Send(_, inner) | E::Negate(inner) | E::Unary(_, inner) => visit(Self::Expr(inner)),
                 E::Item(pair) | E::Binary(_, pair) => pair.iter().map(Self::Expr).for_each(visit),
-                E::Tuple(items) | E::Draw(_, _, items) => items.iter().map(Self::Expr).for_each(visit),
+                E::Tuple(items)
+                | E::List(_, items)
+                | E::Draw(_, _, items)
+                | E::Chosen { offset: items, .. } => items.iter().map(Self::Expr).for_each(visit),
                 E::Arithmetic(first, rest) => {
                     visit(Self::Expr(first));
                     rest.iter().for_each(|(_, expr)| visit(Self::Expr(expr)));
@@ -161,16 +180,18 @@ impl<'a> Node<'a> {
 
 impl Expr {
     /// Calls `change` on this expression and on every one under it.
-    pub fn change_all(&mut self, change: &mut dyn FnMut(&mut ExprKind)) {
+    pub fn change_all(&mut self, change: &mut dyn FnMut(&mut Self)) {
         use ExprKind as E;
-        change(&mut self.kind);
+        change(self);
         let children: Vec<&mut Self> = match &mut self.kind {
             E::Constant(_) | E::Neighbour { .. } | E::Stray(_) | E::Variable(_) => return,
-            E::Time | E::PortValue(_) | E::BagSize(_) => return,
+            E::Time | E::PortValue(_) | E::BagSize(_) | E::Bag(_) => return,
             E::Count { value: inner, .. } | E::Position(inner) | E::BagValue(_, inner) => vec![inner],
             E::Send(_, inner) | E::Negate(inner) | E::Unary(_, inner) => vec![inner],
             E::Item(pair) | E::Binary(_, pair) => pair.iter_mut().collect(),
-            E::Tuple(items) | E::Draw(_, _, items) => items.iter_mut().collect(),
+            E::Tuple(items) | E::List(_, items) | E::Draw(_, _, items) | E::Chosen { offset: items, .. } => {
+                items.iter_mut().collect()
+            }
             E::Arithmetic(first, rest) => {
                 rest.iter_mut().map(|(_, expr)| expr).chain([&mut **first]).collect()
             }
@@ -185,7 +206,7 @@ impl Expr {
 
 impl Cond {
     /// Calls `change` on every expression in it.
-    pub fn change_all(&mut self, change: &mut dyn FnMut(&mut ExprKind)) {
+    pub fn change_all(&mut self, change: &mut dyn FnMut(&mut Expr)) {
         match &mut self.kind {
             CondKind::Constant(_) => {}
             CondKind::Not(inner) => inner.change_all(change),
@@ -194,7 +215,7 @@ impl Cond {
                 rest.iter_mut().for_each(|(_, cond)| cond.change_all(change));
             }
             CondKind::Compare(_, sides) => sides.iter_mut().for_each(|side| side.change_all(change)),
-            CondKind::Test(_, argument) => argument.change_all(change),
+            CondKind::Test(_, argument) | CondKind::Number(argument) => argument.change_all(change),
         }
     }
 }

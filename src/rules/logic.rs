@@ -34,6 +34,15 @@ impl std::ops::Not for Truth {
 }
 
 impl Truth {
+    /// What a number means as a condition.
+    pub fn of_number(number: f64, tolerance: f64) -> Self {
+        match [1.0, 0.0].map(|known| equal_within(number, known, tolerance)) {
+            [true, _] => Self::True,
+            [_, true] => Self::False,
+            _ => Self::Undefined,
+        }
+    }
+
     pub fn name(self) -> &'static str {
         match self {
             Self::False => "false",

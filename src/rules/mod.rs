@@ -9,6 +9,7 @@ mod evaluate;
 mod expression;
 mod formula;
 mod functions;
+mod lists;
 mod logic;
 mod primes;
 mod situation;
@@ -21,12 +22,14 @@ use std::ops::Range;
 
 pub use blocks::{BLOCK, Block, BlockEvaluator, Leaf, suits_blocks};
 pub use builtins::{BUILTINS, Builtin, Meaning};
+pub use compile::atomic::{ATOMIC_WORDS, AtomicWord, CLOCKS, Reads};
 pub use compile::{Compiler, Scope};
 pub use constants::{Constant, Constants, is_built_in_value, is_name};
-pub use evaluate::{Evaluator, Fault, Firing, Outcome};
-pub use expression::{Cond, CondKind, DrawId, Expr, ExprKind, InputPort, Node};
+pub use evaluate::{Evaluator, Fault, Firing, Outcome, whole_offset};
+pub use expression::{Among, Cond, CondKind, DrawId, Expr, ExprKind, InputPort, Node};
 pub use formula::{Formula, Read, Total, TotalKind};
 pub use functions::{Binary, Predicate, Unary};
+pub use lists::{ListFunction, MOST_ITEMS, gives_list};
 pub use logic::{Truth, arithmetic, compare};
 pub use situation::Situation;
 
@@ -41,7 +44,7 @@ pub struct RuleId(pub u32);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct SectionId(pub u16);
 
-/// Every rule that one cell space can run, compiled against its neighbourhood, ports and variables.
+/// Every rule that one cell space or atomic model can run, compiled against its neighbourhood, ports and variables.
 #[derive(Clone, Debug, Default)]
 pub struct RuleBook {
     pub sections: Vec<RuleSection>,
@@ -111,6 +114,23 @@ impl RuleBook {
 }
 
 impl Rule {
+    /// As an atomic section has them, and so far with no effect.
+    pub fn without_delay(span: Span, section: SectionId, number: u32, condition: Cond) -> Self {
+        Self {
+            span,
+            section,
+            number,
+            condition_draws: Node::Cond(&condition).contains(|kind| matches!(kind, ExprKind::Draw(..))),
+            condition,
+            delay: None,
+            kind: DelayKind::Transport,
+            preempt: Preempt::All,
+            assignments: vec![],
+            results: vec![],
+            has_effects: false,
+        }
+    }
+
     pub fn draws(&self) -> bool {
         let mut draws = false;
         self.walk(&mut |node| draws |= matches!(node, Node::Expr(Expr { kind: ExprKind::Draw(..), .. })));

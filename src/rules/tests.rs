@@ -202,3 +202,38 @@ fn outline(working: &Working, depth: usize, lines: &mut Vec<String>) {
     lines.push(format!("{}{title}: {reading} | {}", " ".repeat(depth), pieces.collect::<String>()));
     working.parts.iter().for_each(|part| outline(part, depth + 1, lines));
 }
+
+#[test]
+fn numbers_are_conditions_and_truths_are_numbers() {
+    assert_values(&[
+        ("ifu(1, 7, 8, 9)", "7"),
+        ("ifu((0,0) - 2.5, 7, 8, 9)", "8"),
+        ("ifu((0,0), 7, 8, 9)", "9"),
+        ("ifu((0,1), 7, 8, 9)", "9"),
+        ("ifu(not 2 - 2 and t, 7, 8, 9)", "7"),
+        ("t + t + f", "2"),
+        ("((0,0) > 2) + 10 * ((0,0) > 3)", "1"),
+        ("((0,0) > ?) + 1", "?"),
+    ]);
+}
+
+#[test]
+fn an_offset_may_be_computed_and_must_come_to_a_neighbour_where_it_counts() {
+    assert_values(&[
+        ("(0,1-1)", "2.5000"),
+        ("(0,trunc((0,0)) - 1)!1", "7"),
+        ("(0,(0,0) * 0.4)!0", "1"),
+        ("if($age != ? and (0,$age) = 1, 1, 5)", "5"),
+    ]);
+    assert_eq!(problems("{ (0,1/2) } 0 { t }"), ["an offset has whole numbers, but this is (0,0.5)"]);
+    assert_eq!(problems("{ (0,0,$age) } 0 { t }"), ["this offset has 3 coordinates, but the space has 2"]);
+    assert!(problems("{ (0,1+1) } 0 { t }")[0].starts_with("(0,2) is not in `neighbors`"));
+
+    let model = testing::model(&format!("{SPACE} rule : {{ (0,$age) }} 0 {{ t }}"));
+    let space = &model.spaces[0];
+    for (age, expected) in [(2.0, "(0,2)"), (0.5, "(0,0.5)"), (f64::NAN, "(0,?)")] {
+        let situation = Situation { variables: vec![age.into()], ..space.blank_situation() };
+        let outcome = Evaluator::new(&situation, 1e-8).run(&space.rules, SectionId(0));
+        assert!(matches!(&outcome, Err(Fault::Stray { offset, .. }) if offset == expected), "{outcome:?}");
+    }
+}

@@ -3,7 +3,7 @@
 //! A formula is written again with each value in its place. What stands in brackets or comes from a macro is worked
 //! out apart, as a part that can be folded away.
 
-use super::evaluate::Readings;
+use super::evaluate::{Readings, chosen};
 use super::{BUILTINS, Cond, Evaluator, Expr, ExprKind, Meaning, Node, Operator, Rule, RuleId, Scope};
 use super::{Situation, Truth};
 use crate::source::{Sources, Span};
@@ -56,7 +56,8 @@ pub fn work_out(
     scope: Scope,
     sources: &Sources,
 ) -> WorkedRule {
-    let writer = Writer { readings: Evaluator::new(situation, tolerance).readings(id, rule), sources };
+    let writer =
+        Writer { readings: Evaluator::new(situation, tolerance).readings(id, rule), sources, tolerance };
     let assignments =
         rule.assignments.iter().map(|(variable, expr)| (format!("${}", scope.variables[*variable]), expr));
     let results = rule.results.iter().map(|(port, expr)| match (port, &expr.kind) {
@@ -93,6 +94,19 @@ pub fn work_out(
     }
 }
 
+/// A formula that is no part of a rule, such as a time advance.
+pub fn work_out_formula(
+    name: &str,
+    expr: &Expr,
+    situation: &Situation,
+    tolerance: f64,
+    sources: &Sources,
+) -> Working {
+    let writer =
+        Writer { readings: Evaluator::new(situation, tolerance).readings_of(expr), sources, tolerance };
+    writer.value(expr, Some(name.into()))
+}
+
 /// A user's text without its comments, on one line, and cut short.
 pub fn on_one_line(sources: &Sources, span: Span) -> String {
     const MOST_CHARACTERS: usize = 240;
@@ -107,6 +121,7 @@ pub fn on_one_line(sources: &Sources, span: Span) -> String {
 struct Writer<'a> {
     readings: Readings,
     sources: &'a Sources,
+    tolerance: f64,
 }
 
 impl Writer<'_> {
@@ -183,10 +198,13 @@ impl Writer<'_> {
     }
 
     fn piece(&self, expr: &Expr, of: String) -> Piece {
-        let neighbour = if let ExprKind::Neighbour { neighbour, port } = expr.kind {
-            Some((neighbour, port))
-        } else {
-            None
+        let neighbour = match &expr.kind {
+            ExprKind::Neighbour { neighbour, port } => Some((*neighbour, *port)),
+            ExprKind::Chosen { offset, port, among } => {
+                let offset: Vec<Value> = offset.iter().map(|coordinate| self.value_of(coordinate)).collect();
+                chosen(&offset, among, self.tolerance).ok().map(|neighbour| (neighbour, *port))
+            }
+            _ => None,
         };
         Piece::Value { value: self.value_of(expr), of, neighbour }
     }
@@ -218,6 +236,10 @@ impl Writer<'_> {
                 };
                 into.parts
                     .push(self.condition(condition, self.whole_macro(condition.span, Node::Expr(expr))));
+                // A condition that stands for a number has no text for its branches.
+                if condition.span == expr.span {
+                    return;
+                }
                 return self.operand(&branches[chosen], expr, into);
             }
             ExprKind::Negate(_) => signs(["-", "", ""]),
@@ -229,6 +251,8 @@ impl Writer<'_> {
             ExprKind::Count { .. } => call(Meaning::StateCount),
             ExprKind::Position(_) => call(Meaning::Position),
             ExprKind::BagValue(..) => signs(["bagValue(…, ", "", ")"]),
+            ExprKind::Chosen { .. } => signs(["(", ",", ")"]),
+            ExprKind::List(function, _) => [format!("{}(", function.name()), ", ".into(), ")".into()],
             _ => signs(["send(…, ", "", ")"]),
         };
         let mut before = open;

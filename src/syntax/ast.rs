@@ -25,6 +25,21 @@ pub enum RuleResult {
     Ports(Vec<(Name, Expr)>),
 }
 
+/// An `output`, `internal`, `external` or `confluent` clause.
+#[derive(Clone, Debug)]
+pub struct AtomicRule {
+    pub span: Span,
+    pub effect: Effect,
+    pub condition: Expr,
+}
+
+#[derive(Clone, Debug)]
+pub enum Effect {
+    /// A port, and the value to emit on it.
+    Output(Name, Expr),
+    Assignments(Vec<(Name, Expr)>),
+}
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum DelayKind {
     #[default]
@@ -81,6 +96,8 @@ pub enum ExprKind {
     Port(String),
     /// `(0,1)` or `(0,1)~p`.
     Reference(crate::value::Coordinates, Option<Box<Name>>),
+    /// `(0,$heading)`
+    ComputedReference(Vec<Expr>, Option<Box<Name>>),
     Call(Box<Name>, Vec<Expr>),
     Tuple(Vec<Expr>),
     /// `tuple!index`

@@ -22,6 +22,8 @@ use std::path::Path;
 pub use clause::{Clause, Word};
 use expand::Expansion;
 pub use expand::MacroDefinition;
+pub use parser::Budget;
+pub use parser::atomic::AtomicParser;
 pub use setting::{Setting, finite_number};
 
 use crate::source::{
@@ -113,6 +115,11 @@ impl Section {
             diagnostics.push(Diagnostic::warning("extra-value", other.span(), message));
         }
         Some(first)
+    }
+
+    /// Whether it has `type : atomic`.
+    pub fn is_atomic(&self) -> bool {
+        self.all("type").flat_map(Clause::words).next().is_some_and(|word| same_name(word.text, "atomic"))
     }
 
     pub fn has_rules(&self) -> bool {

@@ -193,12 +193,27 @@ impl Writer<'_> {
 
     fn reference(&mut self) -> String {
         let offset = self.dice.pick(&self.offsets).clone();
+        if !self.is_simple && self.dice.one_in(12) {
+            return self.computed_reference();
+        }
         match self.dice.below(4) {
             0 if self.has_ports => format!("cell{offset}~p"),
             1 if self.has_ports => self.dice.word("$v $w"),
             2 if self.has_tuples => format!("(cell{offset}!{})", self.dice.word("0 1 1 2 trueCount")),
             _ => format!("cell{offset}"),
         }
+    }
+
+    /// One of two neighbours or, now and then, a mixture of their offsets that may be none.
+    fn computed_reference(&mut self) -> String {
+        let [first, second] = [(); 2].map(|()| self.dice.pick(&self.offsets).clone());
+        let [shared, other] = [(); 2].map(|()| self.condition(0));
+        let may_miss = self.dice.one_in(4);
+        let pairs = first.trim_matches(['(', ')']).split(',').zip(second.trim_matches(['(', ')']).split(','));
+        let coordinate = |(axis, (a, b))| {
+            format!("if({}, {a}, {b})", if may_miss && axis == 0 { &other } else { &shared })
+        };
+        format!("cell{}", tuple(pairs.enumerate().map(coordinate)))
     }
 
     fn value(&mut self, depth: usize) -> String {
@@ -262,6 +277,7 @@ impl Writer<'_> {
             0..3 => {
                 format!("{} {} {}", self.value(depth.min(1)), self.dice.word("= != < <= > >="), self.value(0))
             }
+            3 if self.dice.one_in(3) => self.value(depth.min(1)),
             3 => format!(
                 "{}({})",
                 self.dice.word("even odd isInt isUndefined isPrime"),

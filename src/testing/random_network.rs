@@ -10,21 +10,25 @@ pub fn flat_and_nested(dice: &mut Dice) -> [String; 2] {
            [s] rule : { cell(-1) + randInt(2) } 7 { cell(-1) < 9 } rule : 0 3 { t }
            [g] distribution : constant value : 0.01
            [h] distribution : constant value : 0.005 initial : 50
-           [u] distribution : exponential mean : 0.005";
+           [u] distribution : exponential mean : 0.005
+           [Own] type : atomic in : in out : out stateVariables : n stateValues : { randInt(3) }
+           timeAdvance : { if($n > 0, 1 + randInt(9), inf) } output : out { $n } { t } internal : { $n := $n - 1; } { t }
+           external : { $n := bagSize(in) + remainder(elapsed, 3); } { $n < 2 } confluent : { $n := 0; } { random < 0.5 }";
     let links: std::collections::BTreeSet<_> =
-        (0..7).map(|_| (dice.below(5), *dice.pick(&[0, 1, 1, 4]))).collect();
+        (0..8).map(|_| (dice.below(6), *dice.pick(&[0, 1, 1, 4, 5]))).collect();
     let links: Vec<_> = links.into_iter().collect();
     let homes: Vec<usize> = LEAVES.iter().map(|_| dice.below(4)).collect();
-    [&[0; 5][..], &homes].map(|homes| nested(homes, &links) + &leaves)
+    [&[0; 6][..], &homes].map(|homes| nested(homes, &links) + &leaves)
 }
 
 /// Each leaf, with its kind, its input and its output.
-const LEAVES: [(&str, &str, &str, &str); 5] = [
+const LEAVES: [(&str, &str, &str, &str); 6] = [
     ("c", "", "x", "y"),
     ("d", "", "x", "y"),
     ("g", "@Generator", "stop", "out"),
     ("h", "@Generator", "stop", "out"),
     ("u", "@CPU", "in", "out"),
+    ("w", "@Own", "in", "out"),
 ];
 
 /// The same leaves and links, with each leaf in the coupled model of `homes`: 0 is the top, and each holds the next.

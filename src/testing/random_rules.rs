@@ -13,7 +13,7 @@ pub const FINITE: Grammar = Grammar {
     leaves: &["(0,0)", "(0,1)", "(1,0)", "(0,0)", "(0,1)", "(0,-1)", "0", "1", "2", "1", "?", "trueCount", "stateCount(2)", "undefCount", "cellPos(1)"],
     expressions: &[
         "(E + E)", "(E - E)", "(E * E)", "(E / E)", "remainder(E, 2)", "trunc(E / 2)", "min(E, E)", "abs(E)", "if(C, E, E)",
-        "ifu(C, E, E, E)", "statecount(E)", "(-E)", "sqrt(E)", "power(E, E)",
+        "ifu(C, E, E, E)", "statecount(E)", "(-E)", "sqrt(E)", "power(E, E)", "(0,if(C, 1, -1))", "((C and C) + t)",
     ],
 };
 
@@ -37,8 +37,8 @@ pub const WIRED: Grammar = Grammar {
 };
 
 #[rustfmt::skip]
-const CONDITIONS: [&str; 20] = [
-    "E = E", "E = E", "E = E", "E != E", "E < E", "E > E", "E <= E", "E >= E", "even(E)", "odd(E)", "isInt(E)", "isUndefined(E)",
+const CONDITIONS: [&str; 21] = [
+    "E = E", "E = E", "E = E", "E != E", "E < E", "E > E", "E <= E", "E >= E", "even(E)", "odd(E)", "isInt(E)", "isUndefined(E)", "E",
     "(C and C)", "(C and C)", "(C and C)", "(C or C)", "not (C)", "(C xor C)", "(C imp C)", "(C eqv C)",
 ];
 
@@ -48,7 +48,7 @@ impl Grammar {
             'E' if depth == 0 || dice.below(3) > 0 => dice.pick(self.leaves).to_string(),
             'E' => self.write(dice.pick::<&str>(self.expressions), depth - 1, dice),
             'C' => self.write(
-                dice.pick::<&str>(&CONDITIONS[..if depth == 0 { 12 } else { 20 }]),
+                dice.pick::<&str>(&CONDITIONS[..if depth == 0 { 13 } else { 21 }]),
                 depth.saturating_sub(1),
                 dice,
             ),

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 
 use super::{Likeness, SectionPair, draws};
 use crate::model::{Model, Semantics, Space, Zone};
-use crate::rules::{ExprKind, InputPort, Node, Rule, RuleSection, SectionId};
+use crate::rules::{Expr, ExprKind, InputPort, Node, Rule, RuleSection, SectionId};
 use crate::syntax::same_name;
 use crate::value::Coordinates;
 
@@ -132,9 +132,14 @@ struct Numbers {
 
 impl Numbers {
     fn apply(&self, rule: &mut Rule, [no_input, no_output]: [usize; 2]) {
-        let renumber = &mut |kind: &mut ExprKind| match kind {
+        let renumber = &mut |expr: &mut Expr| match &mut expr.kind {
             ExprKind::Neighbour { neighbour, port } => {
                 (*neighbour, *port) = (self.neighbours[*neighbour], self.ports[*port])
+            }
+            ExprKind::Chosen { port, among, .. } => {
+                *among =
+                    among.iter().map(|(offset, index)| (offset.clone(), self.neighbours[*index])).collect();
+                *port = self.ports[*port];
             }
             ExprKind::Count { port, .. } => *port = self.ports[*port],
             ExprKind::Variable(variable) => *variable = self.variables[*variable],

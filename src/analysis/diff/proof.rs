@@ -13,7 +13,7 @@ use crate::analysis::partition::Scenario;
 use crate::analysis::symbolic::{SearchResult, SymbolicCell, UnknownReason};
 use crate::analysis::words::list;
 use crate::model::{Model, Space};
-use crate::rules::{DrawId, Evaluator, ExprKind, Fault, Firing, Node, Outcome, SectionId, Situation};
+use crate::rules::{DrawId, Evaluator, Expr, ExprKind, Fault, Firing, Node, Outcome, SectionId, Situation};
 use crate::source::Sources;
 use crate::value::{DEFAULT_TOLERANCE, Value};
 
@@ -70,12 +70,12 @@ impl Question<'_> {
         let [first, second] = self.entries.map(|entry| {
             let mut strays = Vec::new();
             for (place, (_, rule)) in self.space().rules.chain(entry).enumerate() {
-                rule.walk(&mut |node| {
-                    if let Node::Expr(expr) = node
-                        && let ExprKind::Stray(offset) = &expr.kind
-                    {
-                        strays.push((place, offset));
+                rule.walk(&mut |node| match node {
+                    Node::Expr(Expr { kind: ExprKind::Stray(offset), .. }) => {
+                        strays.push((place, Some(offset)))
                     }
+                    Node::Expr(Expr { kind: ExprKind::Chosen { .. }, .. }) => strays.push((place, None)),
+                    _ => {}
                 });
             }
             strays

@@ -114,9 +114,21 @@ fn atomic_clauses(Side { model, tree }: Side) -> BTreeSet<String> {
     for atomic in &model.atomics {
         let name = &model.network.components[atomic.component].name;
         clauses.insert(format!("{name}@{}", atomic.kind).to_lowercase());
-        for clause in tree.section(name).iter().flat_map(|section| &section.clauses) {
-            let words: Vec<&str> = clause.value().text.split_whitespace().collect();
-            clauses.insert(format!("[{name}] {} : {}", clause.key.item, words.join(" ")).to_lowercase());
+        let behaviour = atomic.definition.behaviour();
+        for section in [Some(name), behaviour.map(|kind| &kind.name)]
+            .into_iter()
+            .flatten()
+            .filter_map(|name| tree.section(name))
+        {
+            for clause in &section.clauses {
+                let words: Vec<&str> = clause.value().text.split_whitespace().collect();
+                // The order of rules matters.
+                let rule =
+                    behaviour.and_then(|kind| kind.rules.rules.iter().find(|rule| rule.span == clause.span));
+                let number = rule.map_or(String::new(), |rule| format!("rule {}, ", rule.number));
+                let text = format!("[{}] {number}{} : {}", section.name, clause.key.item, words.join(" "));
+                clauses.insert(text.to_lowercase());
+            }
         }
     }
     clauses

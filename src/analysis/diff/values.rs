@@ -21,8 +21,8 @@ pub fn shared_domains(
     width: usize,
     budget: &Rc<Budget>,
 ) -> (Domains, Vec<Scenario>) {
-    let mut initial = Initial::new(&joint.model, sides[0].tree, width, budget);
-    let second = Initial::new(sides[1].model, sides[1].tree, width, budget).domains;
+    let mut initial = Initial::new(&joint.model, sides[0].tree, &Default::default(), width, budget);
+    let second = Initial::new(sides[1].model, sides[1].tree, &Default::default(), width, budget).domains;
     let mut cells = symbolic_cells(&joint.model, &initial, budget);
     let counterpart = |cell: &SymbolicCell| {
         joint.spaces.iter().find(|pair| pair[0] == cell.scenario.space).map(|pair| pair[1])

@@ -72,6 +72,15 @@ impl Domain {
         self.parts.len() - 1
     }
 
+    /// For a model whose widest tuple is another. It may gain members.
+    pub fn in_width(&self, width: usize) -> Self {
+        if self.width() == width {
+            return self.clone();
+        }
+        let has_no_tuples = self.parts[self.width()].is_subset(&Set::of([1.0]));
+        if has_no_tuples { Self::of_numbers(self.parts[0].clone(), width) } else { Self::anything(width) }
+    }
+
     pub fn is_empty(&self) -> bool {
         self.parts.iter().any(Set::is_empty)
     }

@@ -7,6 +7,7 @@ use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::{Domain, Domains, Holder, MOST_RANGES, Slot};
+use crate::analysis::atomics::Emissions;
 use crate::analysis::budget::Budget;
 use crate::analysis::logic::{Assumptions, Set, Term};
 use crate::analysis::partition::{CellInput, Regions};
@@ -61,19 +62,20 @@ pub fn widest_tuple(model: &Model) -> usize {
         widest = columns.map(Column::width).fold(widest, usize::max);
         let declared = space.states.iter().map(|state| &state.value).chain([&space.border_value]);
         widest = declared.fold(widest, |widest, value| widest.max(value.items().len()));
-        let mut note = |node: Node| {
-            if let Node::Expr(Expr { kind: ExprKind::Tuple(items), .. }) = node {
-                widest = widest.max(items.len());
-            }
-        };
-        space.rules.rules.iter().for_each(|rule| rule.walk(&mut note));
-        space.initial_formulas.iter().for_each(|initial| Node::Expr(&initial.formula).walk(&mut note));
     }
+    let mut note = |node: Node| {
+        if let Node::Expr(Expr { kind: ExprKind::Tuple(items), .. }) = node {
+            widest = widest.max(items.len());
+        }
+    };
+    model.rule_books().flat_map(|(_, book)| &book.rules).for_each(|rule| rule.walk(&mut note));
+    let formulas = model.spaces.iter().flat_map(|space| &space.initial_formulas);
+    formulas.for_each(|initial| Node::Expr(&initial.formula).walk(&mut note));
     widest
 }
 
 impl Initial {
-    pub fn new(model: &Model, tree: &Tree, width: usize, budget: &Rc<Budget>) -> Self {
+    pub fn new(model: &Model, tree: &Tree, emissions: &Emissions, width: usize, budget: &Rc<Budget>) -> Self {
         let regions = model.spaces.iter().map(Regions::new).collect();
         let mut initial = Self {
             domains: Domains { width, regions, ..Domains::default() },
@@ -87,7 +89,7 @@ impl Initial {
             initial.trust_states(model, index);
         }
         for (source, links) in &model.network.links {
-            initial.add_messages(model, tree, *source);
+            initial.add_messages(model, tree, emissions, *source);
             for (space, input) in links.iter().filter_map(|link| cell_input(&model.network, link.to)) {
                 initial.add_input(model, space, input);
             }
@@ -169,7 +171,7 @@ impl Initial {
     }
 
     /// If messages start at `source`, adds what they carry to every cell input that they reach.
-    fn add_messages(&mut self, model: &Model, tree: &Tree, source: Pin) {
+    fn add_messages(&mut self, model: &Model, tree: &Tree, emissions: &Emissions, source: Pin) {
         let network = &model.network;
         let width = self.domains.width;
         let mut known = Domain::empty(width);
@@ -177,7 +179,12 @@ impl Initial {
         match (network.components[source.component].kind, source.cell, source.side) {
             (_, None, Side::Input) if source.component == Network::ROOT => known = Domain::anything(width),
             (ComponentKind::Atomic(atomic), ..) => {
-                known = emitted(model, tree, &model.atomics[atomic], width)
+                let atomic = &model.atomics[atomic];
+                known =
+                    match atomic.definition.behaviour().and_then(|behaviour| emissions.get(&behaviour.span)) {
+                        Some(outputs) => outputs[source.port].in_width(width),
+                        None => emitted(model, tree, atomic, width),
+                    }
             }
             (ComponentKind::Space(index), Some(cell), Side::Output) => {
                 let space = &model.spaces[index];
@@ -210,7 +217,7 @@ impl Initial {
     }
 }
 
-/// A generator counts on from its `initial`. Of other atomic models nothing is assumed.
+/// A generator counts on from its `initial`. Of the other built-in models nothing is assumed.
 fn emitted(model: &Model, tree: &Tree, atomic: &AtomicModel, width: usize) -> Domain {
     let section = tree.section(&model.network.components[atomic.component].name);
     let setting = |key: &str, default: f64| {

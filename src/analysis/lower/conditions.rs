@@ -47,6 +47,11 @@ impl Lowering<'_> {
                 let value = self.value(argument);
                 self.test(*predicate, &value).into()
             }
+            CondKind::Number(argument) => {
+                let number = self.number(argument);
+                let [is_true, is_false] = [1.0, 0.0].map(|known| self.is_near(number, known));
+                ThreeValued { is_true, is_false }
+            }
         }
     }
 
@@ -147,6 +152,11 @@ impl Lowering<'_> {
         let same: Vec<Formula> =
             a.iter().zip(b).map(|(a, b)| self.equal_within(*a, *b, self.tolerance)).collect();
         self.terms.all(same)
+    }
+
+    pub(super) fn is_near(&mut self, term: Term, number: f64) -> Formula {
+        let number = self.terms.constant(number);
+        self.equal_within(term, number, self.tolerance)
     }
 
     pub fn equal_within(&mut self, a: Term, b: Term, tolerance: f64) -> Formula {

@@ -44,6 +44,7 @@ pub enum Source {
         place: usize,
     },
     /// A reference outside the neighbourhood, taken to be the neighbour that its author meant it to be.
+    /// A computed one has no coordinates.
     Stray(Coordinates),
 }
 

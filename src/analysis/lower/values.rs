@@ -3,7 +3,8 @@
 use super::{Count, Counted, Lowering, Parts, Source, Write};
 use crate::analysis::domains::Holder;
 use crate::analysis::logic::{Formula, Operation, Set, Term};
-use crate::rules::{Binary, Expr, ExprKind, InputPort, Unary};
+use crate::rules::{Among, Binary, Expr, ExprKind, InputPort, Unary};
+use crate::value::Coordinates;
 
 /// How many messages of one port `bagValue` tells apart when its index is not a constant.
 const BAG_PLACES: usize = 8;
@@ -13,6 +14,7 @@ impl Lowering<'_> {
         let number = match &expr.kind {
             ExprKind::Neighbour { neighbour, port } => return self.neighbour(*port, *neighbour),
             ExprKind::Stray(offset) => return self.read(Source::Stray(offset.clone())),
+            ExprKind::Chosen { offset, port, among } => return self.chosen(offset, *port, among),
             ExprKind::Variable(variable) => return self.variable(*variable),
             ExprKind::PortValue(port) => match self.input(*port) {
                 Some(port) => return self.read(Source::Input(port)),
@@ -61,6 +63,9 @@ impl Lowering<'_> {
                 self.terms.leaf(*time)
             }
             ExprKind::BagSize(port) => self.bag_size(*port),
+            ExprKind::Bag(_) | ExprKind::List(..) => {
+                unreachable!("`analysis::atomics` puts unknowns in their place")
+            }
             ExprKind::Send(port, value) => {
                 let parts = self.value(value);
                 let is_linked = *port < self.space.cell_outputs.len();
@@ -186,6 +191,22 @@ impl Lowering<'_> {
             return own.clone();
         }
         self.read(Source::Neighbour { port, neighbour })
+    }
+
+    fn chosen(&mut self, offset: &[Expr], port: usize, among: &Among) -> Parts {
+        let offset: Vec<Term> = offset.iter().map(|coordinate| self.number(coordinate)).collect();
+        let mut value = self.read(Source::Stray(Coordinates::origin(0)));
+        for (listed, neighbour) in among.iter() {
+            let same =
+                offset.iter().zip(listed.iter()).map(|(own, listed)| self.is_near(*own, (*listed).into()));
+            let same: Vec<Formula> = same.collect();
+            let is_chosen = self.terms.all(same);
+            if is_chosen != Formula::FALSE {
+                let read = self.neighbour(port, *neighbour);
+                value = self.choose(is_chosen, &read, &value);
+            }
+        }
+        value
     }
 
     fn count(&mut self, port: usize, wanted: Term) -> Term {

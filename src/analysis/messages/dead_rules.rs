@@ -82,6 +82,8 @@ pub fn advise(checker: &mut SectionChecker, place: usize, rivals: &[&Rule], find
     }
     if condition.contains(|kind| matches!(kind, ExprKind::Stray(_))) {
         effects.push("lets the run go on past it");
+    } else if condition.contains(|kind| matches!(kind, ExprKind::Chosen { .. })) {
+        effects.push("lets the run go on where its offset is no neighbour");
     }
     if checker.may_excuse(place) {
         effects.push("may stop the run where no rule is true");

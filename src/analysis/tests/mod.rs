@@ -1,5 +1,6 @@
 //! A model's text in, its report out.
 
+mod atomics;
 mod brute_force;
 mod domains;
 mod faults;

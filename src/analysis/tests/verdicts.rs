@@ -83,7 +83,7 @@ fn one_gap_is_found_among_four_to_the_25() {
         "neighbors : moore(2)\ninitialRowValue : 1 012300",
         &format!("rule : 0 10 {{ not ({}) }}", tests.join(" and ")),
     );
-    let Verdict::No(witness) = &report.sections[0].complete else { panic!("{report:?}") };
+    let Verdict::No(Some(witness)) = &report.sections[0].complete else { panic!("{report:?}") };
     assert_eq!(
         witness.situation.neighbours[0],
         offsets().map(|(row, column)| f64::from(wanted(row, column)).into()).collect::<Vec<_>>()

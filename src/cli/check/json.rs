@@ -46,8 +46,8 @@ fn section_json(section: &SectionReport) -> Json {
     for (key, verdict) in [("complete", &section.complete), ("deterministic", &section.deterministic)] {
         json[key] = verdict.name().into();
         match verdict {
-            Verdict::Yes => {}
-            Verdict::No(witness) => json[format!("{key}_witness")] = witness_json(witness),
+            Verdict::Yes | Verdict::No(None) => {}
+            Verdict::No(Some(witness)) => json[format!("{key}_witness")] = witness_json(witness),
             Verdict::Unknown(reason) => json[format!("{key}_reason")] = (*reason).into(),
         }
     }

@@ -1,4 +1,5 @@
 mod assertions;
+mod atomics;
 mod collisions;
 mod coupling;
 mod delays;

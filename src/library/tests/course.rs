@@ -136,3 +136,32 @@ fn the_solution_of_each_exercise_is_marked_right_and_its_start_is_not() {
         assert_eq!([mark(&[]), mark(solution)], [Conclusion::Different, Conclusion::Same], "{name}");
     }
 }
+
+#[test]
+fn the_line_of_lesson_8_has_the_mean_length_of_an_m_m_1_queue() {
+    use crate::engine::Event;
+    use crate::value::Moment;
+    const MILLIS: u64 = 40_000_000;
+    for (service, load) in [("service = 500", 0.5), ("service = 700", 0.7)] {
+        let edits = [("service = 800", service), (" hall\n", "\n"), ("link : size@line size@hall", "")];
+        let Play(mut run) = Play::edited("atomic-models", &edits);
+        let (model, mut area, mut last) = (run.model().clone(), 0.0, (0, 0.0));
+        let mut observer = |at: Moment, event: Event| {
+            if let Event::Message { pin, value } = event
+                && model.port_name(pin) == "size"
+            {
+                area += last.1 * (at.time.millis() - last.0) as f64;
+                last = (at.time.millis(), value.number());
+            }
+        };
+        run.run_until(Time::from_millis(MILLIS), &mut observer).unwrap();
+        let (mean, theory) = (area / MILLIS as f64, load * load / (1.0 - load));
+        assert!((mean / theory - 1.0).abs() < 0.1, "{mean} against {theory}");
+    }
+    let mut play = Play::of("atomic-models");
+    let waiting = play.at(30000).0.atomic(1).variables()[0].number();
+    assert!(waiting > 0.0 && play.count(&[1]) == waiting as usize);
+    let unclosed =
+        faults(Sample::named("atomic-models").unwrap(), &[("internal : { $news := 0; } { t }", "")]);
+    assert!(unclosed.contains("incomplete"));
+}

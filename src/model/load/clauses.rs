@@ -134,7 +134,9 @@ impl<'a> Loader<'a> {
             // A line of one word may be a name.
             let has_value = line.text[word.text.len()..].starts_with([' ', '\t', '=']);
             // `in`, `out` and `stop` are also the commonest names of ports.
-            let is_key = |key: &Key| key.place != Place::Atomic && !["in", "out", "stop"].contains(&key.name);
+            let is_key = |key: &Key| {
+                key.place != Place::Atomic && !["in", "out", "output", "stop"].contains(&key.name)
+            };
             if has_value && Key::named(word.text).is_some_and(is_key) {
                 let message =
                     format!("`{}` has no `:`, so it is read as part of `{}`", word.text, clause.key.item);

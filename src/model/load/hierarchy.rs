@@ -4,23 +4,23 @@ use rustc_hash::FxHashMap;
 
 use super::Loader;
 use super::clauses::words;
-use crate::atomic::Settings;
+use crate::atomic::{Definition, Settings};
 use crate::model::{AtomicModel, Component, ComponentKind, Place};
-use crate::source::{Diagnostic, FileId, Span, quoted_list, shorten};
+use crate::source::{Diagnostic, FileId, Span, shorten};
 use crate::syntax::{MAX_NESTING, Section, Word, same_name};
 
 pub fn is_space(section: &Section) -> bool {
-    ["type", "dim", "width"].iter().any(|key| section.first(key).is_some())
+    ["type", "dim", "width"].iter().any(|key| section.first(key).is_some()) && !section.is_atomic()
 }
 
 impl Loader<'_> {
     pub(super) fn root(&mut self) {
         let tree = self.tree;
-        let spaces: Vec<&Section> = tree.sections.iter().filter(|section| is_space(section)).collect();
-        let Some(root) = tree.section("top").or(spaces.first().copied().filter(|_| spaces.len() == 1)) else {
+        let is_model = |section: &&Section| is_space(section) || section.is_atomic();
+        let models: Vec<&Section> = tree.sections.iter().filter(is_model).collect();
+        let Some(root) = tree.section("top").or(models.first().copied().filter(|_| models.len() == 1)) else {
             let span = tree.sections.first().map_or(Span::new(FileId::MODEL, 0..0), Section::span);
-            let hint =
-                "a model starts with `[top]` and `components : name`, unless it is a single cell space";
+            let hint = "a model starts with `[top]` and `components : name`, unless it is a single cell space or atomic model";
             return self.add(Diagnostic::error("no-top", span, "there is no section [top]").hint(hint));
         };
         self.loaded.insert(root.name.to_lowercase());
@@ -58,8 +58,18 @@ impl Loader<'_> {
         self.network.components.len() - 1
     }
 
-    /// Loads a coupled model or a cell space, and returns its index.
+    /// Loads the model that a section describes, and returns its index.
     fn composite(&mut self, section: &Section, parent: Option<usize>) -> usize {
+        if section.is_atomic() {
+            let instance = self.instance(&section.name, section.span(), section);
+            return self.add_atomic(
+                &section.name,
+                section.span(),
+                &section.name,
+                Definition::Written(instance),
+                parent,
+            );
+        }
         let ports = ["in", "out"].map(|key| self.names(section, key));
         let component =
             self.add_component(&section.name, section.span(), ComponentKind::Coupled, parent, ports);
@@ -147,38 +157,59 @@ impl Loader<'_> {
     }
 
     fn atomic(&mut self, name: Word, kind: Word, parent: usize) -> Option<usize> {
-        let kinds = self.kinds;
-        let Some((kind, build)) = kinds.find(kind.text) else {
-            let error = Diagnostic::error(
-                "unknown-kind",
-                kind.span(),
-                format!("`{}` is not a built-in atomic model", shorten(kind.text)),
-            )
-            .suggest(kind.span(), kind.text, kinds.names())
-            .hint(format!(
-                "the kinds are {}; any other is C++ that was compiled into CD++",
-                quoted_list(kinds.names())
-            ));
-            return self.report(error);
+        let written = self.tree.section(kind.text).filter(|section| section.is_atomic());
+        let (kind, definition) = match (self.kinds.find(kind.text), written) {
+            (Some((built_in, build)), _) => {
+                if written.is_some() {
+                    let message =
+                        format!("`{built_in}` is built in, so the atomic section of that name is not used");
+                    self.add(
+                        Diagnostic::warning("repeated-name", kind.span(), message)
+                            .hint("give the section another name"),
+                    );
+                }
+                let section = self.tree.section(name.text);
+                let mut settings = Settings::new(
+                    section,
+                    name.span(),
+                    &self.constants,
+                    &self.sources,
+                    &mut self.diagnostics,
+                );
+                let initial = build(&mut settings);
+                let known = settings.into_asked();
+                if let Some(section) = section {
+                    self.check_keys(section, Place::Atomic, &known);
+                }
+                (built_in, Definition::Coded(initial))
+            }
+            (None, Some(section)) => {
+                (&*section.name, Definition::Written(self.instance(name.text, name.span(), section)))
+            }
+            (None, None) => {
+                self.unknown_kind(kind);
+                return None;
+            }
         };
-        let section = self.tree.section(name.text);
-        let mut settings =
-            Settings::new(section, name.span(), &self.constants, &self.sources, &mut self.diagnostics);
-        let initial = build(&mut settings);
-        let known = settings.into_asked();
-        if let Some(section) = section {
-            self.check_keys(section, Place::Atomic, &known);
-        }
-        let ports = [initial.inputs(), initial.outputs()]
-            .map(|ports| ports.iter().map(|port| port.to_string()).collect());
+        Some(self.add_atomic(name.text, name.span(), kind, definition, Some(parent)))
+    }
+
+    fn add_atomic(
+        &mut self,
+        name: &str,
+        span: Span,
+        kind: &str,
+        definition: Definition,
+        parent: Option<usize>,
+    ) -> usize {
         let component = self.add_component(
-            name.text,
-            name.span(),
+            name,
+            span,
             ComponentKind::Atomic(self.atomics.len()),
-            Some(parent),
-            ports,
+            parent,
+            definition.ports(),
         );
-        self.atomics.push(AtomicModel { component, kind: kind.into(), initial });
-        Some(component)
+        self.atomics.push(AtomicModel { component, kind: kind.into(), definition });
+        component
     }
 }

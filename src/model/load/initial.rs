@@ -60,21 +60,25 @@ impl Loader<'_> {
                 self.ground(word.unlisted(), &name, space).unwrap_or(Ground::Everywhere(Value::Undefined)),
             );
         }
-        if let Some(clause) = section.first("stateValues").filter(|_| grounds.len() != count) {
-            let (more, effect) = if grounds.len() > count {
-                ("more", "the rest are ignored")
-            } else {
-                ("fewer", "the rest start as ?")
-            };
-            let message = format!("there are {more} values than `stateVariables`, so {effect}");
-            self.warn("value-count", clause.span, message);
-        }
+        self.check_value_count(section, grounds.len(), count);
         grounds.resize_with(count, || Ground::Everywhere(Value::Undefined));
         let mut columns: Vec<Column> = grounds.iter().map(|ground| ground.column(space)).collect();
         self.variables_from_file(section, &space.lattice, &mut columns);
         for (variable, (ground, given)) in grounds.into_iter().zip(columns).enumerate() {
             let column = ground.complete(given, Some(variable), space);
             space.initial_variables.push(column);
+        }
+    }
+
+    pub(super) fn check_value_count(&mut self, section: &Section, values: usize, variables: usize) {
+        if let Some(clause) = section.first("stateValues").filter(|_| values != variables) {
+            let (more, effect) = if values > variables {
+                ("more", "the rest are ignored")
+            } else {
+                ("fewer", "the rest start as ?")
+            };
+            let message = format!("there are {more} values than `stateVariables`, so {effect}");
+            self.warn("value-count", clause.span, message);
         }
     }
 

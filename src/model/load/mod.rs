@@ -1,5 +1,6 @@
 //! From a syntax tree to a checked model, reporting everything that is wrong on the way.
 
+mod behaviours;
 mod clauses;
 mod events;
 mod geometry;
@@ -13,6 +14,7 @@ mod numbers;
 mod parameters;
 mod rows;
 mod space;
+mod stand_ins;
 mod transitions;
 mod value_files;
 
@@ -85,6 +87,7 @@ pub fn load_with(files: &dyn Files, path: &Path, kinds: &AtomicKinds, settings: 
         network: Network::default(),
         spaces: vec![],
         atomics: vec![],
+        behaviours: Default::default(),
         loaded: BTreeSet::new(),
         components: FxHashMap::default(),
         used_rules: BTreeSet::new(),
@@ -138,6 +141,7 @@ struct Loader<'a> {
     network: Network,
     spaces: Vec<Space>,
     atomics: Vec<AtomicModel>,
+    behaviours: behaviours::Behaviours,
     /// The lower-case names of the components so far, also of those that failed to load.
     loaded: BTreeSet<String>,
     /// By lower-case name, the index of each component in the network.
@@ -147,7 +151,7 @@ struct Loader<'a> {
     /// Cells times their ports and variables, so far.
     values: usize,
     parameters: Vec<Parameter>,
-    /// The parameters and, while a space is being read, the names of its states.
+    /// The parameters and, while a space or an atomic section is being read, the names of its states.
     constants: Constants,
 }
 

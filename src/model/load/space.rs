@@ -1,14 +1,12 @@
 //! A cell space's section.
 
-use std::collections::BTreeMap;
-
 use super::Loader;
 use super::clauses::{sound, words};
-use crate::model::{Lattice, Semantics, Space, State, Stencil};
-use crate::rules::{Constant, DelayKind, RuleBook, is_name};
+use crate::model::{Lattice, Semantics, Space, State};
+use crate::rules::{Constant, DelayKind, is_name};
 use crate::source::shorten;
 use crate::syntax::{Section, Word};
-use crate::value::{Column, Coordinates, Time, Value};
+use crate::value::{Coordinates, Time, Value};
 
 impl Loader<'_> {
     pub(super) fn space(&mut self, section: &Section, component: usize) -> Option<Space> {
@@ -29,17 +27,8 @@ impl Loader<'_> {
         let lattice = self.lattice(section, ports.len() + variables.len())?;
         let neighbours = self.neighbours(section, &lattice);
         let mut space = Space {
-            name: section.name.clone(),
-            span: section.span(),
             component,
-            reads: Stencil::new(&lattice, neighbours.clone()),
-            listeners: Stencil::new(
-                &lattice,
-                neighbours.iter().map(|offset| lattice.opposite(offset)).collect(),
-            ),
             select: self.selected_cells(section, &lattice),
-            lattice,
-            neighbours,
             border_value: self
                 .single_value(section, "borderValue")
                 .and_then(|word| self.value(word))
@@ -49,23 +38,10 @@ impl Loader<'_> {
             semantics: semantics.unwrap_or_default(),
             quantum: self.amount(section, "quantum").filter(|quantum| *quantum > 0.0),
             states,
-            macro_states: vec![],
             constants: self.constants.clone(),
             ports,
             variables,
-            initial: Column::filled(0, &Value::Undefined),
-            initial_variables: vec![],
-            given_ports: vec![],
-            initial_formulas: vec![],
-            cell_inputs: vec![],
-            cell_outputs: vec![],
-            carried: vec![],
-            rules: RuleBook::default(),
-            local: None,
-            zones: vec![],
-            zone_map: vec![],
-            port_rules: BTreeMap::new(),
-            confluent: None,
+            ..Space::bare(section.name.clone(), section.span(), lattice, neighbours)
         };
         self.initial_values(section, &mut space);
         self.initial_variables(section, &mut space);
@@ -107,7 +83,7 @@ impl Loader<'_> {
     }
 
     /// `0=dead 1 = alive 2`. The names become constants.
-    fn states(&mut self, section: &Section) -> Vec<State> {
+    pub(super) fn states(&mut self, section: &Section) -> Vec<State> {
         const MOST: usize = 1 << 16;
         let mut items: Vec<Word> = Vec::new();
         for word in words(section, "states") {

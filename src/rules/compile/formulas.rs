@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::atomic::{ATOMIC_WORDS, Reads};
 use super::{Compiler, position};
 use crate::random::Key;
 use crate::rules::{Cond, CondKind, Expr, ExprKind, Formula, Read, Total, TotalKind, Truth};
@@ -21,6 +22,8 @@ pub(super) enum Context {
     Start,
     /// A measure, outside its totals.
     Measure { earlier: Vec<String>, totals: Vec<Arc<Total>>, needs: Vec<usize> },
+    /// A formula of an atomic section.
+    Atomic(Reads),
     /// Inside a total.
     Term { earlier: Vec<String>, reads: Vec<Read> },
 }
@@ -29,6 +32,7 @@ pub(super) enum Context {
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Input {
     Cell,
+    Variable,
     Position,
     Time,
     Draw,
@@ -97,10 +101,13 @@ impl Compiler<'_> {
     /// Reports an error, and gives `None`, unless `input` can be read here.
     pub(super) fn allow(&mut self, input: Input, span: Span) -> Option<()> {
         let (message, hint) = match (&self.context, input) {
+            (&Context::Atomic(reads), _) => return self.allow_in_atomic(reads, input, span),
             (Context::Rule, _)
             | (Context::Start, Input::Position | Input::Draw)
             | (Context::Measure { .. }, Input::Time)
-            | (Context::Term { .. }, Input::Cell | Input::Position | Input::Time) => return Some(()),
+            | (Context::Term { .. }, Input::Cell | Input::Variable | Input::Position | Input::Time) => {
+                return Some(());
+            }
             (Context::Constant, _) => (
                 "this is not known before the run",
                 "a formula here may read parameters and the names of states",
@@ -109,7 +116,7 @@ impl Compiler<'_> {
                 "an initial value cannot read this",
                 "it may read `cellPos`, parameters, the names of states, and random draws",
             ),
-            (Context::Measure { .. }, Input::Cell | Input::Position) => (
+            (Context::Measure { .. }, Input::Cell | Input::Variable | Input::Position) => (
                 "this reads a cell, so it must stand inside a total",
                 "the totals are `count`, `sum`, `mean`, `lowest` and `highest`, as in `count((0,0) = 1)`",
             ),
@@ -183,6 +190,9 @@ impl Compiler<'_> {
         if let Context::Measure { earlier, .. } = &self.context {
             names.extend(earlier.iter().cloned());
             names.extend(TotalKind::ALL.map(|kind| kind.name().into()));
+        }
+        if let Context::Atomic(_) = self.context {
+            names.extend(ATOMIC_WORDS.iter().map(|word| word.name().into()));
         }
         names
     }

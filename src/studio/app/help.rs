@@ -49,7 +49,8 @@ fn language() -> Vec<Entry> {
             Place::Space => "Cell spaces",
             Place::Anywhere => "Any section",
             Place::Rules => "Rules",
-            Place::Atomic => "Atomic models",
+            Place::Behaviour => "Atomic models",
+            Place::Atomic => "Built-in atomic models",
         };
         (heading, format!("{} : {}", key.name, key.example), key.help)
     });
@@ -66,7 +67,10 @@ fn language() -> Vec<Entry> {
         });
     let totals = crate::rules::TotalKind::ALL
         .map(|total| ("Totals, in measures", total.signature().to_string(), total.help()));
-    let all = clauses.chain(words).chain(totals).chain(directives).chain(builtins);
+    let of_atomics = crate::rules::ATOMIC_WORDS
+        .iter()
+        .map(|word| ("Words in atomic models", word.signature.to_string(), word.help));
+    let all = clauses.chain(words).chain(of_atomics).chain(totals).chain(directives).chain(builtins);
     all.map(|(heading, term, help)| (heading.into(), term, help.into())).collect()
 }
 

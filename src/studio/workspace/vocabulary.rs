@@ -1,5 +1,7 @@
 //! The words of the language that are neither clauses nor functions, which have tables of their own.
 
+use crate::model::{Key, Place};
+
 pub struct Keyword {
     /// The clause in whose value it stands.
     pub key: &'static str,
@@ -13,8 +15,8 @@ const fn word(key: &'static str, name: &'static str, help: &'static str) -> Keyw
 
 #[rustfmt::skip]
 pub static KEYWORDS: &[Keyword] = &[
-    word("rule", "t", "The condition that is always true: a last rule with { t } means \"otherwise\"."),
-    word("rule", "f", "The condition that is always false. f(a, b) is a draw from Fisher's distribution."),
+    word("rule", "t", "The condition that is always true: a last rule with { t } means \"otherwise\". As a value it is 1."),
+    word("rule", "f", "The condition that is always false, or the value 0. f(a, b) is a draw from Fisher's distribution."),
     word("rule", "and", "True if both sides are. It binds no tighter than or, so use brackets when mixing them."),
     word("rule", "or", "True if either side is. a or b and c means (a or b) and c."),
     word("rule", "not", "Turns true into false and false into true; undefined stays undefined."),
@@ -33,6 +35,7 @@ pub static KEYWORDS: &[Keyword] = &[
     word("parameter", "step", "How finely the parameter's slider moves."),
     word("type", "cell", "This section is a cell space."),
     word("type", "flat", "The same as cell."),
+    word("type", "atomic", "This section is an atomic model, with timeAdvance, output, internal and external."),
     word("delay", "transport", "Every change is published after its delay."),
     word("delay", "inertial", "A newer change preempts one that is still waiting."),
     word("border", "wrapped", "Opposite edges are joined."),
@@ -64,6 +67,12 @@ pub fn holds_formulas(key: &str) -> bool {
     ["rule", "measure", "stop", "assert", "initialValue", "stateValues"]
         .iter()
         .any(|known| known.eq_ignore_ascii_case(key))
+        || is_of_atomics(key)
+}
+
+/// Whether the clause is one of the functions of an atomic section.
+pub fn is_of_atomics(key: &str) -> bool {
+    Key::named(key).is_some_and(|key| key.place == Place::Behaviour)
 }
 
 pub fn keyword(name: &str, key: &str) -> Option<&'static Keyword> {

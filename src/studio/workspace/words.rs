@@ -1,5 +1,6 @@
 //! Values, times and causes in a few words.
 
+use crate::history::aspects::{Aspect, TRANSITIONS};
 use crate::history::trace::{Reason, Subject};
 use crate::model::{CellId, Model, Space};
 use crate::value::{Moment, Time, Value};
@@ -40,6 +41,28 @@ pub fn subject(model: &Model, subject: Subject) -> String {
             format!("{}~{}", model.cell_name(cell), model.spaces[cell.space].ports[port])
         }
         Subject::Pin(pin) => model.pin_name(pin),
+        Subject::Atomic { atomic, aspect } => {
+            let (name, definition) = (model.atomic_name(atomic), &model.atomics[atomic].definition);
+            match aspect {
+                Aspect::Transitions => name.into(),
+                Aspect::Sigma => format!("{name} σ"),
+                Aspect::Variable(variable) => format!("{name} ${}", definition.variables()[variable]),
+            }
+        }
+    }
+}
+
+/// What a lane of an atomic model holds.
+pub fn of_aspect(model: &Model, atomic: usize, aspect: Aspect, value: &Value) -> String {
+    match aspect {
+        Aspect::Transitions => TRANSITIONS[value.number() as usize].into(),
+        Aspect::Sigma => duration(Time::from_delay(value.number()).unwrap_or(Time::NEVER)),
+        Aspect::Variable(variable) => {
+            let behaviour = model.atomics[atomic].definition.behaviour();
+            behaviour
+                .and_then(|kind| kind.state_name(variable, value))
+                .map_or_else(|| brief(value), String::from)
+        }
     }
 }
 
@@ -72,6 +95,7 @@ pub fn reason(model: &Model, cell: CellId, reason: &Reason) -> String {
 /// A value in about four digits.
 pub fn brief(value: &Value) -> String {
     let item = |number: &f64| match number.abs() {
+        _ if *number == f64::MAX => "inf".into(),
         size if !size.is_finite() || (number.fract() == 0.0 && size < 1e9) => {
             Value::from(*number).to_string()
         }

@@ -3,7 +3,7 @@
 use super::{Parsed, Parser};
 use crate::source::{Diagnostic, Edit, Fix, has_room};
 use crate::syntax::MAX_NESTING;
-use crate::syntax::ast::{Connective, Expr, ExprKind, Operator};
+use crate::syntax::ast::{Connective, Expr, ExprKind, Name, Operator};
 use crate::syntax::lexer::TokenKind;
 use crate::value::Coordinates;
 
@@ -218,10 +218,13 @@ impl Parser<'_> {
             return Ok(ExprKind::Name(name.item));
         }
         if is_cell {
-            return match self.whole_numbers() {
-                Some(offset) => Ok(self.reference(offset)),
-                None => self.expected("whole numbers, as in `cell(-1)`", None),
-            };
+            if let Some(offset) = self.whole_numbers() {
+                return Ok(ExprKind::Reference(offset, self.port()));
+            }
+            if self.ahead(1) == TokenKind::Symbol(')') {
+                return self.expected("an offset, as in `cell(-1)`", None);
+            }
+            return Ok(ExprKind::ComputedReference(self.list(')')?, self.port()));
         }
         Ok(ExprKind::Call(Box::new(name), self.list(')')?))
     }
@@ -229,18 +232,24 @@ impl Parser<'_> {
     fn bracketed(&mut self) -> Parsed<ExprKind> {
         let open = self.at;
         if let Some(offset) = self.whole_numbers().filter(|offset| offset.len() > 1) {
-            return Ok(self.reference(offset));
+            return Ok(ExprKind::Reference(offset, self.port()));
         }
         self.at = open + 1;
         let inner = self.expression()?;
-        if self.peek() == TokenKind::Symbol(',') {
-            return self.expected("`)`", Some("a neighbour is named by plain whole numbers, as in `(0,-1)`"));
+        if self.peek() != TokenKind::Symbol(',') {
+            return self.close(')', open).map(|()| inner.kind);
         }
-        self.close(')', open).map(|()| inner.kind)
+        let mut offset = vec![inner];
+        while self.eat(',') {
+            offset.push(self.expression()?);
+        }
+        self.close(')', open)?;
+        Ok(ExprKind::ComputedReference(offset, self.port()))
     }
 
-    fn reference(&mut self, offset: Coordinates) -> ExprKind {
-        ExprKind::Reference(offset, (self.peek() == TokenKind::Port).then(|| Box::new(self.name())))
+    /// The `~p` after an offset.
+    fn port(&mut self) -> Option<Box<Name>> {
+        (self.peek() == TokenKind::Port).then(|| Box::new(self.name()))
     }
 
     fn list(&mut self, close: char) -> Parsed<Vec<Expr>> {

@@ -1,5 +1,6 @@
 //! Reads one rule. After an error, [`recovery`] reads on for more.
 
+pub mod atomic;
 mod expression;
 mod recovery;
 

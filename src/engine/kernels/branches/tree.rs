@@ -184,7 +184,7 @@ impl Tree {
                 constant @ ExprKind::Constant(_) => (*comparison, &sides[1].kind, constant, true),
                 other => (*comparison, other, &sides[1].kind, false),
             },
-            CondKind::Test(..) => return None,
+            CondKind::Test(..) | CondKind::Number(_) => return None,
         };
         let (&ExprKind::Neighbour { neighbour, .. }, &ExprKind::Constant(constant)) = (neighbour, constant)
         else {

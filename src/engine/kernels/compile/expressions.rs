@@ -35,6 +35,8 @@ pub struct Translator<'a> {
     pub clock_values: Vec<Expr>,
     /// By variable, what the present rule has assigned so far.
     pub assigned: FxHashMap<usize, Parts>,
+    /// Where a computed offset of the present rule is needed, and is no neighbour.
+    pub misses: Vec<Bit>,
     reads: FxHashMap<(usize, Source), Parts>,
 }
 
@@ -76,6 +78,7 @@ impl<'a> Translator<'a> {
             clock_conditions: vec![],
             clock_values: vec![],
             assigned: FxHashMap::default(),
+            misses: vec![],
             reads: FxHashMap::default(),
         }
     }
@@ -100,13 +103,19 @@ impl<'a> Translator<'a> {
     fn logic(&mut self, first: &Cond, rest: &[(Connective, Cond)]) -> Result<Verdict, Unsupported> {
         let mut verdict = self.truth(first)?;
         for (connective, cond) in rest {
+            let misses = self.misses.len();
             let operand = self.truth(cond)?;
+            match connective {
+                Connective::And => self.excuse_misses(misses, verdict.is_false),
+                Connective::Or => self.excuse_misses(misses, verdict.is_true),
+                _ => {}
+            }
             verdict = self.graph.join(*connective, verdict, operand);
         }
         Ok(verdict)
     }
 
-    fn truth(&mut self, cond: &Cond) -> Result<Verdict, Unsupported> {
+    pub fn truth(&mut self, cond: &Cond) -> Result<Verdict, Unsupported> {
         if dependence(rules::Node::Cond(cond)) == Dependence::Time {
             self.clock_conditions.push(cond.clone());
             let mut has = |truth| self.graph.input(BitInput::Clock(self.clock_conditions.len() - 1, truth));
@@ -129,6 +138,12 @@ impl<'a> Translator<'a> {
                 let holds = self.graph.predicate(*predicate, &argument);
                 self.graph.verdict(holds)
             }
+            CondKind::Number(argument) => {
+                let number = self.number(argument)?;
+                let mut is = |known| self.graph.test(Relation::Equal, &number, &Number::constant(known));
+                let (is_true, is_zero) = (is(1.0), is(0.0));
+                Verdict { is_true, is_false: self.graph.and_not(is_zero, is_true) }
+            }
         })
     }
 
@@ -137,10 +152,12 @@ impl<'a> Translator<'a> {
         Ok(self.value(expr)?.number)
     }
 
+    pub fn check_size(&self) -> Result<(), Unsupported> {
+        if self.graph.nodes.len() > MOST_NODES { Err(Unsupported::TooLong) } else { Ok(()) }
+    }
+
     pub fn value(&mut self, expr: &Expr) -> Result<Parts, Unsupported> {
-        if self.graph.nodes.len() > MOST_NODES {
-            return Err(Unsupported::TooLong);
-        }
+        self.check_size()?;
         if dependence(rules::Node::Expr(expr)) == Dependence::Time {
             self.clock_values.push(expr.clone());
             return Ok(self.real_input(RealInput::Clock(self.clock_values.len() - 1)).into());
@@ -148,6 +165,7 @@ impl<'a> Translator<'a> {
         match &expr.kind {
             ExprKind::Constant(number) => Ok(Number::constant(*number).into()),
             &ExprKind::Neighbour { neighbour, port } => self.neighbour(neighbour, port),
+            ExprKind::Chosen { offset, port, among } => self.chosen(offset, *port, among),
             ExprKind::Variable(variable) => match self.assigned.get(variable) {
                 Some(value) => Ok(value.clone()),
                 None => self.read(self.space.ports.len() + variable, Source::Own),
@@ -224,11 +242,19 @@ impl<'a> Translator<'a> {
     /// `if` has two branches and `ifu` three. The last serves an undefined condition.
     fn choice(&mut self, condition: &Cond, branches: &[Expr]) -> Result<Parts, Unsupported> {
         let verdict = self.truth(condition)?;
-        let (then, mut otherwise) = (self.value(&branches[0])?, self.value(&branches[1])?);
+        let misses = self.misses.len();
+        let then = self.value(&branches[0])?;
+        if self.misses.len() > misses {
+            let is_idle = self.graph.not(verdict.is_true);
+            self.excuse_misses(misses, is_idle);
+        }
+        let misses = self.misses.len();
+        let mut otherwise = self.value(&branches[1])?;
         if let Some(if_undefined) = branches.get(2) {
             let if_undefined = self.value(if_undefined)?;
             otherwise = self.graph.choose(verdict.is_false, &otherwise, &if_undefined)?;
         }
+        self.excuse_misses(misses, verdict.is_true);
         self.graph.choose(verdict.is_true, &then, &otherwise)
     }
 
@@ -288,7 +314,7 @@ impl<'a> Translator<'a> {
         Number::Real(Real(self.graph.add(Node::RealInput(input))))
     }
 
-    fn neighbour(&mut self, neighbour: usize, port: usize) -> Result<Parts, Unsupported> {
+    pub fn neighbour(&mut self, neighbour: usize, port: usize) -> Result<Parts, Unsupported> {
         let is_itself = self.space.neighbours[neighbour].is_origin();
         self.read(port, if is_itself { Source::Published } else { Source::Neighbour(neighbour) })
     }

@@ -9,6 +9,7 @@ mod formulas;
 mod graph;
 mod growth;
 mod numbers;
+mod offsets;
 mod outputs;
 mod registers;
 mod steps;

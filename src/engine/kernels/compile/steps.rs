@@ -90,9 +90,36 @@ impl Translator<'_> {
                 break;
             }
             let mut conjuncts = Vec::new();
-            if let Err(reason) = self.conjuncts(&rule.condition, &mut conjuncts) {
-                out.obstacles.push(Obstacle::Rule(id, reason));
-                break;
+            self.misses.clear();
+            let translated = self.conjuncts(&rule.condition, &mut conjuncts);
+            let misses = match translated.and_then(|()| self.misses_of(&rule.condition)) {
+                Ok(misses) => misses,
+                Err(reason) => {
+                    out.obstacles.push(Obstacle::Rule(id, reason));
+                    break;
+                }
+            };
+            let mut add_step = |this: &mut Self, guard, tests: Vec<Bit>, effect| {
+                is_exact &= tests.is_empty();
+                let fired = if is_exact { guard } else { Bit(this.graph.add(Node::Fired(out.steps.len()))) };
+                let (real_results, bit_results) = (vec![], vec![]);
+                out.steps.push(Step {
+                    rule: id,
+                    zone,
+                    guard,
+                    tests,
+                    fired,
+                    effect,
+                    real_results,
+                    bit_results,
+                });
+            };
+            if self.graph.needs_reals(misses) {
+                add_step(self, open, vec![misses], None);
+            } else if misses != FALSE {
+                let guard = self.graph.and(open, misses);
+                add_step(self, guard, vec![], None);
+                open = self.graph.and_not(open, misses);
             }
             let (tests, plain): (Vec<Bit>, Vec<Bit>) =
                 conjuncts.into_iter().partition(|bit| self.graph.needs_reals(*bit));
@@ -108,29 +135,18 @@ impl Translator<'_> {
             let effect =
                 self.effect(rule).inspect_err(|reason| out.obstacles.push(Obstacle::Rule(id, *reason))).ok();
             let computed_delay = effect.as_ref().and_then(|effect| effect.computed_delay.clone());
-            let mut add_step = |this: &mut Self, tests: Vec<Bit>, effect| {
-                is_exact &= tests.is_empty();
-                let fired = if is_exact { guard } else { Bit(this.graph.add(Node::Fired(out.steps.len()))) };
-                let (real_results, bit_results) = (vec![], vec![]);
-                out.steps.push(Step {
-                    rule: id,
-                    zone,
-                    guard,
-                    tests,
-                    fired,
-                    effect,
-                    real_results,
-                    bit_results,
-                });
-            };
+            let misses = self.take_misses();
+            if misses != FALSE && effect.is_some() {
+                add_step(self, guard, [&tests[..], &[misses]].concat(), None);
+            }
             if let Some(delay) = computed_delay {
                 // A negative or undefined delay stops the run, with a message that the scalar evaluator makes.
                 let is_valid =
                     self.graph.test(Relation::Greater, &delay, &Number::constant(0.0_f64.next_down()));
                 let is_invalid = self.graph.not(is_valid);
-                add_step(self, [&tests[..], &[is_invalid]].concat(), None);
+                add_step(self, guard, [&tests[..], &[is_invalid]].concat(), None);
             }
-            add_step(self, tests, effect);
+            add_step(self, guard, tests, effect);
         }
 
         let steps = &out.steps[first_step..];

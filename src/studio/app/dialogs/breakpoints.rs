@@ -79,12 +79,15 @@ fn menu(workspace: &Workspace, index: usize) -> ContextMenu {
     let mut leads = Vec::new();
     if let Some(model) = workspace.run.snapshot().map(|snapshot| snapshot.model()) {
         match trigger.compile(model).as_deref() {
-            Ok(&[Breakpoint::Rule { space, rule }, ..]) => {
-                let span = model.spaces[space].rules.rule(rule).span;
+            Ok(&[Breakpoint::Rule { owner, rule }, ..]) => {
+                let span = model.rules_of(owner).rule(rule).span;
                 leads.push(Entry::new("Show the rule", Broadcast::ShowText(model.sources.clone(), span)));
             }
             Ok(&[Breakpoint::Change(cell)]) => {
                 leads.push(Entry::new("Select the cell", Command::Inspect(cell, Focus::Value)))
+            }
+            Ok(&[Breakpoint::Transition(atomic)]) => {
+                leads.push(Entry::new("Select the model", Command::InspectAtomic(Some(atomic))))
             }
             _ => {}
         }

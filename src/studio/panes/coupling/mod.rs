@@ -16,13 +16,13 @@ use placement::Placement;
 
 use crate::engine::{Event, Interest, Observer};
 use crate::history::trace::Subject;
-use crate::model::{ComponentKind, Model, Network, Pin};
+use crate::model::{Component, ComponentKind, Model, Network, Pin};
 use crate::studio::panes::Pane;
 use crate::studio::widgets::{self, theme};
-use crate::studio::workspace::debugger::Command;
 use crate::studio::workspace::debugger::watches::Watch;
+use crate::studio::workspace::debugger::{Command, selected_atomic};
 use crate::studio::workspace::run::{self, Query, Snapshot};
-use crate::studio::workspace::{Broadcast, Commands, LocalCommand, PaneId, Workspace, words};
+use crate::studio::workspace::{Broadcast, Commands, LocalCommand, PaneId, Workspace, layout, words};
 use crate::value::{Moment, Value};
 
 const HEADING: f32 = 36.0;
@@ -182,7 +182,7 @@ impl Drawing<'_> {
         };
         let due = match (component.kind, self.workspace.run.snapshot()) {
             (ComponentKind::Atomic(atomic), Some(run)) => {
-                run.simulation.atomic_due(atomic).map(|due| due - run.clock)
+                run.simulation.atomic(atomic).due.map(|due| due - run.clock)
             }
             _ => None,
         };
@@ -273,8 +273,13 @@ impl Drawing<'_> {
                 format!("{title}, {subtitle}"),
             )
         });
-        let is_lit = !is_border && (response.hovered() || response.has_focus());
-        let outline = Stroke::new(1.0, if is_lit { colours.accent } else { colours.border });
+        let selected = selected_atomic(self.workspace).map(|atomic| self.model.atomics[atomic].component);
+        let is_selected = matches!(node.part, Part::Component(component) if Some(component) == selected);
+        let is_lit = is_selected || (!is_border && (response.hovered() || response.has_focus()));
+        let outline = Stroke::new(
+            if is_selected { 2.0 } else { 1.0 },
+            if is_lit { colours.accent } else { colours.border },
+        );
         let painter = ui.painter().with_clip_rect(rect.expand(2.0));
         painter.rect(
             rect,
@@ -301,8 +306,14 @@ impl Drawing<'_> {
             _ if !response.clicked() => {}
             Part::Cell(cell) => out.push(run::Command::Select(Some(cell))),
             Part::Component(index) => match &self.model.network.components[index] {
-                atomic if matches!(atomic.kind, ComponentKind::Atomic(_)) => {
-                    out.push(Broadcast::ShowText(self.model.sources.clone(), atomic.span));
+                &Component { kind: ComponentKind::Atomic(atomic), span, .. } => {
+                    let behaviour = self.model.atomics[atomic].definition.behaviour();
+                    out.push(Broadcast::ShowText(
+                        self.model.sources.clone(),
+                        behaviour.map_or(span, |kind| kind.span),
+                    ));
+                    out.push(Command::InspectAtomic(Some(atomic)));
+                    out.push(layout::Command::RevealBehind(PaneId::INSPECTOR, ID));
                 }
                 _ => out.push(Enter(index)),
             },

@@ -7,9 +7,9 @@ use egui::{Align2, Area, Button, Frame, Id, Key, Order, Rect, RichText, Sense, U
 use super::tokens::{self, Kind, is_word};
 use super::{Editor, current, help, typing};
 use crate::model::KEYS;
-use crate::rules::{BUILTINS, TotalKind};
+use crate::rules::{ATOMIC_WORDS, AtomicWord, BUILTINS, TotalKind};
 use crate::studio::widgets::theme;
-use crate::studio::workspace::vocabulary::{DIRECTIVES, KEYWORDS, holds_formulas};
+use crate::studio::workspace::vocabulary::{DIRECTIVES, KEYWORDS, holds_formulas, is_of_atomics};
 use crate::studio::workspace::{Commands, Workspace};
 use crate::syntax::Clause;
 
@@ -134,7 +134,15 @@ fn complete(editor: &Editor, workspace: &Workspace) -> Option<Completion> {
         Some('$') => (declared(workspace, &["stateVariables"], "A state variable."), false),
         Some('~') => (declared(workspace, &["neighborPorts"], "A neighbour port."), false),
         Some('@') if key == "components" => {
-            (workspace.kinds.names().map(|kind| candidate(kind, "", "An atomic model.")).collect(), false)
+            let sections = workspace.document.loaded().into_iter().flat_map(|loaded| &loaded.tree.sections);
+            let written = sections.filter(|section| section.is_atomic()).map(|section| section.name.as_str());
+            (
+                written
+                    .chain(workspace.kinds.names())
+                    .map(|kind| candidate(kind, "", "An atomic model."))
+                    .collect(),
+                false,
+            )
         }
         Some('@') => (sections(workspace), false),
         Some('[') if before.trim() == "[" => {
@@ -155,7 +163,11 @@ fn complete(editor: &Editor, workspace: &Workspace) -> Option<Completion> {
 }
 
 fn values(workspace: &Workspace, key: &str) -> Vec<Candidate> {
-    let own = own_names(workspace, key);
+    let mut own = own_names(workspace, key);
+    if is_of_atomics(key) {
+        let suffix = |word: &AtomicWord| if word.arity() > 0 { "(" } else { "" };
+        own.extend(ATOMIC_WORDS.iter().map(|word| candidate(word.name(), suffix(word), word.help)));
+    }
     let key = if holds_formulas(key) { "rule" } else { key };
     let words =
         KEYWORDS.iter().filter(|word| word.key == key).map(|word| candidate(word.name, "", word.help));

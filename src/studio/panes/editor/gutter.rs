@@ -61,7 +61,7 @@ pub fn show(
             colours.weak.gamma_multiply(0.75)
         };
         let rules = rules.get(&row.line).map_or(&[][..], Vec::as_slice);
-        let is_set = |&(space, rule): &(usize, _)| debugger::has_breakpoint(workspace, space, rule);
+        let is_set = |&(owner, rule): &(_, _)| debugger::has_breakpoint(workspace, owner, rule);
         let stops = rules.iter().any(is_set);
         let response = ui.interact(cell, ui.scope_id().with(("gutter", row.line)), Sense::CLICK);
         let (left, number) = cell.split_left_right_at_x(area.left() + COUNT_WIDTH + 2.0);
@@ -105,8 +105,8 @@ pub fn show(
         if response.clicked() {
             // The next key is meant to run to the breakpoint.
             out.push(layout::Command::Leave(PaneId::EDITOR));
-            for &(space, rule) in rules.iter().filter(|rule| is_set(rule) == stops) {
-                out.push(debugger::toggle_breakpoint(workspace, space, rule));
+            for &(owner, rule) in rules.iter().filter(|rule| is_set(rule) == stops) {
+                out.push(debugger::toggle_breakpoint(workspace, owner, rule));
             }
         }
         let fired = count.map_or(String::new(), |count| format!("Times fired so far: {count}\n"));

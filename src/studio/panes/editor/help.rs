@@ -7,7 +7,7 @@ use egui::{RichText, Ui};
 use super::tokens::{self, Kind};
 use super::{Editor, current, diagram};
 use crate::model::{Key, Origin, Space};
-use crate::rules::{Builtin, TotalKind};
+use crate::rules::{AtomicWord, Builtin, TotalKind};
 use crate::source::{Diagnostic, Sources, Span};
 use crate::studio::widgets::{self, icons, theme};
 use crate::studio::workspace::Workspace;
@@ -72,6 +72,7 @@ pub fn describe(section: &Section) -> String {
         value("components"),
         section.rules.len(),
     ) {
+        _ if section.is_atomic() => "An atomic model.".into(),
         (Some(size), ..) => format!("A cell space of size {size}."),
         (_, Some(components), _) => format!("A coupled model of {components}."),
         (.., 0) => "A section with no rules.".into(),
@@ -99,6 +100,7 @@ pub fn at<'a>(editor: &Editor, workspace: &'a Workspace, offset: usize) -> Optio
         Kind::Function if let Some(total) = TotalKind::named(word) => {
             Help::new(total.signature(), total.help())
         }
+        Kind::Function if let Some(own) = AtomicWord::named(word) => Help::new(own.signature, own.help),
         Kind::Function => Builtin::named(word).map(|builtin| Help::new(builtin.signature, builtin.help))?,
         Kind::Keyword => {
             keyword(word, tokens::key_at(buffer, offset)).map(|known| Help::new(known.name, known.help))?

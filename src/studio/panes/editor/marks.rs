@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::{Editor, current};
+use crate::model::RuleOwner;
 use crate::rules::RuleId;
 use crate::source::{Diagnostic, FileId, Sources, Span};
 use crate::studio::workspace::document::Drift;
@@ -74,17 +75,16 @@ fn by_line<T>(
     lines
 }
 
-/// Each rule with the index of its space.
 pub fn rules(
     editor: &Editor,
     workspace: &Workspace,
     shown: &Range<usize>,
-) -> BTreeMap<usize, Vec<(usize, RuleId)>> {
+) -> BTreeMap<usize, Vec<(RuleOwner, RuleId)>> {
     let Some(model) = workspace.document.runnable().map(|runnable| &runnable.model) else {
         return BTreeMap::new();
     };
-    let rules = model.spaces.iter().enumerate().flat_map(|(index, space)| {
-        (0..).zip(&space.rules.rules).map(move |(id, rule)| (rule.span, (index, RuleId(id))))
+    let rules = model.rule_books().flat_map(|(owner, book)| {
+        (0..).zip(&book.rules).map(move |(id, rule)| (rule.span, (owner, RuleId(id))))
     });
     by_line(editor, workspace, &model.sources, shown, rules)
 }

@@ -26,11 +26,11 @@ pub fn of_text(editor: &Editor, workspace: &Workspace, offset: usize) -> Context
     }
     let line = buffer.line_of(offset);
     if let Some(rules) = marks::rules(editor, workspace, &buffer.line(line)).remove(&line) {
-        let stops = rules.iter().any(|&(space, rule)| debugger::has_breakpoint(workspace, space, rule));
+        let stops = rules.iter().any(|&(owner, rule)| debugger::has_breakpoint(workspace, owner, rule));
         let mut toggles = Vec::new();
-        for (space, rule) in rules {
-            if debugger::has_breakpoint(workspace, space, rule) == stops {
-                toggles.push(debugger::toggle_breakpoint(workspace, space, rule));
+        for (owner, rule) in rules {
+            if debugger::has_breakpoint(workspace, owner, rule) == stops {
+                toggles.push(debugger::toggle_breakpoint(workspace, owner, rule));
             }
         }
         entries.push(Entry::new("Stop when this rule fires", Command::Many(toggles)).checked(stops));

@@ -4,10 +4,10 @@
 
 use std::ops::Range;
 
-use crate::rules::{Builtin, TotalKind};
+use crate::rules::{AtomicWord, Builtin, TotalKind};
 use crate::source::plain_char;
 use crate::studio::workspace::document::Buffer;
-use crate::studio::workspace::vocabulary::{holds_formulas, keyword};
+use crate::studio::workspace::vocabulary::{holds_formulas, is_of_atomics, keyword};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -126,6 +126,7 @@ fn token(text: &str, before: Option<(Kind, &str)>, key: &str) -> (Kind, usize) {
             let function =
                 before.filter(|(kind, _)| *kind == Kind::Function).and_then(|(_, name)| Builtin::named(name));
             let is_call = function.is_some_and(|function| function.arity() > 1)
+                || is_of_atomics(key)
                 || before.is_some_and(|(_, word)| word.eq_ignore_ascii_case("preempt"));
             let is_line = before.is_some_and(|(_, word)| word.eq_ignore_ascii_case("cell"))
                 || (is_list && before.is_none_or(|(kind, _)| kind != Kind::Keyword));
@@ -150,6 +151,7 @@ fn token(text: &str, before: Option<(Kind, &str)>, key: &str) -> (Kind, usize) {
             let kind = match keyword(word, key) {
                 Some(_) => Kind::Keyword,
                 None if in_rule && Builtin::named(word).is_some() => Kind::Function,
+                None if is_of_atomics(key) && AtomicWord::named(word).is_some() => Kind::Function,
                 None if in_rule && TotalKind::named(word).is_some() && after.starts_with('(') => {
                     Kind::Function
                 }

@@ -1,7 +1,9 @@
-//! The inspector: what the selected cell holds, what waits in its queue, and why.
+//! The inspector: what the selected cell holds, what waits in its queue, and why. [`atomic`] does the same
+//! for an atomic model.
 //!
 //! The answers come from `workspace::debugger::inspection`, since the editor marks the explained rule too.
 
+mod atomic;
 mod neighbourhood;
 mod rules;
 mod state;
@@ -15,8 +17,8 @@ use crate::model::CellId;
 use crate::studio::panes::Pane;
 use crate::studio::widgets;
 use crate::studio::widgets::icons::{self, Pen, edge, eye};
-use crate::studio::workspace::debugger::Command;
 use crate::studio::workspace::debugger::breakpoints::Trigger;
+use crate::studio::workspace::debugger::{Command, selected_atomic};
 use crate::studio::workspace::run::{self, CellName, Move, Snapshot};
 use crate::studio::workspace::{
     self, Action, Commands, LocalCommand, Menu, PaneId, Workspace, layout, messages,
@@ -86,6 +88,7 @@ fn draw(inspector: &mut Inspector, workspace: &Workspace, ui: &mut Ui, out: &mut
         return widgets::empty(ui, "Once the model runs, click a cell in the viewer to inspect it.");
     };
     let cell = workspace.run.selected();
+    let atomic = selected_atomic(workspace);
     // In a narrow pane the name needs a row to itself.
     let is_narrow = ui.available_width() < 230.0;
     let mut header = |with_buttons: bool, with_name: bool| {
@@ -97,6 +100,11 @@ fn draw(inspector: &mut Inspector, workspace: &Workspace, ui: &mut Ui, out: &mut
                 {
                     buttons(workspace, snapshot, cell, ui, out);
                 }
+                if let Some(atomic) = atomic
+                    && with_buttons
+                {
+                    atomic_buttons(workspace, snapshot, atomic, ui, out);
+                }
                 if with_name {
                     name_field(inspector, workspace, snapshot, ui, out);
                 }
@@ -104,22 +112,47 @@ fn draw(inspector: &mut Inspector, workspace: &Workspace, ui: &mut Ui, out: &mut
         });
     };
     header(!is_narrow, true);
-    if is_narrow && cell.is_some() {
+    if is_narrow && (cell.is_some() || atomic.is_some()) {
         header(true, false);
     }
-    let Some(cell) = cell else {
-        return widgets::empty(
-            ui,
-            "Click a cell in the viewer, or type its coordinates above, to see its queue and why it holds its value.",
-        );
-    };
+    if cell.is_none() && atomic.is_none() {
+        let advice = if snapshot.model().spaces.is_empty() {
+            "Click an atomic model in the Coupling pane, or type its name above, to see its state and its last transition."
+        } else {
+            "Click a cell in the viewer, or type its coordinates above, to see its queue and why it holds its value."
+        };
+        return widgets::empty(ui, advice);
+    }
     ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
         ui.spacing_mut().interact_size.y = 17.0;
         ui.spacing_mut().item_spacing.y = 3.0;
-        state::show(workspace, snapshot, cell, ui, out);
-        ui.separator();
-        why::show(workspace, snapshot, cell, ui, out);
+        if let Some(cell) = cell {
+            state::show(workspace, snapshot, cell, ui, out);
+            ui.separator();
+            why::show(workspace, snapshot, cell, ui, out);
+        } else if let Some(atomic) = atomic {
+            atomic::show(snapshot, atomic, ui, out);
+        }
     });
+}
+
+fn atomic_buttons(
+    workspace: &Workspace,
+    snapshot: &Snapshot,
+    atomic: usize,
+    ui: &mut Ui,
+    out: &mut Commands,
+) {
+    let (trigger, state) = (Trigger::transition(snapshot.model(), atomic), &workspace.debugger);
+    if icons::toggle(ui, "Stop at its transitions (F9)", state.breakpoints.is_set(&trigger), stop_sign)
+        .clicked()
+    {
+        out.push(Command::ToggleBreakpoint(trigger));
+    }
+    if icons::toggle(ui, "Watch this model (W)", state.is_atomic_watched(atomic), eye).clicked() {
+        out.push(Command::WatchAtomic(atomic));
+    }
+    ui.add_space(4.0);
 }
 
 fn buttons(workspace: &Workspace, snapshot: &Snapshot, cell: CellId, ui: &mut Ui, out: &mut Commands) {
@@ -156,7 +189,11 @@ fn name_field(
     let model = snapshot.model();
     let cell = workspace.run.selected();
     let typed = &mut inspector.typed_name;
-    let shown = cell.map_or(String::new(), |cell| model.cell_name(cell));
+    let shown = cell.map(|cell| model.cell_name(cell));
+    let shown = shown
+        .or(selected_atomic(workspace).map(|atomic| model.atomic_name(atomic).into()))
+        .unwrap_or_default();
+    let hint = if model.spaces.is_empty() { "Atomic model" } else { "Cell, such as (2,3)" };
     let width = ui.available_width();
     let entered = widgets::entry_field(
         ui,
@@ -164,14 +201,15 @@ fn name_field(
         typed,
         shown,
         std::mem::take(&mut inspector.wants_name),
-        |field: TextEdit| {
-            field.hint_text("Cell, such as (2,3)").font(egui::FontId::proportional(15.0)).desired_width(width)
-        },
+        |field: TextEdit| field.hint_text(hint).font(egui::FontId::proportional(15.0)).desired_width(width),
     );
     if entered.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter)) {
         match run::find_cell(model, typed, cell.map(|cell| cell.space)) {
             Some(cell) => out.push(run::Command::Select(Some(cell))),
-            None if typed.trim().is_empty() => out.push(run::Command::Select(None)),
+            None if let Some(atomic) = model.atomic_named(typed.trim()) => {
+                out.push(Command::InspectAtomic(Some(atomic)))
+            }
+            None if typed.trim().is_empty() => out.push(Command::InspectAtomic(None)),
             None => out.push(messages::Command::Notice(format!(
                 "The model has no cell `{}`.",
                 crate::source::shorten(typed)

@@ -2,9 +2,9 @@
 
 use egui::{Button, Color32, Frame, Grid, Label, RichText, Sense, Stroke, StrokeKind, TextStyle, Ui, Vec2};
 
-use crate::engine::Entry;
+use crate::engine::{Entry, RunError};
 use crate::model::Channel;
-use crate::model::{CellId, Space};
+use crate::model::{CellId, Model, Space};
 use crate::studio::widgets::{self, queue_entry, swatch, theme};
 use crate::studio::workspace::debugger::{Command, Focus};
 use crate::studio::workspace::run::Snapshot;
@@ -17,12 +17,8 @@ const MOST_ENTRIES: usize = 50;
 pub fn show(workspace: &Workspace, snapshot: &Snapshot, cell: CellId, ui: &mut Ui, out: &mut Commands) {
     let simulation = &snapshot.simulation;
     let space = &snapshot.model().spaces[cell.space];
-    if let Some(failure) = simulation.failure().filter(|failure| failure.cell == Some(cell)) {
-        let colour = theme::colours(ui).error;
-        Frame::new().stroke(Stroke::new(1.0, colour)).corner_radius(5).inner_margin(6).show(ui, |ui| {
-            let text = format!("The run stops here: {}.", failure.diagnostic(snapshot.model()).message);
-            ui.label(widgets::prose(ui, &text, colour));
-        });
+    if let Some(error) = simulation.failure().filter(|error| error.cell == Some(cell)) {
+        failure(snapshot.model(), error, ui);
     }
     let values = |port| {
         [simulation.published(cell.space, port), simulation.computed(cell.space, port)]
@@ -98,8 +94,16 @@ pub fn show(workspace: &Workspace, snapshot: &Snapshot, cell: CellId, ui: &mut U
     }
 }
 
+pub fn failure(model: &Model, error: &RunError, ui: &mut Ui) {
+    let colour = theme::colours(ui).error;
+    Frame::new().stroke(Stroke::new(1.0, colour)).corner_radius(5).inner_margin(6).show(ui, |ui| {
+        let text = format!("The run stops here: {}.", error.diagnostic(model).message);
+        ui.label(widgets::prose(ui, &text, colour));
+    });
+}
+
 /// Starts a new row first, if `title` would be parted from the `text` and `extra` points that follow it.
-fn heading(ui: &mut Ui, title: &str, text: &str, extra: f32) -> egui::Response {
+pub fn heading(ui: &mut Ui, title: &str, text: &str, extra: f32) -> egui::Response {
     let font = TextStyle::Body.resolve(ui.style());
     let width =
         ui.painter().layout_no_wrap(format!("{title}  {text}"), font, Color32::PLACEHOLDER).size().x + extra;

@@ -73,13 +73,13 @@ fn verdicts(checked: &Checked, section: &SectionReport, ui: &mut Ui, out: &mut C
     let both = [&section.complete, &section.deterministic];
     let against = both
         .into_iter()
-        .find_map(|verdict| if let Verdict::No(witness) = verdict { Some(witness) } else { None });
+        .find_map(|verdict| if let Verdict::No(witness) = verdict { witness.as_ref() } else { None });
     let colours = theme::colours(ui);
     indented(ui, |ui| {
         // A proof for a section is no good news while rules that were meant for it may lie elsewhere.
         let is_good = is_proved(section) && !checked.has_idle_rules;
         let colour = if is_good { colours.good } else { colours.weak };
-        if against.is_some() || checked.has_idle_rules {
+        if both.iter().any(|verdict| matches!(verdict, Verdict::No(_))) || checked.has_idle_rules {
             icons::show(ui, colour, icons::note);
         } else {
             situation::truth_icon(ui, if is_good { Truth::True } else { Truth::Undefined });

@@ -117,8 +117,7 @@ fn many_findings_of_a_kind_fold_away() {
 
 #[test]
 fn a_fault_that_happens_leads_to_its_cell_and_time() {
-    let mut driver =
-        open("", "rule : 2 100 { (0,0) = 1 }\nrule : 0 100 { (0,0) = 0 }");
+    let mut driver = open("", "rule : 2 100 { (0,0) = 1 }\nrule : 0 100 { (0,0) = 0 }");
     driver.click("The run stops on this at 00:00:00:100, in cell c(1,1)");
     let run = &driver.workspace().run;
     assert_eq!(

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::{Command, Printout, Timeline};
 use crate::figure::Size;
 use crate::formats::vcd::{self, Scope, Signal};
+use crate::history::aspects::Aspect;
 use crate::history::trace::{Fate, Lane, Step, Subject, Trace};
 use crate::studio::widgets::marks;
 use crate::studio::workspace::figures::{self, Choices, Maker, Request};
@@ -55,6 +56,20 @@ fn waveforms(trace: &Trace) -> String {
             Subject::Pin(_) => {
                 let messages = ("message".into(), times(&mut lane.published.iter().map(|step| step.at)));
                 values("value", &lane.published).chain([messages]).collect()
+            }
+            Subject::Atomic { aspect: Aspect::Transitions, .. } => {
+                let of_kind = |(kind, name): (usize, &str)| {
+                    let steps = lane.published.iter().filter(|step| step.value.number() as usize == kind);
+                    (name.into(), times(&mut steps.map(|step| step.at)))
+                };
+                ["internal", "external", "confluent", "ignored"]
+                    .into_iter()
+                    .enumerate()
+                    .map(of_kind)
+                    .collect()
+            }
+            Subject::Atomic { aspect, .. } => {
+                values(if aspect == Aspect::Sigma { "sigma" } else { "value" }, &lane.published).collect()
             }
             Subject::Cell { .. } => {
                 let others = [

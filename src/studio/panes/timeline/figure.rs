@@ -4,7 +4,7 @@ use egui::{Align2, Color32, FontId, Painter, Pos2, Rangef, Rect, Shape, Stroke, 
 
 use super::axis::{Axis, OpenedInstant, View};
 use super::ruler::{paint_markers, paint_playhead, paint_ruler};
-use super::{bars, tracks};
+use super::{atomics, bars, tracks};
 use crate::history::trace::{Bar, Lane, Step, Subject, Trace};
 use crate::model::CellId;
 use crate::studio::widgets::theme::Colours;
@@ -238,7 +238,11 @@ impl Figure<'_> {
             drawing.painter.rect_filled(gutter, 0, colours.selection.gamma_multiply(0.45));
         }
         drawing.painter.hline(body.x_range(), bands.whole.max, Stroke::new(1.0, colours.border));
-        let last = if matches!(lane.subject, Subject::Pin(_)) { "messages" } else { "published" };
+        let last = match lane.subject {
+            Subject::Cell { .. } => "published",
+            Subject::Pin(_) => "messages",
+            Subject::Atomic { atomic, aspect } => atomics::title(&self.trace.model, atomic, aspect),
+        };
         let titles = [
             (bands.computed, "computed"),
             (bands.computed.map(|_| bands.queue), "queue"),
@@ -271,8 +275,12 @@ impl Figure<'_> {
 }
 
 fn paint_lane<'a>(drawing: &Drawing, lane: &'a Lane, bands: &Bands) -> Option<Target<'a>> {
-    if matches!(lane.subject, Subject::Pin(_)) {
-        return tracks::messages(drawing, lane, bands.published).map(Target::Published);
+    match lane.subject {
+        Subject::Cell { .. } => {}
+        Subject::Pin(_) => return tracks::messages(drawing, lane, bands.published).map(Target::Published),
+        Subject::Atomic { aspect, .. } => {
+            return atomics::paint(drawing, lane, aspect, bands.published).map(Target::Published);
+        }
     }
     let colours = drawing.colours;
     let entry = bands.computed.and_then(|computed| bars::queue(drawing, lane, computed, bands));

@@ -5,6 +5,7 @@ use egui::Pos2;
 use super::figure::Layout;
 use super::pointer::snapped;
 use super::{Command, Timeline};
+use crate::history::aspects::Aspect;
 use crate::history::trace::{Lane, Subject, Trace};
 use crate::model::Channel;
 use crate::studio::workspace::context_menu::{ContextMenu, Entry};
@@ -43,6 +44,8 @@ pub fn at(
     }
     entries.push(Entry::new("Show the whole run", Command::Fit));
     menu = menu.group(entries);
+    let lane =
+        lane.filter(|lane| !matches!(lane.subject, Subject::Atomic { aspect: Aspect::Transitions, .. }));
     match lane.and_then(|lane| lane.published.iter().rfind(|step| step.at <= moment)) {
         Some(step) => menu.copying("Copy the published value", &step.value),
         None => menu,

@@ -1,7 +1,9 @@
 //! The timeline: a lane for each watched cell and port, over one time axis.
 //!
 //! The lanes come from the workspace. `figure` lays them out and draws them, with `tracks` for values and `bars` for queues.
+//! `atomics` draws the lanes of atomic models.
 
+mod atomics;
 mod axis;
 mod bars;
 mod export;
@@ -19,6 +21,7 @@ use egui::{Align, Rect, Role, Sense, Ui, UiBuilder, WidgetInfo, pos2, vec2};
 use figure::{BUTTON, Figure};
 
 use crate::figure::Scale;
+use crate::history::aspects::Aspect;
 use crate::history::trace::{Step, Subject, Trace};
 use crate::studio::panes::Pane;
 use crate::studio::widgets::{self, icons, theme};
@@ -303,6 +306,9 @@ fn draw(timeline: &mut Timeline, workspace: &Workspace, ui: &mut Ui, out: &mut C
             ),
             Subject::Cell { cell, .. } if Some(cell) == figure.selected => {
                 (format!("Keep watching {name} (W)"), icons::eye, debugger::Command::Watch(cell))
+            }
+            Subject::Atomic { atomic, aspect: Aspect::Transitions } => {
+                (format!("Keep watching {name} (W)"), icons::eye, debugger::Command::WatchAtomic(atomic))
             }
             _ => continue,
         };

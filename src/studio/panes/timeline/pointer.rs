@@ -99,6 +99,10 @@ pub fn click(
     }
     if let Some(cell) = cell {
         out.push(debugger::Command::Inspect(cell, focus));
+    } else if let Some(atomic) =
+        layout.lane_at(pointer).and_then(|lane| watches::atomic_of(trace.lanes[lane].subject))
+    {
+        out.push(debugger::Command::InspectAtomic(Some(atomic)));
     }
 }
 
@@ -107,7 +111,12 @@ pub fn describe(trace: &Trace, lane: &Lane, target: Target, ui: &mut Ui) {
     let name = words::subject(&trace.model, lane.subject);
     let Subject::Cell { cell, .. } = lane.subject else {
         if let Target::Published(step) = target {
-            ui.strong(format!("{} at {name}", step.value.tidied()));
+            ui.strong(match lane.subject {
+                Subject::Atomic { atomic, aspect } => {
+                    format!("{name}: {}", words::of_aspect(model, atomic, aspect, &step.value))
+                }
+                _ => format!("{} at {name}", step.value.tidied()),
+            });
             ui.label(words::moment(step.at));
         }
         return;

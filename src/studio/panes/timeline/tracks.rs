@@ -21,7 +21,7 @@ pub fn visible<'a>(drawing: &Drawing, steps: &'a [Step]) -> &'a [Step] {
     &steps[steps.partition_point(|step| step.at.time < from).saturating_sub(1)..]
 }
 
-fn is_crowded(drawing: &Drawing, steps: &[Step], room: f32) -> bool {
+pub fn is_crowded(drawing: &Drawing, steps: &[Step], room: f32) -> bool {
     steps.len() as f32 * room > drawing.axis.across.span()
 }
 
@@ -104,12 +104,16 @@ fn write_value(drawing: &Drawing, lane: &Lane, value: &Value, along: Rangef, ban
     let name = match lane.subject {
         Subject::Cell { cell, .. } => drawing.trace.model.spaces[cell.space].state_name(value),
         Subject::Pin(_) => None,
+        Subject::Atomic { atomic, aspect } => {
+            _ = write(words::of_aspect(&drawing.trace.model, atomic, aspect, value));
+            return;
+        }
     };
     let brief = words::brief(value);
     name.and_then(|name| write(format!("{brief} {name}"))).or_else(|| write(brief));
 }
 
-fn envelope(drawing: &Drawing, lane: &Lane, mut steps: &[Step], band: Rangef, colour: Color32) {
+pub fn envelope(drawing: &Drawing, lane: &Lane, mut steps: &[Step], band: Rangef, colour: Color32) {
     let axis = &drawing.axis;
     let mut mesh = Mesh::default();
     let mut held = f64::NAN;
@@ -125,7 +129,7 @@ fn envelope(drawing: &Drawing, lane: &Lane, mut steps: &[Step], band: Rangef, co
             let tint = if bottom - top > 2.0 { colour.gamma_multiply(0.7) } else { colour };
             mesh.add_colored_rect(Rect::from_x_y_ranges(left..=left + 1.0, top - 0.7..=bottom + 0.7), tint);
         }
-        if matches!(lane.subject, Subject::Cell { .. }) {
+        if !matches!(lane.subject, Subject::Pin(_)) {
             held = within.last().map_or(held, |step| step.value.number());
         }
     }
@@ -212,7 +216,7 @@ pub fn diamond(centre: egui::Pos2, radius: f32, colours: &theme::Colours) -> Sha
     Shape::convex_polygon(corners.to_vec(), colours.series[3], Stroke::new(1.0, colours.canvas))
 }
 
-fn nearest<'a>(drawing: &Drawing, steps: &'a [Step], band: Rangef) -> Option<&'a Step> {
+pub fn nearest<'a>(drawing: &Drawing, steps: &'a [Step], band: Rangef) -> Option<&'a Step> {
     let pointer = drawing.pointer.filter(|pointer| band.contains(pointer.y))?;
     let distance = |step: &Step| (drawing.axis.x(step.at) - pointer.x).abs();
     let after = steps.partition_point(|step| drawing.axis.x(step.at) < pointer.x);

@@ -34,36 +34,50 @@ impl Explainer<'_> {
     /// Shows the rule's condition and, if that is true, all that the rule gives.
     /// Returns the neighbour that was clicked, and its port.
     pub fn show(&self, rule: RuleId, ui: &mut Ui) -> Option<(usize, usize)> {
-        let WorkedRule { condition, effects } = work_out(
-            rule,
-            self.space.rules.rule(rule),
-            self.situation,
-            self.tolerance,
-            self.space.scope(),
-            self.sources,
-        );
-        let mut rows = Rows { explainer: self, clicked: None };
-        let id = ui.make_persistent_id(rule);
-        ui.scope(|ui| {
-            ui.spacing_mut().item_spacing = vec2(2.0, 2.0);
-            ui.spacing_mut().interact_size.y = 14.0;
-            rows.part(&condition, id, 0, condition.name.is_none() || effects.len() <= 1, ui);
-            if condition.reading == Reading::Truth(Truth::True) {
-                for (place, effect) in effects.iter().enumerate() {
-                    rows.effect(effect, id.with(("effect", place)), ui);
-                }
-            }
-        });
+        let Self { space, situation, tolerance, sources, .. } = *self;
+        let worked = work_out(rule, space.rules.rule(rule), situation, tolerance, space.scope(), sources);
+        let mut rows = Rows { explainer: Some(self), clicked: None };
+        rows.rule(&worked, rule, ui);
         rows.clicked
     }
 }
 
+/// For a rule that reads no neighbours.
+pub fn show_rule(worked: &WorkedRule, rule: RuleId, ui: &mut Ui) {
+    Rows { explainer: None, clicked: None }.rule(worked, rule, ui);
+}
+
+pub fn show_formula(working: &Working, ui: &mut Ui) {
+    let id = ui.make_persistent_id(&working.name);
+    tightly(ui, |ui| Rows { explainer: None, clicked: None }.effect(working, id, ui));
+}
+
+fn tightly(ui: &mut Ui, contents: impl FnOnce(&mut Ui)) {
+    ui.scope(|ui| {
+        ui.spacing_mut().item_spacing = vec2(2.0, 2.0);
+        ui.spacing_mut().interact_size.y = 14.0;
+        contents(ui);
+    });
+}
+
 struct Rows<'a> {
-    explainer: &'a Explainer<'a>,
+    explainer: Option<&'a Explainer<'a>>,
     clicked: Option<(usize, usize)>,
 }
 
 impl Rows<'_> {
+    fn rule(&mut self, WorkedRule { condition, effects }: &WorkedRule, rule: RuleId, ui: &mut Ui) {
+        let id = ui.make_persistent_id(rule);
+        tightly(ui, |ui| {
+            self.part(condition, id, 0, condition.name.is_none() || effects.len() <= 1, ui);
+            if condition.reading == Reading::Truth(Truth::True) {
+                for (place, effect) in effects.iter().enumerate() {
+                    self.effect(effect, id.with(("effect", place)), ui);
+                }
+            }
+        });
+    }
+
     /// `$age = 4`, and below it the formula, as written and with its values.
     fn effect(&mut self, effect: &Working, id: Id, ui: &mut Ui) {
         let (Reading::Value(value) | Reading::Drawn(value)) = &effect.reading else { return };
@@ -204,9 +218,12 @@ impl Rows<'_> {
     /// A value in a formula, shown as `text`.
     fn value(&mut self, piece: &Piece, text: &str, ui: &mut Ui) {
         let Piece::Value { value, of, neighbour } = piece else { return };
-        let Explainer { space, situation, link, .. } = *self.explainer;
+        let explainer = self.explainer;
+        let link = explainer.and_then(|explainer| explainer.link);
         let is_inside = |(neighbour, _): &(usize, usize)| {
-            space.lattice.neighbour(&situation.position, &space.neighbours[*neighbour]).is_some()
+            explainer.is_some_and(|Explainer { space, situation, .. }| {
+                space.lattice.neighbour(&situation.position, &space.neighbours[*neighbour]).is_some()
+            })
         };
         let text = RichText::new(text).font(ui.style().override_font_id.clone().unwrap_or(CODE));
         let reading = format!("{of} is {value}");
@@ -239,7 +256,11 @@ fn indent(depth: usize, ui: &mut Ui) {
 
 /// Six figures. A condition may turn on the last digit, so rounding to a round number is owned up to.
 fn brief(value: &Value) -> String {
+    const MOST_ITEMS: usize = 32;
     let item = |number: &f64| {
+        if *number == f64::MAX {
+            return "inf".into();
+        }
         let rounded: f64 =
             if number.abs() < 1e6 { format!("{number:.5e}").parse().unwrap_or(*number) } else { *number };
         let text = Value::from(rounded).to_string();
@@ -248,7 +269,13 @@ fn brief(value: &Value) -> String {
     };
     match value.items() {
         [only] => item(only),
-        items => format!("[{}]", items.iter().map(item).collect::<Vec<_>>().join(", ")),
+        items => {
+            let more = (items.len() > MOST_ITEMS).then(|| "…".into());
+            format!(
+                "[{}]",
+                items.iter().take(MOST_ITEMS).map(item).chain(more).collect::<Vec<_>>().join(", ")
+            )
+        }
     }
 }
 

@@ -6,7 +6,7 @@ mod explanation;
 pub mod witness;
 
 pub use diagram::{Diagram, Tile};
-pub use explanation::{Explainer, truth_icon};
+pub use explanation::{Explainer, show_formula, show_rule, truth_icon};
 
 use crate::model::Space;
 use crate::value::Value;

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use crate::history::{Breakpoint, Condition};
-use crate::model::{Model, Space};
-use crate::rules::RuleId;
+use crate::model::{Model, RuleOwner};
+use crate::rules::{RuleBook, RuleId};
 use crate::studio::workspace::Workspace;
 use crate::studio::workspace::run::{CellName, space_named};
 use crate::syntax::same_name;
@@ -21,6 +21,8 @@ pub enum Trigger {
         text: String,
     },
     Change(CellName),
+    /// Of the atomic model with this name.
+    Transition(String),
     Preemption,
     /// For every cell of the space, unless one is given.
     Condition {
@@ -31,39 +33,41 @@ pub enum Trigger {
 }
 
 impl Trigger {
-    pub fn rule(model: &Model, space: usize, rule: RuleId) -> Self {
-        let book = &model.spaces[space].rules;
+    pub fn rule(model: &Model, owner: RuleOwner, rule: RuleId) -> Self {
+        let book = model.rules_of(owner);
         let rule = book.rule(rule);
         let text = model.sources.text(rule.span).into();
         Self::Rule { section: book.section(rule.section).name.clone(), number: rule.number, text }
     }
 
-    /// Spaces may share a section, so a rule can give several.
+    pub fn transition(model: &Model, atomic: usize) -> Self {
+        Self::Transition(model.atomic_name(atomic).into())
+    }
+
+    /// Spaces, and atomic models, may share a section, so a rule can give several.
     pub fn compile(&self, model: &Model) -> Result<Vec<Breakpoint>, String> {
         let missing = |what: &str| format!("the model has no such {what}");
         Ok(match self {
             Self::Rule { section, number, text } => {
-                let find = |space: &Space| {
-                    let section =
-                        space.rules.sections.iter().find(|other| same_name(&other.name, section))?;
+                let find = |book: &RuleBook| {
                     let unlikeness = |id: &RuleId| {
-                        let rule = space.rules.rule(*id);
+                        let rule = book.rule(*id);
                         (model.sources.text(rule.span) != text, rule.number != *number)
                     };
-                    section
-                        .rules
-                        .clone()
-                        .map(RuleId)
-                        .min_by_key(unlikeness)
-                        .filter(|id| unlikeness(id) != (true, true))
+                    let named = book.sections.iter().filter(|other| same_name(&other.name, section));
+                    let rules = named.flat_map(|section| section.rules.clone()).map(RuleId);
+                    rules.min_by_key(unlikeness).filter(|id| unlikeness(id) != (true, true))
                 };
-                let spaces = model.spaces.iter().enumerate();
-                let rules: Vec<_> = spaces
-                    .filter_map(|(space, s)| Some(Breakpoint::Rule { space, rule: find(s)? }))
+                let books = model.rule_books();
+                let rules: Vec<_> = books
+                    .filter_map(|(owner, book)| Some(Breakpoint::Rule { owner, rule: find(book)? }))
                     .collect();
                 Some(rules).filter(|rules| !rules.is_empty()).ok_or(missing("rule"))?
             }
             Self::Change(cell) => vec![Breakpoint::Change(cell.find(model).ok_or(missing("cell"))?)],
+            Self::Transition(name) => {
+                vec![Breakpoint::Transition(model.atomic_named(name).ok_or(missing("atomic model"))?)]
+            }
             Self::Preemption => vec![Breakpoint::Preemption],
             Self::Condition { space, at, text } => {
                 let space = space_named(model, space).ok_or(missing("space"))?;
@@ -79,6 +83,7 @@ impl std::fmt::Display for Trigger {
         match self {
             Self::Rule { section, number, .. } => write!(f, "rule {number} of [{section}] fires"),
             Self::Change(cell) => write!(f, "{cell} changes"),
+            Self::Transition(name) => write!(f, "{name} makes a transition"),
             Self::Preemption => write!(f, "an entry is preempted"),
             Self::Condition { space, at: None, text } => write!(f, "{text} becomes true in {space}"),
             Self::Condition { space, at: Some(at), text } => {
@@ -149,9 +154,9 @@ pub fn arm(workspace: &mut Workspace) {
         let compiled = setting.on.compile(model);
         state.faults.push(compiled.as_ref().err().cloned());
         for breakpoint in compiled.unwrap_or_default() {
-            if let Breakpoint::Rule { space, rule } = breakpoint {
+            if let Breakpoint::Rule { owner, rule } = breakpoint {
                 // It follows its rule from one edit to the next.
-                setting.on = Trigger::rule(model, space, rule);
+                setting.on = Trigger::rule(model, owner, rule);
             }
             if setting.enabled {
                 state.armed.push(index);

@@ -3,7 +3,7 @@
 use super::Command;
 use crate::engine::Entry;
 use crate::history::{PastEvaluation, Why};
-use crate::model::CellId;
+use crate::model::{CellId, RuleOwner};
 use crate::rules::RuleId;
 use crate::source::{Sources, Span};
 use crate::studio::workspace::run::{self, CellName, Move, Query, Snapshot};
@@ -114,19 +114,23 @@ pub fn explained(workspace: &Workspace) -> Option<(CellId, &PastEvaluation)> {
     Some((why.cell, evaluation.or(why.last_evaluation.as_ref())?))
 }
 
-/// With its space. In an evaluation that failed, this is the rule at fault.
-pub fn explained_rule(workspace: &Workspace) -> Option<(usize, RuleId)> {
+/// In an evaluation that failed, this is the rule at fault. Of an atomic model, it is the last that fired.
+pub fn explained_rule(workspace: &Workspace) -> Option<(RuleOwner, RuleId)> {
+    if let Some(atomic) = super::selected_atomic(workspace) {
+        let rule = workspace.run.snapshot()?.simulation.atomic(atomic).step.fired().last()?;
+        return Some((RuleOwner::Atomic(atomic), rule));
+    }
     let (cell, evaluation) = explained(workspace)?;
     let failure = workspace.run.snapshot()?.simulation.failure();
     let at_fault = failure
         .filter(|failure| (failure.cell, failure.at) == (Some(cell), evaluation.at))
         .and_then(|failure| failure.rule());
-    Some((cell.space, at_fault.or(evaluation.rule)?))
+    Some((RuleOwner::Space(cell.space), at_fault.or(evaluation.rule)?))
 }
 
 /// The rule that the editor marks as the one that the selected cell fired.
 pub fn highlighted_rule(workspace: &Workspace) -> Option<(&Sources, Span)> {
     let model = workspace.run.snapshot()?.model();
-    let (space, rule) = explained_rule(workspace)?;
-    Some((&model.sources, model.spaces[space].rules.rule(rule).span))
+    let (owner, rule) = explained_rule(workspace)?;
+    Some((&model.sources, model.rules_of(owner).rule(rule).span))
 }

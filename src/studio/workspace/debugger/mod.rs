@@ -1,5 +1,7 @@
 //! Watches and their lanes, breakpoints, and the explanation of the selected cell.
 
+#[cfg(test)]
+mod atomic_tests;
 pub mod breakpoints;
 pub mod inspection;
 #[cfg(test)]
@@ -20,7 +22,7 @@ use super::run::{self, CellName, Follower, Move};
 use super::{Action, Broadcast, Menu, PaneId, Workspace, layout, view};
 use crate::history::trace::{Subject, Trace};
 use crate::history::{Breakpoint, Hit};
-use crate::model::{CellId, Model};
+use crate::model::{CellId, Model, RuleOwner};
 use crate::rules::RuleId;
 use crate::value::Moment;
 
@@ -34,6 +36,8 @@ pub struct State {
     pub trace: Follower<Vec<Subject>, Trace>,
     pub breakpoints: Breakpoints,
     pub inspection: inspection::State,
+    /// The name of the atomic model that is selected in place of a cell.
+    atomic: Option<String>,
 }
 
 /// Cells and subjects are those of the snapshot's model.
@@ -46,9 +50,12 @@ pub enum Command {
     /// A visit that explains the value of one port, whichever the cell published last.
     VisitPort(CellId, Moment, usize),
     Return,
+    /// Selects it in place of any cell.
+    InspectAtomic(Option<usize>),
 
     /// Adds the cell's lanes or, if it has them, removes them.
     Watch(CellId),
+    WatchAtomic(usize),
     ToggleWatch(Watch),
     UnwatchAll,
     ToggleBreakpoint(Trigger),
@@ -81,6 +88,10 @@ impl State {
         self.watched.iter().any(|subject| matches!(subject, Subject::Cell { cell, .. } if *cell == of))
     }
 
+    pub fn is_atomic_watched(&self, of: usize) -> bool {
+        self.watched.iter().any(|subject| watches::atomic_of(*subject) == Some(of))
+    }
+
     fn look_up_watches(&mut self) {
         let Some(model) = &self.model else { return };
         self.watched = match &self.watches {
@@ -97,7 +108,12 @@ impl State {
     }
 }
 
-/// What has lanes: the selected cell, unless it is watched, and then everything that is.
+pub fn selected_atomic(workspace: &Workspace) -> Option<usize> {
+    let name = workspace.debugger.atomic.as_ref().filter(|_| workspace.run.selected().is_none())?;
+    workspace.run.snapshot()?.model().atomic_named(name)
+}
+
+/// What has lanes: the selected cell or atomic model, unless it is watched, and then everything that is.
 pub fn subjects(workspace: &Workspace) -> Vec<Subject> {
     let state = &workspace.debugger;
     let mut subjects = Vec::new();
@@ -106,12 +122,19 @@ pub fn subjects(workspace: &Workspace) -> Vec<Subject> {
     {
         subjects = watches::lanes_of(model, cell);
     }
+    if let (Some(model), Some(atomic)) = (&state.model, selected_atomic(workspace))
+        && !state.is_atomic_watched(atomic)
+        && atomic < model.atomics.len()
+    {
+        subjects = watches::lanes_of_atomic(model, atomic);
+        subjects.retain(|lane| !state.watched.contains(lane));
+    }
     subjects.extend(&state.watched);
     // A cell with many ports fills the pane, so the port on view comes first.
     for lanes in subjects.chunk_by_mut(|a, b| watches::cell_of(*a) == watches::cell_of(*b)) {
         lanes.sort_by_key(|lane| match *lane {
             Subject::Cell { cell, port } => port != view::port_on_view(workspace, cell.space),
-            Subject::Pin(_) => false,
+            Subject::Pin(_) | Subject::Atomic { .. } => false,
         });
     }
     subjects
@@ -149,21 +172,32 @@ pub fn actions(workspace: &Workspace, table: &mut Vec<Action>) {
         let is_set = trigger.as_ref().is_some_and(|trigger| state.breakpoints.is_set(trigger));
         action(30, title, trigger.map(Command::ToggleBreakpoint)).checked(is_set)
     };
+    let atomic = selected_atomic(workspace);
     let change =
         snapshot.zip(selected).map(|(snapshot, cell)| Trigger::Change(CellName::of(snapshot.model(), cell)));
+    let transition =
+        snapshot.zip(atomic).map(|(snapshot, atomic)| Trigger::transition(snapshot.model(), atomic));
     let rule = snapshot
         .zip(inspection::explained_rule(workspace))
-        .map(|(snapshot, (space, rule))| Trigger::rule(snapshot.model(), space, rule));
+        .map(|(snapshot, (owner, rule))| Trigger::rule(snapshot.model(), owner, rule));
     table.extend([
-        action(20, "Watch the cell", selected.map(Command::Watch))
-            .checked(selected.is_some_and(|cell| state.is_watched(cell)))
-            .key(Modifiers::NONE, Key::W),
+        match atomic {
+            Some(atomic) => action(20, "Watch the atomic model", Some(Command::WatchAtomic(atomic)))
+                .checked(state.is_atomic_watched(atomic)),
+            None => action(20, "Watch the cell", selected.map(Command::Watch))
+                .checked(selected.is_some_and(|cell| state.is_watched(cell))),
+        }
+        .key(Modifiers::NONE, Key::W),
         action(
             20,
             "Stop watching everything",
             if !state.watched.is_empty() { Some(Command::UnwatchAll) } else { None },
         ),
-        stop("Stop when the cell changes", change).key(Modifiers::NONE, Key::F9),
+        match transition {
+            Some(_) => stop("Stop at its transitions", transition),
+            None => stop("Stop when the cell changes", change),
+        }
+        .key(Modifiers::NONE, Key::F9),
         stop("Stop when the inspected rule fires", rule).key(Modifiers::SHIFT, Key::F9),
         stop("Stop at any preemption", Some(Trigger::Preemption)),
         action(30, "Breakpoints…", Some(Command::ShowBreakpoints(true)))
@@ -188,6 +222,14 @@ pub fn apply(workspace: &mut Workspace, command: Command) {
             workspace.debugger.inspection.port = Some(port);
         }
         Command::Return => inspection::go_back(workspace),
+        Command::InspectAtomic(atomic) => {
+            let model = workspace.run.snapshot().map(|snapshot| snapshot.model());
+            state.atomic = model
+                .zip(atomic)
+                .filter(|(model, atomic)| *atomic < model.atomics.len())
+                .map(|(model, atomic)| model.atomic_name(atomic).into());
+            workspace.apply(run::Command::Select(None));
+        }
 
         Command::Watch(cell) => {
             let was_watched = state.is_watched(cell);
@@ -197,6 +239,16 @@ pub fn apply(workspace: &mut Workspace, command: Command) {
                 ),
                 false => watches
                     .extend(watches::lanes_of(model, cell).into_iter().map(|lane| Watch::of(model, lane))),
+            });
+        }
+        Command::WatchAtomic(atomic) => {
+            let was_watched = state.is_atomic_watched(atomic);
+            state.change_watches(|model, watches| {
+                let lanes = watches::lanes_of_atomic(model, atomic);
+                watches.retain(|watch| watch.find(model).is_none_or(|lane| !lanes.contains(&lane)));
+                if !was_watched {
+                    watches.extend(lanes.into_iter().map(|lane| Watch::of(model, lane)));
+                }
             });
         }
         Command::ToggleWatch(watch) => state.change_watches(|model, watches| {
@@ -218,6 +270,7 @@ pub fn poll(workspace: &mut Workspace) {
 
     let Some(snapshot) = workspace.run.snapshot().cloned() else { return };
     let state = &mut workspace.debugger;
+    state.atomic.take_if(|_| workspace.run.selected().is_some());
     let model = snapshot.model();
     if state.model.as_ref().is_none_or(|known| !Arc::ptr_eq(known, model)) {
         state.model = Some(model.clone());
@@ -245,11 +298,14 @@ pub fn is_busy(workspace: &Workspace) -> bool {
 pub fn stopped_at(workspace: &mut Workspace, hit: Hit) -> Option<String> {
     let trigger = workspace.debugger.breakpoints.trigger_of(hit.breakpoint)?.clone();
     let model = workspace.run.snapshot()?.model().clone();
-    if let Some(&[Breakpoint::Rule { space, rule }, ..]) = trigger.compile(&model).ok().as_deref()
+    if let Some(&[Breakpoint::Rule { owner, rule }, ..]) = trigger.compile(&model).ok().as_deref()
         && !workspace.is_typing()
     {
-        workspace
-            .apply(Broadcast::ShowText(model.sources.clone(), model.spaces[space].rules.rule(rule).span));
+        workspace.apply(Broadcast::ShowText(model.sources.clone(), model.rules_of(owner).rule(rule).span));
+    }
+    if let Some(atomic) = hit.atomic {
+        workspace.apply(layout::Command::RevealBehind(PaneId::INSPECTOR, PaneId::GUIDE));
+        workspace.apply(Command::InspectAtomic(Some(atomic)));
     }
     let Some(cell) = hit.cell else { return Some(format!("Breakpoint: {trigger}.")) };
     let is_evaluation = matches!(trigger, Trigger::Rule { .. } | Trigger::Preemption);
@@ -262,16 +318,16 @@ pub fn stopped_at(workspace: &mut Workspace, hit: Hit) -> Option<String> {
 }
 
 /// For the editor's gutter: whether a rule of `document.runnable()` has a breakpoint.
-pub fn has_breakpoint(workspace: &Workspace, space: usize, rule: RuleId) -> bool {
+pub fn has_breakpoint(workspace: &Workspace, owner: RuleOwner, rule: RuleId) -> bool {
     let breakpoints = &workspace.debugger.breakpoints;
     let runnable = workspace.document.runnable();
     !breakpoints.settings.is_empty()
-        && runnable.is_some_and(|runnable| breakpoints.is_set(&Trigger::rule(&runnable.model, space, rule)))
+        && runnable.is_some_and(|runnable| breakpoints.is_set(&Trigger::rule(&runnable.model, owner, rule)))
 }
 
 /// What a click in the gutter beside that rule does.
-pub fn toggle_breakpoint(workspace: &Workspace, space: usize, rule: RuleId) -> super::Command {
-    let trigger = workspace.document.runnable().map(|runnable| Trigger::rule(&runnable.model, space, rule));
+pub fn toggle_breakpoint(workspace: &Workspace, owner: RuleOwner, rule: RuleId) -> super::Command {
+    let trigger = workspace.document.runnable().map(|runnable| Trigger::rule(&runnable.model, owner, rule));
     super::Command::Many(
         trigger.map(|trigger| Command::ToggleBreakpoint(trigger).into()).into_iter().collect(),
     )

@@ -280,9 +280,16 @@ fn the_inspector_lists_the_queue_of_a_typed_cell() {
 #[test]
 fn play_stops_at_a_rule_that_an_edit_has_moved() {
     let mut driver = Driver::with_model(WRONG_FIRE);
-    driver.apply(toggle_breakpoint(driver.workspace(), 0, RuleId(1)));
+    driver.apply(toggle_breakpoint(driver.workspace(), crate::model::RuleOwner::Space(0), RuleId(1)));
     driver.rewrite("[fire]\n", "[fire]\nrule : 9 100 { f }\n");
-    assert_eq!([1, 2].map(|rule| has_breakpoint(driver.workspace(), 0, RuleId(rule))), [false, true]);
+    assert_eq!(
+        [1, 2].map(|rule| has_breakpoint(
+            driver.workspace(),
+            crate::model::RuleOwner::Space(0),
+            RuleId(rule)
+        )),
+        [false, true]
+    );
     for (millis, cell) in [(100, "forest(2,2)"), (300, "forest(2,3)")] {
         driver.play_until_it_stops();
         assert_eq!((driver.place().0, driver.selected_name()), (millis, cell.into()));

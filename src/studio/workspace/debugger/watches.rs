@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::history::aspects::Aspect;
 use crate::history::trace::Subject;
 use crate::model::{CellId, Model, Network, Pin, Side, Space};
 use crate::studio::workspace::run::{CellName, port_named};
@@ -20,6 +21,11 @@ pub enum Watch {
     /// As a link writes it. An output that has an input's name is an `Output`.
     Port(String),
     Output(String),
+    /// `of` is `transitions`, `sigma` or a `$variable`.
+    Atomic {
+        name: String,
+        of: String,
+    },
 }
 
 impl Watch {
@@ -28,6 +34,10 @@ impl Watch {
             Subject::Cell { cell, port } => Self::Cell {
                 cell: CellName::of(model, cell),
                 port: model.spaces[cell.space].ports[port].clone(),
+            },
+            Subject::Atomic { atomic, aspect } => Self::Atomic {
+                name: model.atomic_name(atomic).into(),
+                of: aspect_name(model, atomic, aspect),
             },
             Subject::Pin(pin) => {
                 let plain = Self::Port(model.pin_name(pin));
@@ -42,11 +52,25 @@ impl Watch {
                 let cell = cell.find(model)?;
                 return Some(Subject::Cell { cell, port: port_named(model, cell.space, port)? });
             }
+            Self::Atomic { name, of } => {
+                let atomic = model.atomic_named(name)?;
+                let aspect = Aspect::of(model, atomic)
+                    .find(|aspect| same_name(&aspect_name(model, atomic, *aspect), of))?;
+                return Some(Subject::Atomic { atomic, aspect });
+            }
             Self::Port(name) | Self::Output(name) => name,
         };
         let named = pins(model).filter(|pin| same_name(&model.pin_name(*pin), name));
         let fitting = named.filter(|pin| matches!(self, Self::Port(_)) || pin.side == Side::Output);
         fitting.min_by_key(|pin| pin.side).map(Subject::Pin)
+    }
+}
+
+fn aspect_name(model: &Model, atomic: usize, aspect: Aspect) -> String {
+    match aspect {
+        Aspect::Transitions => "transitions".into(),
+        Aspect::Sigma => "sigma".into(),
+        Aspect::Variable(variable) => format!("${}", model.atomics[atomic].definition.variables()[variable]),
     }
 }
 
@@ -76,8 +100,22 @@ pub fn ports_in_use(space: &Space) -> Vec<usize> {
 pub fn cell_of(subject: Subject) -> Option<CellId> {
     match subject {
         Subject::Cell { cell, .. } => Some(cell),
-        Subject::Pin(_) => None,
+        Subject::Pin(_) | Subject::Atomic { .. } => None,
     }
+}
+
+pub fn atomic_of(subject: Subject) -> Option<usize> {
+    if let Subject::Atomic { atomic, .. } = subject { Some(atomic) } else { None }
+}
+
+/// From input, through its state, to output.
+pub fn lanes_of_atomic(model: &Model, atomic: usize) -> Vec<Subject> {
+    const MOST_OF_A_KIND: usize = 16;
+    let Some(declared) = model.atomics.get(atomic) else { return vec![] };
+    let ports = |side| ports_of(model, declared.component, side).take(MOST_OF_A_KIND).map(Subject::Pin);
+    let aspects =
+        Aspect::of(model, atomic).take(MOST_OF_A_KIND).map(|aspect| Subject::Atomic { atomic, aspect });
+    ports(Side::Input).chain(aspects).chain(ports(Side::Output)).collect()
 }
 
 pub fn lanes_of(model: &Model, cell: CellId) -> Vec<Subject> {
@@ -87,6 +125,11 @@ pub fn lanes_of(model: &Model, cell: CellId) -> Vec<Subject> {
 /// What is watched until the user chooses: all of a very small model, with the ports that lead to its cells
 /// by way of atomic models.
 pub fn usual(model: &Model) -> Vec<Subject> {
+    if let ([], [only]) = (&model.spaces[..], &model.atomics[..])
+        && only.definition.behaviour().is_some()
+    {
+        return lanes_of_atomic(model, 0);
+    }
     if model.spaces.iter().map(|space| space.lattice.cells()).sum::<usize>() > FEW_CELLS {
         return vec![];
     }

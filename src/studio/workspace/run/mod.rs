@@ -323,6 +323,9 @@ fn explain(workspace: &mut Workspace, stop_reason: StopReason) {
     match stop_reason {
         StopReason::Failed { by_user } => {
             let Some(failure) = snapshot.simulation.failure() else { return };
+            if let Some(atomic) = failure.atomic().filter(|_| failure.cell.is_none()) {
+                workspace.apply(debugger::Command::InspectAtomic(Some(atomic)));
+            }
             if let Some(cell) = failure.cell {
                 let focus = if failure.is_assertion() {
                     debugger::Focus::Value
@@ -369,10 +372,10 @@ pub fn diagnostics(workspace: &Workspace) -> Option<(&Arc<Sources>, Vec<Diagnost
 /// For the editor's gutter: how often each rule, by its `Rule::span`, has fired so far.
 pub fn firing_counts(workspace: &Workspace) -> Option<(&Sources, Vec<(Span, u64)>)> {
     let simulation = &workspace.run.snapshot()?.simulation;
-    // Spaces may share a section of rules.
+    // Spaces, and atomic models, may share a section of rules.
     let mut counts = std::collections::BTreeMap::<Span, u64>::new();
-    for (index, space) in simulation.model().spaces.iter().enumerate() {
-        for (rule, count) in space.rules.rules.iter().zip(simulation.firings(index)) {
+    for (owner, book) in simulation.model().rule_books() {
+        for (rule, count) in book.rules.iter().zip(simulation.firings(owner)) {
             *counts.entry(rule.span).or_default() += count;
         }
     }
