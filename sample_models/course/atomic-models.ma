@@ -1,5 +1,5 @@
-% Lesson 8. Customers arrive at random, wait in
-% a line, and are served one at a time.
+% Lesson 8. Customers arrive at random,
+% wait in a line, and are served in turn.
 
 [top]
 components : door@Source line@Line desk@Server hall
@@ -62,7 +62,7 @@ localTransition : keep
 zone : show { (1,1)..(1,11) }
 initialValue : rail
 initialRowValue : 1 000000000000
-measure : waiting = sum((0,0)~size, cellPos(0) = 1 and cellPos(1) = 0)   % Customers in the line
+measure : in_line = sum((0,0)~size, cellPos(0) = 1 and cellPos(1) = 0)   % Customers in the line
 
 [hear]
 rule : { ~out := if(portValue(in) > 0, customer, floor); ~size := portValue(in); } 0 { t }

@@ -138,8 +138,11 @@ impl Cost {
 /// whose number was a power of two.
 #[derive(Default)]
 struct Repeats {
-    kept: Option<(Moment, Vec<Column>, Vec<(usize, usize)>)>,
+    kept: Option<(Moment, Vec<Column>, Due)>,
 }
+
+/// The cells that are due in the next round, each after its space.
+type Due = Vec<(usize, usize)>;
 
 impl Repeats {
     const FIRST_ROUND: u32 = 16;

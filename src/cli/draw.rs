@@ -233,7 +233,8 @@ fn all_slices(lattice: &Lattice, aspect: f64) -> Result<Sheet, Failure> {
 }
 
 fn palette(arguments: &Arguments, subject: &mut Subject, bands: &[Band]) -> Palette {
-    let is_main = arguments.port.is_none() || arguments.palette.is_some();
+    let is_main = arguments.port.as_ref().is_none_or(|port| port.eq_ignore_ascii_case("out"))
+        || arguments.palette.is_some();
     let survey = subject.survey();
     Palette::new(if survey.suits(bands, is_main) { bands } else { &[] }, survey, Theme::Light)
 }

@@ -109,7 +109,7 @@ impl CellFigure {
     /// All frames have one unit.
     fn caption(&self, time: Time) -> String {
         let last = self.frames.last().map_or(0, |(time, _)| time.millis());
-        match Scale::reaching(last as f64 * if last < 1_000 || last >= 100_000 { 1.0 } else { 10.0 }) {
+        match Scale::reaching(last as f64 * if (1_000..100_000).contains(&last) { 10.0 } else { 1.0 }) {
             Scale::Clock => format!("t = {}", Scale::Clock.label(time)),
             scale => format!("t = {} {}", scale.label(time), scale.unit()),
         }

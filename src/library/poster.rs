@@ -27,6 +27,13 @@ impl Sample {
             rows.extend(run.published(0, 0).iter());
         }
         run.run_until(self.poster_time, &mut Unobserved).ok()?;
+        // A few wide planes each hold something else, and the first is the one to look at.
+        if let [height, width, planes] = lattice.size[..]
+            && 3 * planes < height
+        {
+            rows.extend(run.published(0, 0).iter().step_by(planes));
+            return Some(flat(&rows, lattice.tiling, width, &palette, size));
+        }
         if lattice.dimensions() > 2 {
             return Some(volume(&run, lattice, &palette, size));
         }

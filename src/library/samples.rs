@@ -39,7 +39,7 @@ pub static SHELVES: &[Shelf] = &[
             sample!("faulty/faulty-rules", 1000, "studio.ron"),
             sample!("course/coupling", 1500, "studio.ron"),
             sample!("course/experiments", 7000, "studio.ron"),
-            sample!("course/atomic-models", 30000, "studio.ron"),
+            sample!("course/atomic-models", 44000, "studio.ron"),
         ],
     },
     Shelf {
@@ -85,6 +85,19 @@ pub static SHELVES: &[Shelf] = &[
             sample!("evacuation/evacuation", 6000, "inc", "studio.ron"),
             sample!("traffic/traffic", 2500),
             sample!("hourglass/hourglass", 14000, "inc", "studio.ron"),
+        ],
+    },
+    Shelf {
+        title: "As the papers describe them",
+        is_course: false,
+        samples: &[
+            sample!("papers/five-planes", 1500, "inc"),
+            sample!("papers/labyrinth", 12000, "inc", "studio.ron"),
+            sample!("papers/deck", 3000, "inc", "studio.ron"),
+            sample!("papers/eight-courses", 6000, "inc", "val", "ports", "studio.ron"),
+            sample!("papers/dying-life", 0, "val", "studio.ron"),
+            sample!("papers/small-cube", 1000, "studio.ron"),
+            sample!("papers/avenue", 5000, "inc", "studio.ron"),
         ],
     },
     Shelf {

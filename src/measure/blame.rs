@@ -68,7 +68,8 @@ fn of_total(index: usize, total: &Arc<Total>, before: Option<Scene>, after: Scen
         };
         changed.extend(cells.zip(old.into_iter().zip(new)).filter(differ));
     }
-    let giving = |value: f64, pick: fn(&(Option<f64>, Option<f64>)) -> Option<f64>| -> Vec<usize> {
+    type OldAndNew = (Option<f64>, Option<f64>);
+    let giving = |value: f64, pick: fn(&OldAndNew) -> Option<f64>| -> Vec<usize> {
         changed
             .iter()
             .filter(|(_, terms)| pick(terms).is_some_and(|term| is_same(term, value)))

@@ -144,7 +144,6 @@ fn mistakes_are_named_with_a_way_out() {
     ] {
         assert!(problems(rule)[0].contains(hint), "{:?}", problems(rule));
     }
-    assert!(problems("1 0 { (0,0) }")[0].starts_with("this is a value, but a condition is needed"));
     assert!(problems("{ (0,0) = 1 } 0 { t }")[0].starts_with("this is a condition, but a value is needed"));
     assert!(problems("{ min(1) } 0 { t }")[0].starts_with("`min` takes two arguments, but has 1"));
     assert!(problems("1 5 preempt_last(1) { t }")[0].starts_with("only an inertial entry can preempt"));

@@ -67,20 +67,30 @@ impl Question<'_> {
 
     /// The solver takes a reference outside the neighbourhood for a neighbour, whereas it stops a run.
     fn have_the_same_strays(&self) -> bool {
-        let [first, second] = self.entries.map(|entry| {
-            let mut strays = Vec::new();
-            for (place, (_, rule)) in self.space().rules.chain(entry).enumerate() {
+        let [first, second] = [0, 1].map(|side| {
+            let (mut strays, mut computed) = (Vec::new(), Vec::new());
+            for (place, (_, rule)) in self.space().rules.chain(self.entries[side]).enumerate() {
                 rule.walk(&mut |node| match node {
-                    Node::Expr(Expr { kind: ExprKind::Stray(offset), .. }) => {
-                        strays.push((place, Some(offset)))
+                    Node::Expr(Expr { kind: ExprKind::Stray(offset), .. }) => strays.push((place, offset)),
+                    Node::Expr(Expr { kind: ExprKind::Chosen { .. }, span }) => {
+                        computed.push((place, self.sources[side].text(*span)))
                     }
-                    Node::Expr(Expr { kind: ExprKind::Chosen { .. }, .. }) => strays.push((place, None)),
                     _ => {}
                 });
             }
-            strays
+            (strays, computed)
         });
-        first == second
+        first.0 == second.0 && (first.1 == second.1 || !self.may_miss())
+    }
+
+    /// Whether a computed offset of either side may be no neighbour.
+    fn may_miss(&self) -> bool {
+        let mut cell =
+            SymbolicCell::new(self.space(), self.scenario.clone(), self.domains, self.budget.clone());
+        cell.lowering().chain(self.entries[1]);
+        cell.fix_domains(self.domains);
+        let miss = cell.solver.terms().any(cell.unknowns.misses.clone());
+        !matches!(cell.ask(&[miss]), Ok(None))
     }
 
     fn search(&self, pairing: draws::Pairing, second_draws: &[DrawId]) -> SearchResult<Difference> {

@@ -9,6 +9,9 @@ use crate::value::Coordinates;
 
 const MOST_NAMED: usize = 8;
 
+/// What it is called, and how it is read.
+type Setting<T> = (&'static str, fn(&Space) -> T);
+
 /// Each in a sentence that names the first model's setting first.
 pub fn differences(sides: [Side; 2], spaces: &[[usize; 2]]) -> Vec<String> {
     let models = sides.map(|side| side.model);
@@ -37,7 +40,7 @@ pub fn differences(sides: [Side; 2], spaces: &[[usize; 2]]) -> Vec<String> {
 
 fn of_spaces(spaces: [&Space; 2]) -> Vec<String> {
     let name = &spaces[0].name;
-    let settings: [(&str, fn(&Space) -> String); 8] = [
+    let settings: [Setting<String>; 8] = [
         ("`dim`", |space| {
             space.lattice.size.iter().map(|size| *size as i32).collect::<Coordinates>().to_string()
         }),
@@ -73,7 +76,7 @@ fn of_spaces(spaces: [&Space; 2]) -> Vec<String> {
             found.push(format!("[{name}] differs in {what}: {first} against {second}"));
         }
     }
-    let sets: [(&str, fn(&Space) -> BTreeSet<String>); 4] = [
+    let sets: [Setting<BTreeSet<String>>; 4] = [
         ("neighbours", |space| space.neighbours.iter().map(Coordinates::to_string).collect()),
         ("ports", |space| space.ports[1..].iter().map(|port| format!("~{}", port.to_lowercase())).collect()),
         ("variables", |space| {

@@ -44,7 +44,6 @@ pub enum Source {
         place: usize,
     },
     /// A reference outside the neighbourhood, taken to be the neighbour that its author meant it to be.
-    /// A computed one has no coordinates.
     Stray(Coordinates),
 }
 
@@ -72,6 +71,8 @@ pub struct Unknowns {
     pub draws: BTreeMap<DrawId, Draw>,
     /// Draws that give the same number as an earlier one, if they are from the same distribution.
     pub twin_draws: BTreeMap<DrawId, DrawId>,
+    /// For each computed offset, that it is no neighbour, whether or not its value is needed.
+    pub misses: Vec<Formula>,
     counts: BTreeMap<Counted, Count>,
 }
 

@@ -4,7 +4,6 @@ use super::{Count, Counted, Lowering, Parts, Source, Write};
 use crate::analysis::domains::Holder;
 use crate::analysis::logic::{Formula, Operation, Set, Term};
 use crate::rules::{Among, Binary, Expr, ExprKind, InputPort, Unary};
-use crate::value::Coordinates;
 
 /// How many messages of one port `bagValue` tells apart when its index is not a constant.
 const BAG_PLACES: usize = 8;
@@ -195,7 +194,8 @@ impl Lowering<'_> {
 
     fn chosen(&mut self, offset: &[Expr], port: usize, among: &Among) -> Parts {
         let offset: Vec<Term> = offset.iter().map(|coordinate| self.number(coordinate)).collect();
-        let mut value = self.read(Source::Stray(Coordinates::origin(0)));
+        let mut value = self.tuple(&[]);
+        let mut hits = Vec::new();
         for (listed, neighbour) in among.iter() {
             let same =
                 offset.iter().zip(listed.iter()).map(|(own, listed)| self.is_near(*own, (*listed).into()));
@@ -203,9 +203,12 @@ impl Lowering<'_> {
             let is_chosen = self.terms.all(same);
             if is_chosen != Formula::FALSE {
                 let read = self.neighbour(port, *neighbour);
-                value = self.choose(is_chosen, &read, &value);
+                // A miss stops the run, so it may as well read the first neighbour, and add nothing to a domain.
+                value = if hits.is_empty() { read } else { self.choose(is_chosen, &read, &value) };
+                hits.push(is_chosen);
             }
         }
+        self.unknowns.misses.push(!self.terms.any(hits));
         value
     }
 

@@ -42,7 +42,7 @@ fn transitions_clash_but_outputs_do_not() {
     assert_eq!(clash.verdicts("m"), "yes no");
     assert_eq!(
         clash.findings[0].diagnostic.hints[0],
-        "when elapsed = 6 and portValue(x) = 1, rule 1 gives $n = 1 and rule 2 gives $n = 2"
+        "when elapsed = 6, portValue(x) = 1 and bagSize(x) = 1, rule 1 gives $n = 1 and rule 2 gives $n = 2"
     );
     assert!(clash.findings[0].witness.is_none());
 }

@@ -159,7 +159,7 @@ fn the_line_of_lesson_8_has_the_mean_length_of_an_m_m_1_queue() {
         assert!((mean / theory - 1.0).abs() < 0.1, "{mean} against {theory}");
     }
     let mut play = Play::of("atomic-models");
-    let waiting = play.at(30000).0.atomic(1).variables()[0].number();
+    let waiting = play.at(44000).0.atomic(1).variables()[0].number();
     assert!(waiting > 0.0 && play.count(&[1]) == waiting as usize);
     let unclosed =
         faults(Sample::named("atomic-models").unwrap(), &[("internal : { $news := 0; } { t }", "")]);

@@ -3,6 +3,7 @@
 mod automata;
 mod course;
 mod nature;
+mod papers;
 mod physics;
 mod systems;
 

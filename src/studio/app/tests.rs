@@ -150,7 +150,7 @@ fn a_dragged_tab_splits_or_joins_a_whole_group() {
 fn tabs_problems_and_cards_have_right_click_menus() {
     use egui_kittest::kittest::Queryable;
 
-    let unclosed = LIFE.replace("{ t }", "{ trueCount < 9 }");
+    let unclosed = LIFE.replace("{ t }", "{ trueCount < 9 } % allow(nondeterministic)");
     let mut driver = Driver::with_files(&[("a.ma", &*unclosed), ("a.pal", ""), ("warm.pal", "")]);
     let choose = |driver: &mut Driver, label: &str, title: &str| {
         let thing = driver.harness.get_all_by_label_contains(label).next().unwrap().rect();

@@ -208,12 +208,12 @@ fn row(ui: &mut Ui, widths: &[f32], room: f32, mut show: impl FnMut(&mut Ui, usi
         MenuButton::new(format!("{} more…", widths.len() - fitting)).config(stays_open).ui(ui, |ui| {
             let widest = widths[fitting..].iter().copied().fold(0.0, f32::max);
             ScrollArea::vertical().max_height(360.0).show(ui, |ui| {
-                for index in fitting..widths.len() {
+                for (index, width) in widths.iter().enumerate().skip(fitting) {
                     ui.allocate_ui_with_layout(
                         vec2(widest, 22.0),
                         Layout::left_to_right(Align::Center),
                         |ui| {
-                            ui.add_space(widest - widths[index]);
+                            ui.add_space(widest - width);
                             show(ui, index);
                         },
                     );

@@ -26,7 +26,7 @@ fn the_studio_opens_on_a_gallery_whose_cards_open_a_copy_with_its_page() {
     driver.wait_for_studio(|studio| studio.posters.get(Sample::named("first-rule").unwrap()).is_some());
     driver.click("A first rule");
     assert!(!driver.workspace().document.is_on_disk() && !driver.workspace().document.is_dirty());
-    assert!(driver.shows("Lesson 1 of 7") && driver.shows("Things to do"));
+    assert!(driver.shows("Lesson 1 of 8") && driver.shows("Things to do"));
 
     driver.harness.get_by_label("Next lesson").click_accesskit();
     driver.settle();

@@ -101,7 +101,8 @@ impl View {
 
     pub fn apply(&mut self, workspace: &Workspace, command: Command, out: &mut Commands) {
         let Some(results) = workspace.experiments.results.clone() else { return };
-        let (write, path): (fn(&Results) -> Result<Vec<u8>, String>, _) = match command {
+        type Writer = fn(&Results) -> Result<Vec<u8>, String>;
+        let (write, path): (Writer, _) = match command {
             Command::Figure => {
                 let plot = plot(&results, &self.subject(&results, theme::ON_PAPER));
                 let draw = move |size: crate::figure::Size| plot.draw(size.page(), Ink::ON_PAPER).0;

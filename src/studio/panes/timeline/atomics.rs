@@ -38,7 +38,7 @@ pub fn paint<'a>(drawing: &Drawing, lane: &'a Lane, aspect: Aspect, band: Rangef
 
 fn transitions(drawing: &Drawing, steps: &[Step], band: Rangef) {
     let (axis, colours) = (&drawing.axis, drawing.colours);
-    let tints = [colours.accent, colours.series[5], colours.series[3], colours.weak];
+    let tints = [colours.accent, colours.series[1], colours.series[3], colours.weak];
     let known = axis.across.min..=drawing.known_until.max(axis.across.min);
     drawing.painter.hline(known, band.max, Stroke::new(1.0, colours.weak));
     // The rounds of one instant share a mark, unless they are opened out.

@@ -1,5 +1,7 @@
 //! Atomic models in the debugger.
 
+use egui_kittest::kittest::Queryable;
+
 use super::{Command, selected_atomic, toggle_breakpoint};
 use crate::history::trace::Subject;
 use crate::model::RuleOwner;
@@ -31,7 +33,8 @@ internal : { $phase := idle; $served := $served + 1; } { t }
 fn at_the_desk(millis: u64) -> Driver {
     let mut driver = Driver::with_model(MODEL);
     driver.apply(layout::Command::Reveal(coupling::ID));
-    driver.click("desk, Server");
+    driver.harness.get_by_label_contains("desk, Server").click();
+    driver.settle();
     driver.apply(run::Command::Go(Move::to_time(Time::from_millis(millis))));
     driver
 }
@@ -59,6 +62,7 @@ fn a_click_in_the_diagram_gives_lanes_for_functions_sigma_variables_and_ports() 
             "desk σ: ∞, 500 ms, ∞, 800 ms, 1.1 s",
             "desk $phase: idle, busy, idle, busy",
             "desk $served: 0, 1, 2",
+            "out@clock: 0, 1, 2, 3, 4, 5",
             "done@desk: 1, 2",
         ]
     );
