@@ -30,7 +30,7 @@ impl Reference {
         /// What the rest of a cell takes, in the size of values.
         const OVERHEAD: usize = 24;
         let size = |space: &crate::model::Space| {
-            space.lattice.cells() * (OVERHEAD + (space.ports.len() + 1) * (space.neighbours.len() + 3))
+            space.lattice.cells() * (OVERHEAD + (space.ports.len() + 1) * (space.usual_neighbours() + 3))
         };
         model.spaces.iter().map(size).sum()
     }

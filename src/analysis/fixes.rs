@@ -1,6 +1,5 @@
 //! Edits that answer a finding.
 
-use super::witness::reference;
 use crate::model::Space;
 use crate::rules::{Expr, ExprKind, RuleSection};
 use crate::source::{Edit, Fix, Sources, Span};
@@ -27,13 +26,11 @@ pub fn closing_rule(space: &Space, section: &RuleSection) -> String {
     });
     let port = rules.iter().flat_map(|rule| &rule.results).filter_map(|(port, _)| *port).min().unwrap_or(0);
     // A result that is compared with the computed value would take back a change that is still waiting.
-    let result = match space.own_neighbour().filter(|_| !space.compares_with_computed(space.delay_kind)) {
-        Some(own) => {
-            let prefix = if space.lattice.dimensions() == 1 { "cell" } else { "" };
-            let value = format!("{prefix}{}", reference(space, port, own));
-            if port == 0 { format!(" {value}") } else { format!(" ~{} := {value};", space.ports[port]) }
-        }
-        None => String::new(),
+    let reads_itself = space.own_neighbour().is_some() || space.graph().is_some();
+    let result = match (space.own_reference(port), port) {
+        _ if !reads_itself || space.compares_with_computed(space.delay_kind) => String::new(),
+        (value, 0) => format!(" {value}"),
+        (value, _) => format!(" ~{} := {value};", space.ports[port]),
     };
     format!("rule : {{{result} }} {} {{ t }}", delay.unwrap_or(space.default_delay.millis()))
 }

@@ -102,9 +102,10 @@ fn unused_neighbours(space: &Space, span: Span) -> Option<Diagnostic> {
             Node::Expr(Expr { kind: ExprKind::Neighbour { neighbour, .. }, .. }) => {
                 is_used[*neighbour] = true
             }
-            Node::Expr(Expr { kind: ExprKind::Count { .. } | ExprKind::Chosen { .. }, .. }) => {
-                is_used.fill(true)
-            }
+            Node::Expr(Expr {
+                kind: ExprKind::Count { .. } | ExprKind::Chosen { .. } | ExprKind::Unrolled(..),
+                ..
+            }) => is_used.fill(true),
             _ => {}
         });
     }
@@ -164,7 +165,7 @@ fn initial_outside_states(space: &Space, span: Span) -> Option<Diagnostic> {
         }
         _ => space.initial.iter().position(|value| is_undeclared(&value)),
     }?;
-    let place = space.lattice.coordinates(cell);
+    let place = space.lattice.name(cell);
     let value = space.initial.get(cell);
     let message = format!("cell {place} starts at {value}, which is not one of the `states`");
     let hint = format!("add {value} to `states`, or change the initial value");

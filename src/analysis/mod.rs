@@ -24,6 +24,7 @@ mod domains;
 #[cfg(any(test, feature = "bench"))]
 pub mod evidence;
 mod fixes;
+mod graph_witness;
 mod lints;
 mod logic;
 mod lower;
@@ -48,7 +49,7 @@ pub use allow::Allows;
 pub use domains::{DomainLine, Domains, Holder};
 pub use fixes::add_clause;
 pub use review::MOST_LISTED;
-pub use witness::{Witness, reference};
+pub use witness::Witness;
 
 use crate::model::{CellId, Loaded};
 use crate::source::{Diagnostic, Severity, Sources, Span};

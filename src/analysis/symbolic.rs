@@ -127,6 +127,9 @@ impl<'m> SymbolicCell<'m> {
                     Location::Anywhere => of(Holder::Port(port), 0).with(border),
                 }
             }
+            Source::Own(port) => of(Holder::Port(port), self.scenario.region),
+            Source::Heard { port, .. } => domains.anywhere(space, Holder::Port(port)),
+            Source::Sum(_) => Domain::anything(self.width),
             Source::Variable(variable) => of(Holder::Variable(variable), self.scenario.region),
             Source::Input(port) if self.scenario.message == Some(port) => of(Holder::Input(port), 0),
             // It is `?` until the port's first message.

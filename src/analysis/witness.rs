@@ -63,14 +63,33 @@ impl Fact {
 
 /// `(0,1)` or `(0,1)~port`
 pub fn reference(space: &Space, port: usize, neighbour: usize) -> String {
-    let offset = &space.neighbours[neighbour];
-    if port == 0 { offset.to_string() } else { format!("{offset}~{}", space.ports[port]) }
+    space.with_port(&space.neighbours[neighbour], port)
 }
 
 impl SymbolicCell<'_> {
-    /// The solver's values in the form that the evaluator takes. `None` if no real cell has them, or if they ask
-    /// for too many messages.
-    pub fn situation(&self, valuation: &mut Valuation, domains: &Domains) -> Option<Situation> {
+    /// The solver's values in the form that the evaluator takes, to be tried in turn. Only a graph has several.
+    pub fn situations(&self, valuation: &mut Valuation, domains: &Domains) -> Vec<Situation> {
+        const MOST: usize = 400;
+        match (self.situation(valuation, domains), self.space.graph()) {
+            (Some(base), Some(graph)) => self.dealings(graph, base, valuation, domains).take(MOST).collect(),
+            (only, _) => only.into_iter().collect(),
+        }
+    }
+
+    /// What no rule reads has no unknown, and gets the simplest value of its domain.
+    pub(super) fn chosen_value(&self, source: &Source, valuation: &Valuation, domains: &Domains) -> Value {
+        let number = |leaf: &LeafId| valuation.leaf(self.terms(), *leaf);
+        let domain = self.domain(domains, source, number(&self.class) as usize);
+        let chosen = match self.unknowns.held.get(source).map(Vec::as_slice) {
+            None => return domain.simplest(),
+            Some([only]) => number(only).into(),
+            Some(leaves) => value_of(leaves.iter().map(number).collect()),
+        };
+        if domain.contains(&chosen) { chosen } else { domain.simplest() }
+    }
+
+    /// `None` if no real cell has these values, or if they ask for too many messages.
+    fn situation(&self, valuation: &mut Valuation, domains: &Domains) -> Option<Situation> {
         let space = self.space;
         let unknowns = &self.unknowns;
         let mut situation = space.blank_situation();
@@ -81,20 +100,12 @@ impl SymbolicCell<'_> {
             .collect();
         let number = |leaf: &LeafId| valuation.leaf(self.terms(), *leaf);
         let class = number(&self.class) as usize;
-        // What no rule reads has no unknown, and gets the simplest value of its domain.
-        let value = |source: Source| {
-            let domain = self.domain(domains, &source, class);
-            let chosen = match unknowns.held.get(&source).map(Vec::as_slice) {
-                None => return domain.simplest(),
-                Some([only]) => number(only).into(),
-                Some(leaves) => value_of(leaves.iter().map(number).collect()),
-            };
-            if domain.contains(&chosen) { chosen } else { domain.simplest() }
-        };
+        let value = |source: Source| self.chosen_value(&source, valuation, domains);
         for (port, values) in situation.neighbours.iter_mut().enumerate() {
             *values =
                 self.aliases.iter().map(|&neighbour| value(Source::Neighbour { port, neighbour })).collect();
         }
+        situation.own = (0..situation.own.len()).map(Source::Own).map(value).collect();
         situation.variables = (0..space.variables.len()).map(Source::Variable).map(value).collect();
         situation.inputs = (0..space.cell_inputs.len()).map(Source::Input).map(value).collect();
         situation.time = unknowns.time.map_or(Time::ZERO, |time| Time::from_millis(number(&time) as u64));
@@ -148,7 +159,10 @@ impl SymbolicCell<'_> {
         let reasons = valuation.reasons(terms, goal, |valuation, formula| valuation.holds(terms, formula));
         let needed: BTreeSet<LeafId> = terms.support(&reasons, &[]).into_iter().collect();
         let class = valuation.leaf(terms, self.class) as usize;
-        let mut facts = self.neighbour_facts(&situation, class, &needed);
+        let mut facts = match self.space.graph() {
+            Some(graph) => self.heard_facts(graph, &situation, &needed),
+            None => self.neighbour_facts(&situation, class, &needed),
+        };
         facts.extend(self.held_facts(&situation, &needed));
         facts.extend(self.round_facts(&situation, valuation, &needed));
         facts.extend(self.draw_facts(valuation, &needed, sources));
@@ -182,7 +196,7 @@ impl SymbolicCell<'_> {
         facts
     }
 
-    /// Variables, inputs and messages.
+    /// The cell's own values, its inputs and its messages.
     fn held_facts(&self, situation: &Situation, needed: &BTreeSet<LeafId>) -> Vec<Fact> {
         let space = self.space;
         let mut facts = Vec::new();
@@ -201,7 +215,10 @@ impl SymbolicCell<'_> {
                         facts.push(Fact::other(name, value.clone()));
                     }
                 }
-                Source::Neighbour { .. } | Source::Stray(_) => {}
+                Source::Own(port) => {
+                    facts.push(Fact::other(space.with_port("self", port), situation.own[port].clone()))
+                }
+                Source::Neighbour { .. } | Source::Heard { .. } | Source::Sum(_) | Source::Stray(_) => {}
             }
         }
         facts
@@ -296,7 +313,8 @@ impl Witness {
         let all = &self.situation.neighbours[0];
         let commonest =
             all.iter().take(64).max_by_key(|value| all.iter().filter(|other| other == value).count());
-        let Some(common) = commonest else { return each };
+        let is_all_said = self.facts.iter().filter(|fact| fact.is_neighbours_value()).count() == all.len();
+        let Some(common) = commonest.filter(|_| is_all_said) else { return each };
         // Where many neighbours matter, it is shorter to name the odd ones out.
         let odd = self
             .facts

@@ -105,6 +105,14 @@ impl Model {
         self.checked.spaces.iter().map(|space| &*space.name).collect()
     }
 
+    /// The ids of the cells of a graph, in order; `None` for any other space.
+    ///
+    /// Elsewhere a graph counts as one row of cells, so `&[2]` is the third of these.
+    pub fn cell_ids(&self, space: &str) -> Option<Vec<&str>> {
+        let (index, _) = find(&self.checked, space, "")?;
+        Some(self.checked.spaces[index].graph()?.ids.iter().map(|id| &**id).collect())
+    }
+
     /// The number of cells along each axis of the cell space with this name.
     pub fn size(&self, space: &str) -> Option<&[usize]> {
         let (index, _) = find(&self.checked, space, "")?;

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::timed;
-use crate::model::{Lattice, Tiling};
+use crate::model::{Graph, Lattice, Tiling};
 use crate::render::{Camera, Cutaway, Hidden, Orbit, Palette, Sheet, Slice, Survey, Theme, Volume, draw};
 use crate::value::Column;
 
@@ -26,6 +26,10 @@ pub fn run(_: &[String]) {
         "\n8192x8192 has 16 times the cells, and takes {:.1} times as long.",
         fitted(8192) / fitted(2048)
     );
+
+    println!("\nA map of 5,000 regions with 60 corners each (target 16 ms), at those zooms");
+    let (map, column) = (map(), reals(5000));
+    println!("{:24}{}", "", zooms.map(|zoom| format!("{:7.1}", flat(&map, &column, zoom))).concat());
 
     println!("\n64x64x64 voxels (target 33 ms), the worst of four sides, at zoom 1 and 3");
     let cubes = 1 << 18;
@@ -71,15 +75,33 @@ fn frame<T>(column: &Column, picture: impl Fn(&Palette) -> T) -> f64 {
 }
 
 fn slice(side: usize, tiling: Tiling, column: &Column, zoom: f64) -> f64 {
-    let lattice = Lattice { size: vec![side; 2], tiling, wrapped: true };
-    let (sheet, pane) = (Sheet::one(&lattice, &Slice::first(&lattice)), PANE.map(|side| side as f64));
+    flat(&Lattice::new(vec![side; 2], tiling, true), column, zoom)
+}
+
+/// Squares on a sheet of rubber, so that their borders wind and still meet.
+fn map() -> Lattice {
+    let region = |cell: usize| {
+        let along = |step: u32| (f64::from(step % 15) / 15.0, step / 15);
+        let corners = (0..60)
+            .map(along)
+            .map(|(at, side)| [[at, 0.0], [1.0, at], [1.0 - at, 1.0], [0.0, 1.0 - at]][side as usize]);
+        let corners = corners.map(|[x, y]| [x + (cell % 80) as f64, y + (cell / 80) as f64]);
+        let bent = corners.map(|[x, y]| (1000.0 + x + 0.12 * (7.0 * y).sin(), y + 0.12 * (6.0 * x).sin()));
+        geo::Polygon::new(bent.collect(), vec![]).into()
+    };
+    let ids = (0..5000).map(|cell| cell.to_string().into()).collect();
+    Lattice::of_graph(Graph::new(ids, &[], vec![], (0..5000).map(region).collect()))
+}
+
+fn flat(lattice: &Lattice, column: &Column, zoom: f64) -> f64 {
+    let (sheet, pane) = (Sheet::one(lattice, &Slice::first(lattice)), PANE.map(|side| side as f64));
     let fit = Camera::fitting(&sheet, pane);
     let camera = fit.zoomed(pane.map(|side| side / 2.0), fit.scale * zoom);
     frame(column, |palette| draw(&sheet, column.into(), palette, camera, PANE))
 }
 
 fn voxels(column: &Column, zoom: f64) -> f64 {
-    let lattice = Lattice { size: vec![64; 3], tiling: Tiling::Square, wrapped: true };
+    let lattice = Lattice::new(vec![64; 3], Tiling::Square, true);
     let (slice, hidden) = (Slice::first(&lattice), vec![Hidden::Value(0.0)]);
     let cutaway = Cutaway { lattice, slice, upright: 2, keep: [0..64, 0..64, 0..64], hidden };
     let from = |(yaw, pitch)| {

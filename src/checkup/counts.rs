@@ -1,6 +1,5 @@
 //! Counts that stay the same while cells change, as that of the cars on a ring does. Such a count is worth an assertion.
 
-use crate::analysis::reference;
 use crate::engine::Simulation;
 use crate::model::{Model, Space};
 use crate::value::{Time, Value};
@@ -62,7 +61,8 @@ impl Tally {
         let mut ports = Vec::new();
         for (index, space) in model.spaces.iter().enumerate() {
             let is_asserted = model.assertions.iter().any(|assertion| assertion.formula.space == index);
-            if is_asserted || space.lattice.cells() > MOST_CELLS || space.own_neighbour().is_none() {
+            let reads_itself = space.own_neighbour().is_some() || space.graph().is_some();
+            if is_asserted || space.lattice.cells() > MOST_CELLS || !reads_itself {
                 continue;
             }
             // CD++ models often keep a different quantity in each plane.
@@ -169,13 +169,11 @@ impl Port {
     }
 
     fn formula(&self, space: &Space, plane: usize, set: Values, others: Values) -> String {
-        let prefix = if space.lattice.dimensions() == 1 { "cell" } else { "" };
-        let cell = reference(space, self.port, space.own_neighbour().unwrap_or_default());
+        let cell = space.own_reference(self.port);
         // Of several values, not all may have been met yet.
         let (named, sign) = if set.count_ones() == 1 { (set, "=") } else { (others, "!=") };
         let named = self.values.iter().enumerate().filter(|(code, _)| named >> code & 1 == 1);
-        let mut parts: Vec<String> =
-            named.map(|(_, value)| format!("{prefix}{cell} {sign} {value}")).collect();
+        let mut parts: Vec<String> = named.map(|(_, value)| format!("{cell} {sign} {value}")).collect();
         parts.sort();
         if self.planes > 1 {
             parts.insert(0, format!("cellPos(2) = {plane}"));

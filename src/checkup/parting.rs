@@ -50,13 +50,19 @@ pub fn first_parting(mut runs: [Simulation; 2], until: Time, goes_on: impl Fn() 
 /// Among the cells and the ports that both spaces have.
 fn first_difference(runs: &[Simulation; 2], [ours, theirs]: [usize; 2]) -> Option<(CellId, String)> {
     let (first, second) = (&runs[0].model().spaces[ours], &runs[1].model().spaces[theirs]);
-    if first.lattice.dimensions() != second.lattice.dimensions() {
+    if first.lattice.dimensions() != second.lattice.dimensions()
+        || first.graph().is_some() != second.graph().is_some()
+    {
         return None;
     }
     let of_port = |(port, name): (usize, &String)| {
         let own = runs[0].published(ours, port);
         let other = runs[1].published(theirs, second.ports.iter().position(|other| same_name(name, other))?);
-        let is_alike = first.lattice.size == second.lattice.size;
+        let is_alike = first.lattice.size == second.lattice.size
+            && first
+                .graph()
+                .zip(second.graph())
+                .is_none_or(|(first, second)| first.ids.iter().eq(&second.ids));
         if is_alike
             && own.parts().len() == 1
             && own.dictionary() == other.dictionary()
@@ -65,10 +71,10 @@ fn first_difference(runs: &[Simulation; 2], [ours, theirs]: [usize; 2]) -> Optio
             return None;
         }
         own.iter().enumerate().find_map(|(index, value)| {
-            let counterpart = other.get(if is_alike {
-                index
-            } else {
-                second.lattice.index(&first.lattice.coordinates(index))?
+            let counterpart = other.get(match first.graph().zip(second.graph()) {
+                _ if is_alike => index,
+                Some((first, second)) => second.ids.get_index_of(&first.ids[index])?,
+                None => second.lattice.index(&first.lattice.coordinates(index))?,
             });
             let on = if port == 0 { String::new() } else { format!(" on ~{name}") };
             let differs = !value.equals(&counterpart, runs[0].options().tolerance);

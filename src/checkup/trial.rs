@@ -100,7 +100,7 @@ impl Cost {
             let mut parts = 0;
             space.rules.rules.iter().for_each(|rule| rule.walk(&mut |_| parts += 1));
             // Most conditions are cut short, and a cell runs one section.
-            (20 + 2 * space.ports.len() * space.neighbours.len() + parts / (2 + space.zones.len().min(4)))
+            (20 + 2 * space.ports.len() * space.usual_neighbours() + parts / (2 + space.zones.len().min(4)))
                 as u64
         };
         let spaces = || model.spaces.iter();
@@ -112,7 +112,7 @@ impl Cost {
                 .map(|space| cells(space).saturating_mul(of_a_cell(space)))
                 .fold(0, u64::saturating_add),
             of_a_change: spaces()
-                .map(|space| of_a_cell(space) * space.neighbours.len() as u64)
+                .map(|space| of_a_cell(space) * space.usual_neighbours() as u64)
                 .max()
                 .unwrap_or(0),
             of_atomics: model

@@ -121,8 +121,11 @@ fn in_full(loaded: &Loaded, finding: &Finding) -> Diagnostic {
 
 /// A flat neighbourhood as a grid, with the cell itself in brackets, and whatever else matters as a list.
 pub(super) fn drawing<'s>(space: &'s Space, witness: &Witness) -> String {
-    let is_flat =
-        space.neighbours.iter().all(|offset| offset.len() == 2 && offset.iter().all(|step| step.abs() <= 10));
+    let is_flat = space.graph().is_none()
+        && space
+            .neighbours
+            .iter()
+            .all(|offset| offset.len() == 2 && offset.iter().all(|step| step.abs() <= 10));
     let (drawn, listed): (Vec<_>, Vec<_>) =
         witness.facts.iter().partition(|fact| is_flat && fact.is_neighbours_value());
     let mut lines = vec!["the cell sees".to_string()];

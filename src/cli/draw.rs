@@ -31,7 +31,7 @@ pub struct Arguments {
     /// The .ma file, as CD++ takes it
     #[arg(short = 'm', value_name = "MODEL", conflicts_with = "model", value_parser = batch::input())]
     cdpp_model: Option<PathBuf>,
-    /// Draw this CD++ log instead of running the model
+    /// Draw this log of CD++ or Cadmium instead of running the model
     #[arg(short, long, value_name = "FILE", value_parser = batch::input())]
     log: Option<PathBuf>,
     /// The cell space to draw [default: the first]

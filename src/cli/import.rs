@@ -5,12 +5,14 @@ use std::path::{Path, PathBuf};
 
 use super::output::{OutputFile, cannot_write};
 use super::{Failure, terminal};
-use crate::formats::patterns;
+use crate::formats::{MAX_DATA_BYTES, patterns};
 use crate::import::{self, Imported, Size};
-use crate::source::{Diagnostic, Disk, Sources, Span};
+use crate::source::{Buffers, Diagnostic, Disk, Sources, Span, file_name};
 
 const EXAMPLES: &str = "\
 Examples:
+  celldevs import scenario.json -o epidemic.ma
+  celldevs import heights.tif -o land.ma
   celldevs import gun.rle -o gun.ma
   celldevs import B36/S23 --size 40x60 --fill 0.2 -o highlife.ma
   celldevs import B2/S/C3 -o brain.ma
@@ -19,7 +21,7 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {
-    /// A pattern (.rle, .cells, .lif or .mc, gzipped or not), a rule such as B3/S23, 23/3 or B2/S/C3, or a Wolfram number
+    /// A Cadmium scenario (.json), a raster, a GeoJSON map, a pattern (.rle, .cells, .lif or .mc, gzipped or not), a rule such as B3/S23, 23/3 or B2/S/C3, or a Wolfram number
     source: PathBuf,
     /// The .ma file to write; - is standard output
     #[arg(short, long, value_name = "MODEL")]
@@ -49,7 +51,9 @@ pub fn run(arguments: Arguments) -> Result<(), Failure> {
     let Arguments { source, output, .. } = &arguments;
     let mut inputs = Sources::default();
     // No rule has a dot in it.
-    let imported = if source.is_file() || source.extension().is_some() {
+    let imported = if import::is_data(source) && !is_a_pattern(source) {
+        from_data(&arguments, &mut inputs)?
+    } else if source.is_file() || source.extension().is_some() {
         from_file(&arguments, &mut inputs)?
     } else if arguments.rule.is_some() {
         return Err(Failure::Usage("--rule is for a pattern, and SOURCE is not a file".into()));
@@ -59,12 +63,24 @@ pub fn run(arguments: Arguments) -> Result<(), Failure> {
         let seed = arguments.seed.unwrap_or_default();
         import::from_rule(&source.to_string_lossy(), arguments.size, fill, seed).map_err(Failure::Message)?
     };
-    let mut file = OutputFile::create(output, &inputs)?;
-    if !arguments.force && would_lose_work(output, &imported.text) {
-        return Err(Failure::Message(format!("{} exists; add --force to replace it", output.display())));
+    if output == Path::new("-") && !imported.files.is_empty() {
+        return Err(Failure::Usage("this model needs data files beside it, so -o must name a file".into()));
     }
-    file.write_all(imported.text.as_bytes()).map_err(|error| cannot_write(output, &error))?;
-    file.finish()?;
+    let beside = imported.files.iter().map(|(name, bytes)| (output.with_file_name(name), &bytes[..]));
+    // The data may be in its place already. The model comes last, so that it never names a file that is not there.
+    let contents = beside
+        .filter(|(path, bytes)| !holds(path, bytes))
+        .chain([(output.clone(), imported.text.as_bytes())]);
+    let mut files = Vec::new();
+    for (path, bytes) in contents {
+        let mut file = OutputFile::create(&path, &inputs)?;
+        if !arguments.force && would_lose_work(&path, bytes) {
+            return Err(Failure::Message(format!("{} exists; add --force to replace it", path.display())));
+        }
+        file.write_all(bytes).map_err(|error| cannot_write(&path, &error))?;
+        files.push(file);
+    }
+    files.into_iter().try_for_each(OutputFile::finish)?;
     for note in &imported.notes {
         terminal::say(&format!("note: {note}"));
     }
@@ -74,11 +90,47 @@ pub fn run(arguments: Arguments) -> Result<(), Failure> {
     Ok(())
 }
 
-fn would_lose_work(output: &Path, text: &str) -> bool {
+/// A pattern is told by what it holds, whatever its file is called.
+fn is_a_pattern(path: &Path) -> bool {
+    let is_small = path.metadata().is_ok_and(|file| file.len() < 1 << 20);
+    is_small
+        && patterns::read(path).is_ok_and(|text| {
+            text.trim_start().starts_with(['#', 'x', '!', '[']) && patterns::parse(&text).is_ok()
+        })
+}
+
+fn holds(path: &Path, bytes: &[u8]) -> bool {
+    Disk::read_bytes(path, bytes.len() as u64).is_ok_and(|held| held == bytes)
+}
+
+fn would_lose_work(output: &Path, bytes: &[u8]) -> bool {
     let holds_something = output.metadata().is_ok_and(|file| file.is_file() && file.len() > 0);
-    let is_the_same =
-        || Disk::read_bytes(output, text.len() as u64).is_ok_and(|held| held == text.as_bytes());
-    output != Path::new("-") && holds_something && !is_the_same()
+    output != Path::new("-") && holds_something && !holds(output, bytes)
+}
+
+fn from_data(arguments: &Arguments, inputs: &mut Sources) -> Result<Imported, Failure> {
+    let Arguments { source, output, size: None, fill: None, seed: None, rule: None, .. } = arguments else {
+        return Err(Failure::Usage("--size, --fill, --seed and --rule are for patterns and rules".into()));
+    };
+    let bytes = Disk::read_bytes(source, MAX_DATA_BYTES);
+    let bytes =
+        bytes.map_err(|cause| Failure::Message(format!("cannot read {}: {cause}", source.display())))?;
+    let imported = import::from_data(source, bytes, output, inputs).map_err(|error| {
+        terminal::report(&[*error], inputs);
+        Failure::Reported
+    })?;
+    inputs.binaries.push((source.clone(), 0, 0));
+
+    // Faults in the data are better told now than by the first run.
+    let name = PathBuf::from(file_name(output));
+    let mut files = Buffers::default().with(&name, &*imported.text);
+    imported.files.iter().for_each(|(name, bytes)| files.insert_bytes(name, bytes[..].into()));
+    let loaded = crate::model::load(&files, &name, &Default::default());
+    if loaded.model.is_none() {
+        terminal::report(&loaded.diagnostics, &loaded.sources);
+        return Err(Failure::Reported);
+    }
+    Ok(imported)
 }
 
 fn from_file(arguments: &Arguments, inputs: &mut Sources) -> Result<Imported, Failure> {

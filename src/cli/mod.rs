@@ -78,7 +78,7 @@ enum Command {
     Draw(draw::Arguments),
     /// Print a log as CD++'s drawlog does, with drawlog's flags
     Drawlog(drawlog::Arguments),
-    /// Write a model from a Golly pattern, a rule such as B3/S23, or a Wolfram number
+    /// Write a model from a Cadmium scenario, a raster, a map, a Golly pattern or a rule such as B3/S23
     Import(import::Arguments),
 }
 

@@ -30,8 +30,9 @@ impl Use {
 
 impl Claims {
     pub fn new(inputs: &Sources) -> Self {
-        let uses = inputs.files().iter().map(|input| (FileIdentity::of(&input.path), Use::Input));
-        Self { uses: uses.collect() }
+        let texts = inputs.files().iter().map(|input| &input.path);
+        let paths = texts.chain(inputs.binaries.iter().map(|(path, ..)| path));
+        Self { uses: paths.map(|path| (FileIdentity::of(path), Use::Input)).collect() }
     }
 
     /// Reserves `path` for one output, and writes nothing yet. `-` is standard output.

@@ -3,12 +3,14 @@
 mod explain_speed;
 mod final_state;
 mod measures;
+mod raster;
 mod recorder;
 
 use std::path::{Path, PathBuf};
 
 use final_state::FinalState;
 use measures::MeasureFile;
+use raster::Rasters;
 use recorder::{Outputs, Recorder};
 
 use super::output::{Claim, Claims};
@@ -48,6 +50,9 @@ pub struct Arguments {
     /// Write the last state as a .val file
     #[arg(long = "final", value_name = "FILE", value_parser = batch::output())]
     last_state: Option<PathBuf>,
+    /// Write the last state as a raster: .asc, .tif, .npy or .csv
+    #[arg(long, value_name = "FILE", value_parser = batch::output())]
+    raster: Option<PathBuf>,
     /// Write the top model's output events
     #[arg(short, long, value_name = "FILE", num_args = 0..=1, default_missing_value = "-", value_parser = batch::output())]
     output: Option<PathBuf>,
@@ -98,6 +103,8 @@ fn run_with<S: Simulator>(arguments: &Arguments, kinds: &AtomicKinds) -> Result<
         Some(path) => Some(FinalState::claim(path, &model, &mut claims)?),
         None => None,
     };
+    let rasters =
+        arguments.raster.as_ref().map(|path| Rasters::claim(path, &model, &mut claims)).transpose()?;
     let open = |claim: Option<Claim>| claim.map(|claim| claim.open()).transpose();
     let outputs = Outputs { csv: open(csv)?, log: open(log)?, events: open(events)? };
     let mut recorder = Recorder::new(&model, arguments.numbers, outputs)?;
@@ -106,6 +113,7 @@ fn run_with<S: Simulator>(arguments: &Arguments, kinds: &AtomicKinds) -> Result<
     let mut outcome = Ok(true);
     while matches!(outcome, Ok(true)) && !recorder.has_failed() {
         if final_state.is_none()
+            && rasters.is_none()
             && is_unread(recorder.are_closed().chain(measures.as_ref().map(MeasureFile::is_closed)))
         {
             break;
@@ -126,6 +134,9 @@ fn run_with<S: Simulator>(arguments: &Arguments, kinds: &AtomicKinds) -> Result<
     measures.into_iter().try_for_each(MeasureFile::finish)?;
     if let Some(final_state) = final_state {
         has_lost_a_reader |= final_state.write(&run.simulation)?;
+    }
+    if let Some(rasters) = rasters {
+        has_lost_a_reader |= rasters.write(&run.simulation)?;
     }
     outcome?;
     // In a pipe to `head`, a program ends without a word.

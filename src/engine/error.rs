@@ -195,14 +195,13 @@ pub(super) fn conflict(space: &Space, first: RuleId, second: RuleId, place: &str
 /// `(0,-1) = 1, (0,0) = 0, $age = 3`
 fn describe(space: &Space, situation: &Situation) -> String {
     const MOST: usize = 125;
-    let ports = space.ports.iter().zip(&situation.neighbours).flat_map(|(port, values)| {
-        let tilde = if port.is_empty() { "" } else { "~" };
-        space
-            .neighbours
-            .iter()
-            .zip(values)
-            .map(move |(offset, value)| format!("{offset}{tilde}{port} = {}", value.tidied()))
+    let ports = situation.neighbours.iter().enumerate().flat_map(|(port, values)| {
+        let name = move |place| space.with_port(space.neighbour_name(&situation.position, place), port);
+        values.iter().enumerate().map(move |(place, value)| format!("{} = {}", name(place), value.tidied()))
     });
+    let own = situation.own.iter().enumerate().filter(|_| space.graph().is_some());
+    let ports =
+        own.map(|(port, value)| format!("{} = {}", space.own_reference(port), value.tidied())).chain(ports);
     let variables = space
         .variables
         .iter()

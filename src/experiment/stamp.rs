@@ -13,6 +13,7 @@ use super::Sweep;
 use crate::engine::Options;
 use crate::formats::MAX_DATA_BYTES;
 use crate::platform::write_atomically;
+use crate::source::file_name;
 use crate::source::{Disk, Files, Sources};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -44,6 +45,12 @@ impl Stamp {
             let name = file.path.file_name().unwrap_or_default().to_string_lossy().into();
             Input { name, bytes: file.text.len(), crc32: crc.sum() }
         });
+        let binaries = sources.binaries.iter();
+        let files = files.chain(binaries.map(|(path, bytes, crc32)| Input {
+            name: file_name(path),
+            bytes: *bytes,
+            crc32: *crc32,
+        }));
         let release = env!("CARGO_PKG_VERSION").into();
         Self { release, flags: flags(sweep), files: files.collect(), runs, finished_bytes: None }
     }

@@ -138,9 +138,9 @@ impl CellFigure {
         (0..count).map(|frame| Area::new(corner(frame), size)).collect()
     }
 
-    /// Only a single slice has them.
+    /// Only a single slice of a lattice has them.
     fn axes(&self) -> Option<[Axis; 2]> {
-        let sheet = self.sheet().filter(|sheet| sheet.panels() == 1)?;
+        let sheet = self.sheet().filter(|sheet| sheet.panels() == 1 && sheet.graph().is_none())?;
         let (plane, extent) = (sheet.plane(0), sheet.extent());
         let first = plane.centre([0, 0]);
         let range =
@@ -192,21 +192,26 @@ impl CellFigure {
             }
         };
         let (plane, scale) = (sheet.plane(0), area.size()[0] / sheet.extent()[0]);
-        if plane.rows * plane.columns * sheet.panels() * self.frames.len() > MOST_SHAPES {
+        let shapes =
+            sheet.graph().map_or(plane.rows * plane.columns * sheet.panels(), super::graph::shapes_in);
+        let is_squares = plane.tiling == Tiling::Square && sheet.graph().is_none();
+        if shapes * self.frames.len() > MOST_SHAPES {
             // Squares need only a pixel each.
-            let is_plain = plane.tiling == Tiling::Square && sheet.panels() == 1;
+            let is_plain = is_squares && sheet.panels() == 1;
             let size = pixels(if is_plain { zoom.min(1.0 / scale) } else { zoom });
             let camera = Camera { origin: [0.0; 2], scale: size[0] as f64 / sheet.extent()[0] };
             drawing
                 .marks
                 .push(Mark::Picture(area, render::draw(sheet, field, &self.palette, camera, size).into()));
+        } else if let Some(graph) = sheet.graph() {
+            super::graph::draw(drawing, graph, area, |cell| self.colour(field.number(cell)));
         } else {
             self.draw_shapes(drawing, sheet, field, area);
         }
         for panel in 0..sheet.panels() {
             let corner = [0, 1].map(|side| area.min[side] + sheet.origin(panel)[side] * scale);
             let bounds = Area::new(corner, plane.extent().map(|side| side * scale));
-            if plane.tiling == Tiling::Square {
+            if is_squares {
                 drawing.outline(bounds, Ink::ON_PAPER.weak);
             }
             if let CellLayout::Slices(_, lattice, axes) = &self.layout

@@ -75,7 +75,7 @@ impl Stroke {
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Mark {
-    /// Convex polygons, with no seam where they touch.
+    /// Polygons, with no seam where they touch. A hole runs against its outline. On screen they must be convex.
     Fill(Vec<Vec<Point>>, Colour),
     Line(Vec<Point>, Stroke),
     Dot {

@@ -7,6 +7,7 @@ mod axis;
 mod cells;
 mod chart;
 mod drawing;
+mod graph;
 mod heat_map;
 mod key;
 mod svg;

@@ -84,7 +84,10 @@ impl Cell {
             variables: start.variables.iter().map(|column| column.get(id.index)).collect(),
             queue: Queue { entries: vec![initial] },
             // Nothing is ever heard from beyond the border, so those neighbours keep this value.
-            neighbourhood: vec![vec![space.border_value.clone(); space.neighbours.len()]; space.ports.len()],
+            neighbourhood: vec![
+                vec![space.border_value.clone(); space.influencers(id.index).len()];
+                space.ports.len()
+            ],
             last_messages: vec![Value::Undefined; space.cell_inputs.len()],
             quantum: experiment.quantum.or(space.quantum),
         }
@@ -199,6 +202,8 @@ impl Cell {
         let space = &round.model.spaces[cell.space];
         let situation = Situation {
             neighbours: self.neighbourhood.clone(),
+            own: if space.own_neighbour().is_some() { vec![] } else { self.published.clone() },
+            weights: space.graph().map_or(vec![], |graph| graph.weights_of(cell.index).into()),
             variables: self.variables.clone(),
             position: space.lattice.coordinates(cell.index),
             time: round.now.time,
@@ -245,7 +250,8 @@ impl Cell {
     fn delay(&mut self, computation: Computation, round: &mut Round) {
         let Computation { mut values, kind, delay, lost_if_interrupted } = computation;
         // The papers compare every result with s. CD++ compares a transport result with the last output.
-        let is_as_in_cdpp = round.model.spaces[self.id.space].semantics == Semantics::Cdpp;
+        let space = &round.model.spaces[self.id.space];
+        let is_as_in_cdpp = space.semantics == Semantics::Cdpp;
         let old =
             if kind == DelayKind::Transport && is_as_in_cdpp { &self.published } else { &self.computed };
         values.retain(|(port, new)| self.is_change(&old[*port], new, round.experiment.tolerance));
@@ -259,7 +265,9 @@ impl Cell {
         }
         round.report.preemptions += self.queue.preempt();
         let Some(sigma) = delay else { return };
-        if kind == DelayKind::Inertial {
+        let overtaken = if space.is_hybrid { self.queue.overtake(sigma) } else { 0 };
+        round.report.preemptions += overtaken;
+        if kind == DelayKind::Inertial || overtaken > 0 {
             // The entries that were just preempted may have carried changes of other ports.
             values = self.computed.iter().cloned().enumerate().collect();
         }

@@ -33,6 +33,14 @@ impl Queue {
         }
     }
 
+    /// The hybrid preemption rule: a new entry that is to wait `sigma` removes those that would not come out before
+    /// it. So no older result is ever announced after a newer one. Returns how many entries are lost.
+    pub fn overtake(&mut self, sigma: Time) -> u64 {
+        let waiting = self.entries.len();
+        self.entries.retain(|entry| entry.sigma < sigma);
+        (waiting - self.entries.len()) as u64
+    }
+
     /// The inertial preemption rule, applied whenever the cell computes a change. Returns how many entries are lost.
     ///
     /// An inertial delay passes a value on only if the cell keeps it for the whole delay. So a change interrupts an

@@ -52,9 +52,8 @@ impl SpaceCoordinator {
             cells.push(CellSimulator { next: cell.ta(), last: Time::ZERO, cell, influencees: vec![] });
         }
         for cell in 0..cells.len() {
-            let position = space.lattice.coordinates(cell);
-            for (neighbour, offset) in space.neighbours.iter().enumerate() {
-                if let Some(influencer) = space.lattice.neighbour(&position, offset) {
+            for (neighbour, influencer) in space.influencers(cell).into_iter().enumerate() {
+                if let Some(influencer) = influencer {
                     cells[influencer].influencees.push(Influencee { cell, neighbour });
                 }
             }

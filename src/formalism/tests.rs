@@ -85,7 +85,11 @@ fn cells_of_engine(run: &Simulation) -> Vec<String> {
 /// Runs up to `rounds` rounds of both, and panics at the first difference. Returns the engine's run.
 #[track_caller]
 pub fn assert_engine_agrees(text: &str, events: &str, options: Options, rounds: usize) -> Simulation {
-    let model: Arc<Model> = testing::model(text);
+    assert_model_agrees(testing::model(text), events, options, rounds)
+}
+
+pub fn assert_model_agrees(model: Arc<Model>, events: &str, options: Options, rounds: usize) -> Simulation {
+    let text = model.sources.file(crate::source::FileId::MODEL).text.clone();
     let mut engine = testing::simulation(model.clone(), events, options.clone());
     let mut reference = Reference::new(model, engine.options());
     let dice = &mut Dice::new(options.seed);

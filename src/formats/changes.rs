@@ -4,7 +4,7 @@ use std::fmt::Write as _;
 use std::io::{self, Write};
 
 use super::spreadsheet_text;
-use crate::value::{Coordinates, Time, Value};
+use crate::value::{Time, Value};
 
 pub struct ChangeWriter<W: Write> {
     csv: csv::Writer<W>,
@@ -22,7 +22,7 @@ impl<W: Write> ChangeWriter<W> {
         &mut self,
         time: Time,
         space: &str,
-        cell: &Coordinates,
+        cell: &dyn std::fmt::Display,
         port: &str,
         value: &Value,
     ) -> io::Result<()> {
@@ -57,9 +57,7 @@ mod tests {
     fn names_stay_text_and_numbers_stay_numbers() {
         let mut bytes = Vec::new();
         let mut writer = ChangeWriter::new(&mut bytes).unwrap();
-        writer
-            .write(Time::from_millis(5), "=1+1", &"(0,1)".parse().unwrap(), "a\"b", &(-0.1).into())
-            .unwrap();
+        writer.write(Time::from_millis(5), "=1+1", &"(0,1)", "a\"b", &(-0.1).into()).unwrap();
         drop(writer);
         assert_eq!(
             String::from_utf8(bytes).unwrap(),

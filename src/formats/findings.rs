@@ -27,6 +27,10 @@ impl Findings {
         }
     }
 
+    pub fn extend(&mut self, diagnostics: impl IntoIterator<Item = Diagnostic>) {
+        diagnostics.into_iter().for_each(|diagnostic| self.add(diagnostic));
+    }
+
     /// Reports a field that cannot be read.
     pub fn refuse(&mut self, field: Field, cause: String) {
         let mut error = Diagnostic::error("bad-value", field.span, cause);

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use crate::value::{Coordinates, Time, Value};
+use crate::value::{Time, Value};
 
 /// The width and the decimals of a number, as CD++'s `-w12-5` gives them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,7 +38,7 @@ impl std::str::FromStr for NumberFormat {
 /// A component as a log names it: `life(02)`, or `life(0,1)(04)` for a cell.
 pub struct Party<'a> {
     pub name: &'a str,
-    pub cell: Option<&'a Coordinates>,
+    pub cell: Option<&'a dyn std::fmt::Display>,
     pub number: usize,
 }
 

@@ -1,14 +1,15 @@
 //! Reading what cells published from a CD++ log, of any release.
 
-use crate::source::{Diagnostic, FileId, Span, shorten};
-use crate::value::{Coordinates, MAX_DIMENSIONS, Time, Value};
+use crate::source::{Diagnostic, FileId, Span};
+use crate::value::{Time, Value};
 
 /// One value that a cell published.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Output<'a> {
     pub time: Time,
     pub space: &'a str,
-    pub cell: Coordinates,
+    /// `(2,3)`, or in a graph an id, perhaps in brackets.
+    pub cell: &'a str,
     /// The name of a neighbour port, or empty for the cell's own value.
     pub port: &'a str,
     pub value: Value,
@@ -50,10 +51,6 @@ fn output(line: &str, span: Span) -> Result<Option<Output<'_>>, String> {
         Some((out, name)) if out.eq_ignore_ascii_case("out") && name.starts_with('_') => &name[1..],
         _ => return Ok(None),
     };
-    let cell: Coordinates = cell.parse()?;
-    if cell.len() > MAX_DIMENSIONS || cell.iter().any(|at| *at < 0) {
-        return Err(format!("no space has a cell {}", shorten(&cell.to_string())));
-    }
     // The receiver follows the value, so a value with nothing after it may have lost digits.
     let mut words = super::fields(rest);
     let value = words.next().filter(|_| words.next().or(fields.next()).is_some());

@@ -227,7 +227,7 @@ impl<'a> Map<'a> {
             }
             // CD++ reads no grid, so only a list has to be read as loosely as it does.
             let value = if has_decimal_commas {
-                read_with_decimal_comma(field, findings)
+                read_with_decimal_comma(field, findings, true)
             } else if self.is_grid() {
                 exact_value(field)
             } else {
@@ -276,16 +276,21 @@ fn only_field<'a>(line: &Line<'a>) -> Field<'a> {
 }
 
 /// Whether `text` looks like `12,345` or `1,234,567`, with `mark` for the comma.
-fn may_have_thousands(text: &str, mark: char) -> bool {
+pub(super) fn may_have_thousands(text: &str, mark: char) -> bool {
     let Some((first, rest)) = text.trim_start_matches(['-', '+']).split_once(mark) else { return false };
     let is_digits = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit());
     let starts_well = (1..=3).contains(&first.len()) && is_digits(first) && !first.starts_with('0');
     starts_well && rest.split(mark).all(|group| group.len() == 3 && is_digits(group))
 }
 
-fn read_with_decimal_comma(field: Field, findings: &mut Findings) -> Result<Value, String> {
+/// `doubts_points` if a point in this file may well mark thousands.
+pub(super) fn read_with_decimal_comma(
+    field: Field,
+    findings: &mut Findings,
+    doubts_points: bool,
+) -> Result<Value, String> {
     let text = field.plain();
-    if may_have_thousands(&text, '.') {
+    if doubts_points && may_have_thousands(&text, '.') {
         let message = format!(
             "the point in `{}` is read as a decimal point, not as a mark of thousands",
             shorten(&text)

@@ -1,8 +1,11 @@
 //! The files beside a model, read and written. Knows nothing of runs.
 
+pub mod cadmium_log;
 pub mod changes;
 pub mod events;
 pub mod findings;
+pub mod graph;
+pub mod json;
 pub mod lines;
 pub mod log;
 pub mod log_index;
@@ -11,7 +14,9 @@ pub mod map;
 pub mod measures;
 pub mod palette;
 pub mod patterns;
+pub mod raster;
 pub mod rle;
+pub mod table;
 pub mod values;
 pub mod vcd;
 pub mod versioned;

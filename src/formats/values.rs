@@ -19,6 +19,15 @@ pub struct Assignment<'a> {
 impl<'a> Assignment<'a> {
     /// `None` for a line that names no cell or gives no value.
     pub fn parse(line: &Line<'a>, findings: &mut Findings) -> Option<Self> {
+        Self::parse_with(line, findings, cell)
+    }
+
+    /// `cell` reads the text before the `=`.
+    pub fn parse_with(
+        line: &Line<'a>,
+        findings: &mut Findings,
+        cell: impl FnOnce(Field, &mut Findings) -> Option<Coordinates>,
+    ) -> Option<Self> {
         let Some((place, values)) = line.content.split_once('=') else {
             findings.warn("skipped-line", line.span(), "this line has no `=`, and is skipped");
             return None;
@@ -160,6 +169,6 @@ fn leading_value(text: &str) -> Option<(Value, &str)> {
     (shortest..=length).rev().find_map(|end| Some((text[..end].parse().ok()?, &text[end..])))
 }
 
-pub fn write_line(out: &mut impl Write, cell: &Coordinates, value: &Value) -> io::Result<()> {
+pub fn write_line(out: &mut impl Write, cell: impl std::fmt::Display, value: &Value) -> io::Result<()> {
     writeln!(out, "{cell} = {value}")
 }

@@ -1,8 +1,12 @@
-//! Cellular automata as models. Knows nothing of files.
+//! Models from other programs' files. This file serves cellular automata, and [`from_data`] all else.
 //!
 //! With one transport delay everywhere, all the changes of a generation are published in one round. A cell that is
 //! not evaluated has the neighbourhood it had before, so it would have computed the value that it holds.
 
+mod cadmium;
+mod data;
+mod file;
+mod names;
 mod rule;
 #[cfg(test)]
 mod tests;
@@ -10,6 +14,11 @@ mod text;
 
 use std::str::FromStr;
 
+#[cfg(feature = "studio")]
+pub use file::EXTENSIONS;
+pub use file::{from_data, is_data};
+#[cfg(feature = "studio")]
+pub use names::fit_for_a_clause;
 use rule::{Grid, Rule};
 
 use crate::formats::rle::{self, Pattern};
@@ -50,6 +59,8 @@ pub struct Imported {
     pub summary: String,
     /// Where the model is not quite what the source described.
     pub notes: Vec<String>,
+    /// The data files that go beside it, each with its name.
+    pub files: Vec<(String, Vec<u8>)>,
 }
 
 /// A rule on a finite grid.

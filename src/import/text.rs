@@ -53,7 +53,7 @@ pub fn write(
     if text.len() > MAX_MODEL_BYTES as usize {
         Err(too_large())
     } else {
-        Ok(Imported { text, summary, notes })
+        Ok(Imported { text, summary, notes, files: vec![] })
     }
 }
 

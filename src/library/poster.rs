@@ -18,6 +18,11 @@ impl Sample {
         let first = model.spaces.first()?;
         let (file, _) = PaletteFile::parse(FileId::MODEL, self.text("pal")?);
         let (lattice, palette) = (&first.lattice, Palette::of_space(first, &file.bands, Theme::Dark));
+        if first.graph().is_some() {
+            run.run_until(self.poster_time, &mut Unobserved).ok()?;
+            let sheet = Sheet::one(lattice, &Slice::first(lattice));
+            return Some(framed(&sheet, run.published(0, 0), &palette, size));
+        }
         // A line shows its past, a row an instant.
         let mut rows = Vec::new();
         while lattice.dimensions() == 1
@@ -49,14 +54,17 @@ impl Sample {
 fn flat(values: &[Value], tiling: Tiling, columns: usize, palette: &Palette, size: [usize; 2]) -> Picture {
     let mut column = Column::filled(values.len(), &Value::Undefined);
     values.iter().enumerate().for_each(|(cell, value)| column.set(cell, value));
-    let sheet = Sheet::from(Plane::whole(tiling, values.len() / columns, columns));
+    framed(&Plane::whole(tiling, values.len() / columns, columns).into(), &column, palette, size)
+}
+
+fn framed(sheet: &Sheet, column: &Column, palette: &Palette, size: [usize; 2]) -> Picture {
     let (extent, frame) = (sheet.extent(), size.map(|side| side as f64));
     let (across, down) = (frame[0] / extent[0], frame[1] / extent[1]);
     // It fills the frame, unless that would cut off more than a quarter.
     let (fits, fills) = (across.min(down), across.max(down));
     let scale = if fits / fills > 0.75 { fills } else { fits };
     let camera = Camera { origin: [0, 1].map(|axis| (extent[axis] - frame[axis] / scale) / 2.0), scale };
-    render::draw(&sheet, (&column).into(), palette, camera, size)
+    render::draw(sheet, column.into(), palette, camera, size)
 }
 
 fn volume(run: &Simulation, lattice: &Lattice, palette: &Palette, size: [usize; 2]) -> Picture {

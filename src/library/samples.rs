@@ -88,6 +88,14 @@ pub static SHELVES: &[Shelf] = &[
         ],
     },
     Shelf {
+        title: "Maps and terrain",
+        is_course: false,
+        samples: &[
+            sample!("regions/regions", 5000, "geojson"),
+            sample!("hills/hills", 5500, "inc", "asc", "csv"),
+        ],
+    },
+    Shelf {
         title: "As the papers describe them",
         is_course: false,
         samples: &[

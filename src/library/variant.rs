@@ -30,6 +30,7 @@ impl Variant {
         match self {
             Self::OtherDelayKind => {
                 for space in &mut Arc::make_mut(&mut model).spaces {
+                    space.is_hybrid = false;
                     let kinds = space.rules.rules.iter_mut().map(|rule| &mut rule.kind);
                     for kind in kinds.chain([&mut space.delay_kind]) {
                         *kind = if *kind == DelayKind::Inertial {
@@ -89,6 +90,7 @@ fn delay_kinds(model: &Model) -> &'static str {
     match (has(DelayKind::Transport), has(DelayKind::Inertial)) {
         (true, true) => "Mixed delays",
         (false, true) => "Inertial delays",
+        (_, false) if model.spaces.iter().any(|space| space.is_hybrid) => "Hybrid delays",
         (_, false) => "Transport delays",
     }
 }

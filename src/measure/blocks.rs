@@ -7,7 +7,7 @@ use super::stale::Stale;
 use crate::model::{Channel, Space, Stencil};
 use crate::random::Key;
 use crate::rules::{
-    BLOCK, Block, BlockEvaluator, ExprKind, Leaf, Read, Total, TotalKind, Truth, suits_blocks,
+    BLOCK, Block, BlockEvaluator, DrawId, ExprKind, Leaf, Read, Total, TotalKind, Truth, suits_blocks,
 };
 use crate::value::{Cells, Column, Coordinates, Value};
 
@@ -159,6 +159,9 @@ impl Block for Reader<'_, '_> {
                     out,
                 );
             }
+            Leaf::Own(_) | Leaf::Other(_) | Leaf::Weight => {
+                unreachable!("a total has no sum over neighbours")
+            }
             Leaf::Position(axis) => space.lattice.positions(axis, self.first, out),
             Leaf::Time => out.fill(self.scene.time.millis() as f64),
         }
@@ -169,7 +172,7 @@ impl Block for Reader<'_, '_> {
     }
 
     /// A total cannot draw.
-    fn key(&self, _: usize) -> Key {
+    fn key(&self, _: usize, _: DrawId) -> Key {
         Key::default()
     }
 }

@@ -30,7 +30,7 @@ pub fn moves(
     else {
         return vec![];
     };
-    if holding.len() * own.neighbours.len() > MOST_TRIES {
+    if holding.len() * own.usual_neighbours() > MOST_TRIES {
         return vec![];
     }
     let mut sources: Vec<(usize, Vec<usize>)> = Vec::new();
@@ -38,20 +38,12 @@ pub fn moves(
         let around: Vec<Option<usize>> = own.reads.around(cell, &mut vec![]).collect();
         let now = values(after, cell);
         let gives_it_without = |missing: Option<usize>| {
-            let mut situation = Situation {
-                position: own.lattice.coordinates(cell),
-                time: before.time,
-                ..own.blank_situation()
+            let mut situation = Situation { time: before.time, ..own.blank_situation() };
+            let published = |port: usize, heard: usize| match missing {
+                Some(missing) if missing == heard => empty[port].clone(),
+                _ => (before.column)(space, Channel::Port(port)).get(heard),
             };
-            for (port, seen) in situation.neighbours.iter_mut().enumerate() {
-                for (value, neighbour) in seen.iter_mut().zip(&around) {
-                    *value = match *neighbour {
-                        None => own.border_value.clone(),
-                        Some(_) if *neighbour == missing => empty[port].clone(),
-                        Some(neighbour) => (before.column)(space, Channel::Port(port)).get(neighbour),
-                    };
-                }
-            }
+            own.look_around(cell, published, &mut situation, &mut vec![]);
             for (variable, value) in situation.variables.iter_mut().enumerate() {
                 *value = (before.column)(space, Channel::Variable(variable)).get(cell);
             }

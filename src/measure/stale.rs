@@ -48,7 +48,10 @@ impl Stale {
         offsets.sort_unstable();
         offsets.dedup();
         let opposites = offsets.iter().map(|offset| space.lattice.opposite(offset)).collect();
-        let spread = (offsets.len() > 1).then(|| (Stencil::new(&space.lattice, opposites), offsets.len()));
+        let spread = match space.graph() {
+            Some(_) => hears_neighbours.then(|| (space.listeners.clone(), 1 + space.usual_neighbours())),
+            None => (offsets.len() > 1).then(|| (Stencil::new(&space.lattice, opposites), offsets.len())),
+        };
         let parts = space.lattice.cells().div_ceil(part);
         let mut stale = Self {
             shift: part.ilog2(),
@@ -108,6 +111,8 @@ impl Stale {
         let set = words.flat_map(|word| ones(changes.words[word]).map(move |lane| word * WORD + lane));
         let mut scratch = std::mem::take(&mut self.scratch);
         for cell in listed.chain(set) {
+            // In a graph, a cell need not be among its own listeners.
+            self.mark(cell >> shift);
             spread.around(cell, &mut scratch).flatten().for_each(|reader| self.mark(reader >> shift));
         }
         (self.spread, self.scratch) = (Some((spread, reach)), scratch);

@@ -1,8 +1,11 @@
 //! The shape of a cell space, and what an offset means in it.
 
+use std::borrow::Cow;
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
-use super::MAX_NEIGHBOURS;
+use super::{Graph, MAX_NEIGHBOURS};
+use crate::source::count_of;
 use crate::value::Coordinates;
 
 /// The shape of the cells in the first two dimensions.
@@ -32,6 +35,23 @@ pub struct Lattice {
     pub size: Vec<usize>,
     pub tiling: Tiling,
     pub wrapped: bool,
+    /// The cells of a graph count as one row, so that all that keeps a value for each cell serves them too.
+    pub graph: Option<Arc<Graph>>,
+}
+
+/// What a cell is called within its space.
+pub enum CellName<'a> {
+    At(Coordinates),
+    Id(Cow<'a, str>),
+}
+
+impl std::fmt::Display for CellName<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::At(position) => position.fmt(f),
+            Self::Id(id) => id.fmt(f),
+        }
+    }
 }
 
 impl Tiling {
@@ -90,6 +110,44 @@ impl Tiling {
 }
 
 impl Lattice {
+    pub fn new(size: Vec<usize>, tiling: Tiling, wrapped: bool) -> Self {
+        Self { size, tiling, wrapped, graph: None }
+    }
+
+    pub fn of_graph(graph: Graph) -> Self {
+        let row = Self::new(vec![graph.ids.len()], Tiling::Square, false);
+        Self { graph: Some(Arc::new(graph)), ..row }
+    }
+
+    /// `(2,3)`, or `Ottawa`.
+    pub fn name(&self, cell: usize) -> CellName<'_> {
+        match &self.graph {
+            Some(graph) => CellName::Id((*graph.ids[cell]).into()),
+            None => CellName::At(self.coordinates(cell)),
+        }
+    }
+
+    /// As [`name`](Self::name), for a file that is to be read again.
+    pub fn safe_name(&self, cell: usize) -> CellName<'_> {
+        self.graph.as_ref().map_or_else(|| self.name(cell), |graph| CellName::Id(graph.safe_name(cell)))
+    }
+
+    /// `(2,3)` or `(Ottawa)`, to follow the name of the space.
+    pub fn place(&self, cell: usize) -> String {
+        match self.name(cell) {
+            CellName::At(position) => position.to_string(),
+            CellName::Id(id) => format!("({id})"),
+        }
+    }
+
+    /// `20 × 30`, or `12 cells, 40 edges`.
+    pub fn size_in_words(&self) -> String {
+        match &self.graph {
+            Some(graph) => format!("{}, {}", count_of(self.cells(), "cell"), count_of(graph.edges(), "edge")),
+            None => self.size.iter().map(usize::to_string).collect::<Vec<_>>().join(" × "),
+        }
+    }
+
     pub fn dimensions(&self) -> usize {
         self.size.len()
     }

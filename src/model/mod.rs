@@ -1,5 +1,7 @@
 //! The checked model: lattices, neighbourhoods, zones, rules and couplings. Knows nothing of time.
 
+mod border;
+mod graph;
 mod keys;
 mod lattice;
 mod load;
@@ -14,8 +16,11 @@ mod tests;
 
 use std::sync::Arc;
 
+#[cfg(feature = "studio")]
+pub use graph::distance_to_side;
+pub use graph::{Graph, Layout, Point, Region, distance};
 pub use keys::{KEYS, Key, Place};
-pub use lattice::{Lattice, Reach, Tiling};
+pub use lattice::{CellName, Lattice, Reach, Tiling};
 pub use load::{Loaded, fitting_events, load, load_events, load_with, read_events, unknown_parameter};
 pub use network::{Component, ComponentKind, Link, Network, Pin, Side};
 pub use parameter::{Assertion, Due, Measure, Origin, Parameter};
@@ -85,7 +90,7 @@ impl Model {
     /// `life(2,3)`
     pub fn cell_name(&self, cell: CellId) -> String {
         let space = &self.spaces[cell.space];
-        format!("{}{}", space.name, space.lattice.coordinates(cell.index))
+        format!("{}{}", space.name, space.lattice.place(cell.index))
     }
 
     /// An atomic model that is written in Rust has none.

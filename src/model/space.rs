@@ -2,8 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::{InitialFormula, Lattice, Stencil};
-use crate::rules::{Constants, DelayKind, Read, RuleBook, Scope, SectionId, Situation};
+use super::{Graph, InitialFormula, Lattice, Stencil};
+use crate::formats::raster::Site;
+use crate::rules::{Constants, DelayKind, Edges, Hearing, Read, RuleBook, Scope, SectionId, Situation};
 use crate::source::Span;
 use crate::value::{Column, Coordinates, DEFAULT_TOLERANCE, Time, Value};
 
@@ -69,7 +70,9 @@ pub struct Space {
     /// An index into the network's components.
     pub component: usize,
     pub lattice: Lattice,
-    /// Offsets, each once, in the order they were listed.
+    /// Where on a map it lies, if a raster has said so.
+    pub site: Option<Site>,
+    /// Offsets, each once, in the order they were listed. A graph has none.
     pub neighbours: Vec<Coordinates>,
     /// Leads from a cell to its neighbours.
     pub reads: Stencil,
@@ -77,6 +80,8 @@ pub struct Space {
     pub listeners: Stencil,
     pub border_value: Value,
     pub delay_kind: DelayKind,
+    /// `delay : hybrid`: a new entry first preempts those that are due at or after it.
+    pub is_hybrid: bool,
     pub default_delay: Time,
     pub semantics: Semantics,
     pub quantum: Option<f64>,
@@ -91,7 +96,7 @@ pub struct Space {
     /// What each cell starts with, under seed 0. See [`start`](Self::start) for other seeds.
     pub initial: Column,
     pub initial_variables: Vec<Column>,
-    /// By neighbour port, what `initialPortsValue` gives; empty if there is no such clause.
+    /// By neighbour port, what files give; empty if none does.
     /// A cell that is [`UNGIVEN`](InitialFormula::UNGIVEN) there starts with its own value.
     pub given_ports: Vec<Column>,
     pub initial_formulas: Vec<InitialFormula>,
@@ -122,16 +127,15 @@ impl Space {
             name,
             span,
             component: 0,
-            reads: Stencil::new(&lattice, neighbours.clone()),
-            listeners: Stencil::new(
-                &lattice,
-                neighbours.iter().map(|offset| lattice.opposite(offset)).collect(),
-            ),
+            reads: Stencil::heard(&lattice, &neighbours),
+            listeners: Stencil::listeners(&lattice, &neighbours),
             select: vec![],
             lattice,
             neighbours,
             border_value: Value::Undefined,
             delay_kind: DelayKind::Transport,
+            is_hybrid: false,
+            site: None,
             default_delay: Time::ZERO,
             semantics: Semantics::Cdpp,
             quantum: None,
@@ -176,6 +180,57 @@ impl Space {
         self.neighbours.iter().position(|offset| offset.is_origin())
     }
 
+    /// About how many cells each one hears.
+    pub fn usual_neighbours(&self) -> usize {
+        self.graph().map_or(self.neighbours.len(), |graph| graph.edges().div_ceil(self.lattice.cells()))
+    }
+
+    pub fn graph(&self) -> Option<&Graph> {
+        self.lattice.graph.as_deref()
+    }
+
+    /// The cells that `cell` hears, in order; `None` beyond a border. [`reads`](Self::reads) gives the same, faster.
+    pub fn influencers(&self, cell: usize) -> Vec<Option<usize>> {
+        let position = self.lattice.coordinates(cell);
+        match self.graph() {
+            Some(graph) => graph.heard_by(cell).iter().map(|heard| Some(*heard as usize)).collect(),
+            None => self.neighbours.iter().map(|offset| self.lattice.neighbour(&position, offset)).collect(),
+        }
+    }
+
+    /// The one in this `place` among those, for the cell at `position`.
+    pub fn neighbour_of(&self, position: &Coordinates, place: usize) -> Option<usize> {
+        match self.graph() {
+            Some(graph) => graph.heard_by(position[0] as usize).get(place).map(|heard| *heard as usize),
+            None => self.lattice.neighbour(position, &self.neighbours[place]),
+        }
+    }
+
+    /// How a rule or a measure reads a port of the cell itself: `(0,0)~p`, `cell(0)` or, on a graph, `self`.
+    pub fn own_reference(&self, port: usize) -> String {
+        match self.lattice.dimensions() {
+            _ if self.graph().is_some() => self.with_port("self", port),
+            1 => self.with_port("cell(0)", port),
+            dimensions => self.with_port(Coordinates::origin(dimensions), port),
+        }
+    }
+
+    /// `cell`, and then `~p` unless the port is its own value.
+    pub fn with_port(&self, cell: impl std::fmt::Display, port: usize) -> String {
+        if port == 0 { cell.to_string() } else { format!("{cell}~{}", self.ports[port]) }
+    }
+
+    /// What the cell at `position` calls the neighbour in this `place`: its offset, or its id.
+    pub fn neighbour_name(&self, position: &Coordinates, place: usize) -> String {
+        self.graph()
+            .map_or_else(|| self.neighbours[place].to_string(), |graph| graph.heard_name(position, place))
+    }
+
+    /// As `delay` writes it.
+    pub fn delay_name(&self) -> &'static str {
+        if self.is_hybrid { "hybrid" } else { self.delay_kind.name() }
+    }
+
     /// Whether a result of this kind is compared with the computed value, rather than the published one.
     #[inline]
     pub fn compares_with_computed(&self, kind: DelayKind) -> bool {
@@ -200,6 +255,11 @@ impl Space {
         Scope {
             dimensions: self.lattice.dimensions(),
             neighbours: &self.neighbours,
+            hearing: match self.graph() {
+                Some(graph) => Hearing::Edges(graph),
+                None if self.lattice.wrapped || self.border_value != Value::Undefined => Hearing::Offsets,
+                None => Hearing::OffsetsWithin(&self.lattice),
+            },
             ports: &self.ports,
             variables: &self.variables,
             inputs: &self.cell_inputs,
@@ -210,10 +270,37 @@ impl Space {
         }
     }
 
+    /// Gives a [blank](Self::blank_situation) or a used situation the position of `cell`, and what it sees from there.
+    /// `published` takes a port and a cell.
+    #[inline]
+    pub fn look_around(
+        &self,
+        cell: usize,
+        published: impl Fn(usize, usize) -> Value,
+        situation: &mut Situation,
+        scratch: &mut Vec<i32>,
+    ) {
+        for (port, seen) in situation.neighbours.iter_mut().enumerate() {
+            let value = |heard: Option<usize>| {
+                heard.map_or_else(|| self.border_value.clone(), |heard| published(port, heard))
+            };
+            seen.clear();
+            seen.extend(self.reads.around(cell, scratch).map(value));
+        }
+        for (port, own) in situation.own.iter_mut().enumerate() {
+            *own = published(port, cell);
+        }
+        if let Some(graph) = self.graph() {
+            graph.weights_of(cell).clone_into(&mut situation.weights);
+        }
+        situation.position = self.lattice.coordinates(cell);
+    }
+
     /// A situation of the right shape for this space's rules, with `?` everywhere.
     pub fn blank_situation(&self) -> Situation {
         Situation {
             neighbours: vec![vec![Value::Undefined; self.neighbours.len()]; self.ports.len()],
+            own: vec![Value::Undefined; if self.own_neighbour().is_some() { 0 } else { self.ports.len() }],
             variables: vec![Value::Undefined; self.variables.len()],
             position: Coordinates::origin(self.lattice.dimensions()),
             inputs: vec![Value::Undefined; self.cell_inputs.len()],

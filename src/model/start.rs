@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use super::{Channel, Lattice, Space};
 use crate::random::Key;
 use crate::rules::{
-    BLOCK, Block, BlockEvaluator, Evaluator, Expr, ExprKind, Leaf, Node, Situation, suits_blocks,
+    BLOCK, Block, BlockEvaluator, DrawId, Evaluator, Expr, ExprKind, Leaf, Node, Situation, suits_blocks,
 };
 use crate::value::{Column, DEFAULT_TOLERANCE, Value};
 
@@ -81,8 +81,8 @@ impl Block for Unborn<'_> {
         0
     }
 
-    fn key(&self, lane: usize) -> Key {
-        self.key.with((self.first + lane) as u64)
+    fn key(&self, lane: usize, draw: DrawId) -> Key {
+        self.key.with((self.first + lane) as u64).with(draw.0)
     }
 }
 

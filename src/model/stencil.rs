@@ -18,6 +18,14 @@ pub struct Stencil {
     axes: Vec<Axis>,
     /// One run of distances for each class of cell; empty if that would be too large.
     table: Vec<i32>,
+    /// On a graph, which way along the edges it leads. There are then no offsets.
+    along: Option<Along>,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Along {
+    ToHeard,
+    ToListeners,
 }
 
 /// Positions on one axis fall into classes: each of the `margin` at either end, and between them even and odd.
@@ -57,6 +65,20 @@ impl Axis {
 }
 
 impl Stencil {
+    /// Leads from a cell to those that it hears.
+    pub fn heard(lattice: &Lattice, neighbours: &[Coordinates]) -> Self {
+        Self {
+            along: lattice.graph.as_ref().map(|_| Along::ToHeard),
+            ..Self::new(lattice, neighbours.into())
+        }
+    }
+
+    /// Leads from a cell to those that hear it.
+    pub fn listeners(lattice: &Lattice, neighbours: &[Coordinates]) -> Self {
+        let opposites = neighbours.iter().map(|offset| lattice.opposite(offset)).collect();
+        Self { along: lattice.graph.as_ref().map(|_| Along::ToListeners), ..Self::new(lattice, opposites) }
+    }
+
     pub fn new(lattice: &Lattice, offsets: Vec<Coordinates>) -> Self {
         let axis = |(axis, &size): (usize, &usize)| {
             let size = size as u32;
@@ -78,7 +100,7 @@ impl Stencil {
         };
         let axes: Vec<Axis> = lattice.size.iter().enumerate().map(axis).collect();
         let classes: usize = axes.iter().map(|axis| axis.classes as usize).product();
-        let mut stencil = Self { lattice: lattice.clone(), offsets, axes, table: vec![] };
+        let mut stencil = Self { lattice: lattice.clone(), offsets, axes, table: vec![], along: None };
         if classes * stencil.offsets.len() <= LARGEST_TABLE {
             stencil.table =
                 (0..classes).flat_map(|class| stencil.measure(stencil.example(class as u32))).collect();
@@ -107,10 +129,17 @@ impl Stencil {
         if self.table.is_empty() { self.measure_into(cell, scratch) } else { self.tabled(cell) }
     }
 
-    #[cold]
+    #[inline(never)]
     fn measure_into<'a>(&self, cell: usize, scratch: &'a mut Vec<i32>) -> &'a [i32] {
         scratch.clear();
-        scratch.extend(self.measure(self.lattice.coordinates(cell)));
+        let distance = |other: &u32| *other as i32 - cell as i32;
+        match (&self.lattice.graph, self.along) {
+            (Some(graph), Some(Along::ToHeard)) => scratch.extend(graph.heard_by(cell).iter().map(distance)),
+            (Some(graph), Some(Along::ToListeners)) => {
+                scratch.extend(graph.listeners_of(cell).iter().map(distance))
+            }
+            _ => scratch.extend(self.measure(self.lattice.coordinates(cell))),
+        }
         scratch
     }
 

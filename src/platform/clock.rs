@@ -7,3 +7,7 @@ pub use std::time::Instant;
 pub fn sleep(duration: Duration) {
     std::thread::sleep(duration);
 }
+
+/// Long work calls this every few milliseconds. Where there are no threads, it lets the window draw a frame.
+#[inline]
+pub fn take_turns() {}

@@ -22,7 +22,7 @@ mod stack;
 mod worker;
 
 pub use atomic::{Fill, Staged, fill, write_atomically};
-pub use clock::{Instant, sleep};
+pub use clock::{Instant, sleep, take_turns};
 #[cfg(feature = "studio")]
 pub use desktop::{Desktop, ask_for_path};
 pub use destination::{Destination, FileIdentity, Writer};

@@ -7,6 +7,9 @@ pub type Rgba = [u8; 4];
 
 pub const CLEAR: Rgba = [0; 4];
 
+/// For lines between cells. Grey shows on light cells and on dark ones.
+pub const GRID: Rgba = [120, 128, 142, 255];
+
 /// What `?` is shaded as. No value can have this alpha, and drawing turns it into stripes.
 pub const UNDEFINED: Rgba = [141, 134, 150, 254];
 
@@ -29,6 +32,11 @@ const fn rgb(hex: u32) -> Rgb {
 }
 
 impl Theme {
+    /// The colour of the page.
+    pub(super) fn paper(self) -> Rgba {
+        opaque(rgb(if self == Self::Dark { 0x171A21 } else { 0xFFFFFF }))
+    }
+
     /// The colour of the quiet state, close to that of the page.
     pub(super) fn ground(self) -> Rgb {
         rgb(if self == Self::Dark { 0x252B37 } else { 0xEEF1F6 })

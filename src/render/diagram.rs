@@ -15,7 +15,7 @@ pub struct Diagram {
 impl Diagram {
     /// Whether the space has just one axis with more than one cell: CD++ writes a line as `(1,n)`.
     pub fn is_possible(lattice: &Lattice) -> bool {
-        lattice.size.iter().filter(|size| **size > 1).count() <= 1
+        lattice.graph.is_none() && lattice.size.iter().filter(|size| **size > 1).count() <= 1
     }
 
     /// Whether it is the best first view. A few cells side by side are better seen as they are.

@@ -65,7 +65,7 @@ impl DrawlogGrid {
 
     fn list(&self, out: &mut impl Write, values: &Column) -> io::Result<()> {
         for (cell, value) in values.iter().enumerate() {
-            writeln!(out, "\t{} = {}", self.lattice.coordinates(cell), self.numbers.show(&value))?;
+            writeln!(out, "\t{} = {}", self.lattice.name(cell), self.numbers.show(&value))?;
         }
         writeln!(out, "\n")
     }

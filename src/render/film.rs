@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use image::codecs::gif::{GifEncoder, Repeat};
 use image::{Delay, Frame, RgbaImage};
 
-use super::colour::{CLEAR, Theme};
+use super::colour::CLEAR;
 use super::{Camera, Cutaway, Diagram, Field, Orbit, Palette, Picture, Replay, Sheet, Volume, draw};
 use crate::value::{Column, Time};
 
@@ -147,7 +147,7 @@ impl Shot {
                 Volume::new(cutaway, field(column), palette).draw(*orbit, [self.side; 2])
             }
         };
-        let page = if palette.theme() == Theme::Dark { [23, 26, 33, 255] } else { [255; 4] };
+        let page = palette.theme().paper();
         for pixel in &mut picture.pixels {
             if *pixel == CLEAR {
                 *pixel = page;

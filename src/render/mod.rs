@@ -3,7 +3,7 @@
 //! Read it in this order:
 //!
 //! 1. [`survey`] notes which values occur, and [`palette`] gives them colours from [`colour`].
-//! 2. [`sheet`] lays slices of a space out on a page, and [`raster`] draws that into a [`Picture`]. [`sampling`]
+//! 2. [`sheet`] lays slices of a space out on a page, and [`raster`] or [`graph`] draws that into a [`Picture`]. [`sampling`]
 //!    chooses what to show when cells are smaller than pixels.
 //! 3. The other views: [`diagram`] for space against time, [`voxels`] for a volume, [`text`] and [`drawlog`] for text.
 //! 4. [`film`] takes pictures of a whole run, or of a log that [`replay`] has read.
@@ -12,6 +12,7 @@ mod colour;
 mod diagram;
 mod drawlog;
 mod film;
+mod graph;
 mod palette;
 mod picture;
 mod raster;

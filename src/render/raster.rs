@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::colour::{CLEAR, Rgba, has_pattern, mix, patterned};
+use super::colour::{CLEAR, GRID, Rgba, has_pattern, mix, patterned};
 use super::sampling::Sampler;
 use super::{Camera, Field, Palette, Picture, Plane, Sheet};
 use crate::model::Tiling;
@@ -10,11 +10,11 @@ use crate::model::Tiling;
 /// Below this many pixels a cell, a hexagon or a triangle cannot be told from a box.
 const SHAPES_FROM: f64 = 5.0;
 
-/// Grey shows on light cells and on dark ones.
-const GRID: Rgba = [120, 128, 142, 255];
-
 /// The part of `sheet` that `camera` sees. Where there is no cell, the picture is transparent.
 pub fn draw(sheet: &Sheet, field: Field, palette: &Palette, camera: Camera, size: [usize; 2]) -> Picture {
+    if let Some(graph) = sheet.graph() {
+        return super::graph::draw(graph.layout(), field, palette, camera, size);
+    }
     let mut picture = Picture::clear(size);
     let mut sampler = Sampler::new(field, palette);
     let covered = [0, 1].map(|side| size[side].min((sheet.extent()[side] * camera.scale) as usize + 1));

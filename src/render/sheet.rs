@@ -1,8 +1,9 @@
 //! Where cells lie on the page. Page coordinates are (x, y), in units of one cell's width.
 
 use std::ops::Range;
+use std::sync::Arc;
 
-use crate::model::{Lattice, Tiling};
+use crate::model::{Graph, Lattice, Tiling};
 use crate::value::Coordinates;
 
 /// The distance between rows of hexagons or of triangles whose width is 1.
@@ -169,17 +170,27 @@ impl Scan {
 }
 
 /// One slice, or all that are parallel to it, laid out in a grid of panels.
-#[derive(Clone, Debug, PartialEq)]
+///
+/// A graph is one panel with one row, whose cells lie where its layout puts them.
+#[derive(Clone, Debug)]
 pub struct Sheet {
     first: Plane,
     /// The size and the stride of each axis along which panels differ, the fastest first.
     others: Vec<[usize; 2]>,
     across: usize,
+    graph: Option<Arc<Graph>>,
+}
+
+impl PartialEq for Sheet {
+    fn eq(&self, other: &Self) -> bool {
+        (self.first, &self.others, self.across) == (other.first, &other.others, other.across)
+            && self.graph().map(Graph::layout) == other.graph().map(Graph::layout)
+    }
 }
 
 impl From<Plane> for Sheet {
     fn from(first: Plane) -> Self {
-        Self { first, others: vec![], across: 1 }
+        Self { first, others: vec![], across: 1, graph: None }
     }
 }
 
@@ -188,7 +199,11 @@ impl Sheet {
     pub const MOST_PANELS: usize = 4096;
 
     pub fn one(lattice: &Lattice, slice: &Slice) -> Self {
-        Plane::new(lattice, slice).into()
+        Self { graph: lattice.graph.clone(), ..Plane::new(lattice, slice).into() }
+    }
+
+    pub fn graph(&self) -> Option<&Graph> {
+        self.graph.as_deref()
     }
 
     /// In three dimensions the panels wrap, and in more they form a table, to suit `aspect`, a width over a height.
@@ -197,7 +212,8 @@ impl Sheet {
         let others =
             slice.other_axes().rev().map(|axis| [lattice.size[axis], lattice.stride(axis)]).collect();
         let first = Plane::new(lattice, &slice);
-        let laid_out = |others: Vec<[usize; 2]>, across| Self { first, others, across };
+        let laid_out =
+            |others: Vec<[usize; 2]>, across| Self { first, others, across, graph: lattice.graph.clone() };
         let sheet = laid_out(others, 1);
         let layouts: Vec<Self> = match sheet.others[..] {
             [[last, _], .., [third, _]] if last > 1 && third > 1 => {
@@ -241,6 +257,9 @@ impl Sheet {
     }
 
     pub fn extent(&self) -> [f64; 2] {
+        if let Some(graph) = self.graph() {
+            return graph.layout().extent;
+        }
         let ([width, height], [dx, dy]) = (self.first.extent(), self.spacing());
         let [across, down] = [self.across.min(self.panels()), self.panels().div_ceil(self.across)];
         [width + (across - 1) as f64 * dx, height + (down - 1) as f64 * dy]
@@ -260,6 +279,9 @@ impl Sheet {
     }
 
     pub fn cell_at(&self, point: [f64; 2]) -> Option<usize> {
+        if let Some(graph) = self.graph() {
+            return graph.layout().cell_at(point);
+        }
         let panel = self.panel_at(point);
         Some(self.plane(panel).index(self.first.inside(self.locate(panel, point))?))
     }
@@ -274,6 +296,9 @@ impl Sheet {
     }
 
     pub fn centre(&self, panel: usize, place: [i64; 2]) -> [f64; 2] {
+        if let Some(graph) = self.graph() {
+            return graph.layout().centres[place[1] as usize];
+        }
         let ([left, top], [x, y]) = (self.origin(panel), self.first.centre(place));
         [left + x, top + y]
     }
@@ -283,7 +308,7 @@ impl Sheet {
         self.first.corners(place).map(move |[x, y]| [left + x, top + y])
     }
 
-    /// Each panel that a picture of `size` shows some of, with the rows and columns that it shows.
+    /// On a lattice, each panel that a picture of `size` shows some of, with the rows and columns that it shows.
     pub fn visible(
         &self,
         camera: Camera,

@@ -11,7 +11,7 @@ fn thumbnail(lattice: &Lattice, column: &Column, palette: &Palette, size: [usize
 }
 
 fn lattice(size: &[usize], tiling: Tiling) -> Lattice {
-    Lattice { size: size.to_vec(), tiling, wrapped: false }
+    Lattice::new(size.to_vec(), tiling, false)
 }
 
 fn column(values: impl IntoIterator<Item = f64>) -> Column {

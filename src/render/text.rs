@@ -26,9 +26,10 @@ impl TextGrid {
             return Ok(());
         }
         writeln!(out, "Line : {frame} - Time: {time}")?;
-        if self.lattice.dimensions() > 3 || self.lattice.size.get(2) > Some(&Sheet::MOST_PANELS) {
+        let has_no_grid = self.lattice.graph.is_some() || self.lattice.dimensions() > 3;
+        if has_no_grid || self.lattice.size.get(2) > Some(&Sheet::MOST_PANELS) {
             for (cell, value) in column.iter().enumerate().filter(|(_, value)| !self.is_hidden(value)) {
-                writeln!(out, "{} = {}", self.lattice.coordinates(cell), self.numbers.show(&value))?;
+                writeln!(out, "{} = {}", self.lattice.name(cell), self.numbers.show(&value))?;
             }
         } else {
             self.framed(out, column)?;

@@ -1,8 +1,9 @@
 //! Evaluates one formula for a block of cells at once, with the results of the [`Evaluator`](super::Evaluator).
-//! It serves measures and initial values; rules have the engine's kernels.
+//! It serves measures, initial values and sums on graphs; the rest of a rule has the engine's kernels.
 
 use super::{
-    Comparison, Cond, CondKind, Connective, Expr, ExprKind, Node, Operator, Truth, arithmetic, compare,
+    Comparison, Cond, CondKind, Connective, DrawId, Expr, ExprKind, Node, Operator, Truth, arithmetic,
+    compare,
 };
 use crate::random::Key;
 use crate::value::equal_within;
@@ -26,13 +27,17 @@ pub enum Leaf {
     },
     Position(usize),
     Time,
+    /// These three are for the term of a sum on a graph. The block is then one of edges.
+    Own(usize),
+    Other(usize),
+    Weight,
 }
 
 pub trait Block {
     fn read(&self, leaf: Leaf, out: &mut [f64]);
     fn neighbours(&self) -> usize;
-    /// What the draws of the block's cell `lane` follow from.
-    fn key(&self, lane: usize) -> Key;
+    /// What a draw of the block's cell `lane` follows from.
+    fn key(&self, lane: usize, draw: DrawId) -> Key;
 }
 
 /// Whether `node` can be evaluated in blocks, given which variables may hold tuples.
@@ -67,6 +72,9 @@ fn leaf(expr: &Expr) -> Option<Leaf> {
         ExprKind::Variable(variable) => Some(Leaf::Variable(*variable)),
         ExprKind::Position(axis) => index(axis).map(Leaf::Position),
         ExprKind::Time => Some(Leaf::Time),
+        ExprKind::Own(port) => Some(Leaf::Own(*port)),
+        ExprKind::Other(port) => Some(Leaf::Other(*port)),
+        ExprKind::Weight => Some(Leaf::Weight),
         ExprKind::Item(pair) => match pair[0].kind {
             ExprKind::Variable(variable) => Some(Leaf::Item { variable, item: index(&pair[1])? }),
             _ => None,
@@ -112,8 +120,7 @@ impl BlockEvaluator<'_> {
                     self.numbers(argument, &mut numbers[..out.len()]);
                 }
                 for (lane, number) in out.iter_mut().enumerate() {
-                    *number =
-                        distribution.sample(self.block.key(lane).with(id.0), given[0][lane], given[1][lane]);
+                    *number = distribution.sample(self.block.key(lane, *id), given[0][lane], given[1][lane]);
                 }
             }
             _ => unreachable!("`suits_blocks` refuses every other kind"),

@@ -3,8 +3,10 @@
 pub mod atomic;
 mod formulas;
 mod offsets;
+pub mod sums;
 
 use self::formulas::{Context, Input};
+use self::sums::{Hearing, Sums};
 use super::{Among, Constants, Read, Rule, SectionId, Truth};
 use super::{BUILTINS, Builtin, Cond, CondKind, DelayKind, DrawId, Expr, ExprKind, InputPort, Meaning, Node};
 use crate::random::Key;
@@ -17,6 +19,7 @@ use crate::value::Coordinates;
 pub struct Scope<'a> {
     pub dimensions: usize,
     pub neighbours: &'a [Coordinates],
+    pub hearing: Hearing<'a>,
     /// The first is the cell's own value, and has no name.
     pub ports: &'a [String],
     pub variables: &'a [String],
@@ -34,6 +37,7 @@ impl<'a> Scope<'a> {
         Self {
             dimensions: 0,
             neighbours: &[],
+            hearing: Hearing::Offsets,
             ports: &[],
             variables: &[],
             inputs: &[],
@@ -53,13 +57,21 @@ pub struct Compiler<'a> {
     context: Context,
     /// What computed offsets choose among, once one has needed it.
     among: Option<Among>,
+    sums: Sums,
 }
 
 const UNDEFINED: ExprKind = ExprKind::Constant(f64::NAN);
 
 impl<'a> Compiler<'a> {
     pub fn new(scope: Scope<'a>, diagnostics: &'a mut Vec<Diagnostic>) -> Self {
-        Self { scope, diagnostics, last_draw: Key::default(), context: Context::Rule, among: None }
+        Self {
+            scope,
+            diagnostics,
+            last_draw: Key::default(),
+            context: Context::Rule,
+            among: None,
+            sums: Sums::default(),
+        }
     }
 
     pub fn rule(&mut self, rule: &ast::Rule, section: SectionId, section_name: &str, number: u32) -> Rule {
@@ -189,8 +201,13 @@ impl<'a> Compiler<'a> {
             Ast::Variable(name) => self.read_variable(name, span),
             Ast::Reference(offset, port) => self.reference(offset, port.as_deref(), span),
             Ast::ComputedReference(offset, port) => self.computed_reference(offset, port.as_deref(), span),
+            Ast::Name(name) if self.is_sum_word(name) => self.sum_word(name, None, span),
             Ast::Name(name) => {
                 self.own_name(name, span).or_else(|| self.call(Spanned::new(name, span), &[], span))
+            }
+            Ast::PortOf(name, port) => self.sum_word(&name.item, Some(port), span),
+            Ast::Call(name, arguments) if let Some(word) = sums::function(&name.item) => {
+                self.sum_function(word, arguments, span)
             }
             Ast::Call(name, arguments) => self
                 .total(&name.item, arguments, span)
@@ -219,7 +236,10 @@ impl<'a> Compiler<'a> {
 
     fn bare_port(&mut self, name: &str, span: Span) -> Option<ExprKind> {
         self.allow(Input::Cell, span)?;
-        let origin = Coordinates::origin(self.scope.dimensions);
+        let origin = match self.scope.hearing {
+            Hearing::Edges(_) => "self".into(),
+            _ => Coordinates::origin(self.scope.dimensions).to_string(),
+        };
         self.fail(Diagnostic::error("type", span, format!("say whose port this is, as in `{origin}~{name}`")))
     }
 
@@ -248,6 +268,7 @@ impl<'a> Compiler<'a> {
         if let Some(input) = Input::of(builtin.meaning) {
             self.allow(input, span)?;
         }
+        self.allow_beside_sums(builtin.meaning, span)?;
         let arguments = self.arguments(builtin, arguments, span)?;
         Some(match (builtin.meaning, &arguments[..]) {
             (Meaning::Unary(function), [x]) => ExprKind::Unary(function, self.boxed(x)),
@@ -316,7 +337,11 @@ impl<'a> Compiler<'a> {
                 None => {
                     let own = self.own_names();
                     let built_in = BUILTINS.iter().map(|builtin| -> &str { builtin.name() });
-                    error.suggest(name.span, name.item, own.iter().map(String::as_str).chain(built_in))
+                    error.suggest(
+                        name.span,
+                        name.item,
+                        own.iter().map(String::as_str).chain(built_in).chain(sums::names()),
+                    )
                 }
             })
         })

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::{Among, SectionId, Situation, Truth, arithmetic, compare};
+use super::{Among, Fold, SectionId, Situation, Truth, arithmetic, compare};
 use super::{Comparison, Cond, CondKind, Connective, Expr, ExprKind, Predicate, Rule, RuleBook, RuleId};
 use crate::source::Span;
 use crate::value::{Coordinates, Time, Value, equal_within};
@@ -50,6 +50,8 @@ pub enum Fault {
 pub struct Readings {
     values: FxHashMap<*const Expr, Value>,
     truths: FxHashMap<*const Cond, Truth>,
+    /// For each sum on a graph, what its term came to for each neighbour.
+    terms: FxHashMap<*const Expr, Vec<Readings>>,
 }
 
 #[cfg(any(test, feature = "studio"))]
@@ -57,6 +59,10 @@ impl Readings {
     /// `None` if it was not evaluated.
     pub fn value(&self, expr: &Expr) -> Option<&Value> {
         self.values.get(&std::ptr::from_ref(expr))
+    }
+
+    pub fn terms(&self, term: &Expr) -> &[Self] {
+        self.terms.get(&std::ptr::from_ref(term)).map_or(&[], Vec::as_slice)
     }
 
     pub fn truth(&self, cond: &Cond) -> Option<Truth> {
@@ -74,6 +80,8 @@ pub struct Evaluator<'a> {
     stray: Option<(Span, String)>,
     /// Whether the part in hand cannot change the result. A computed offset may then miss the neighbourhood.
     is_idle: bool,
+    /// Inside a sum on a graph, the place of the neighbour in hand.
+    heard: Option<usize>,
     readings: Option<Box<Readings>>,
     /// Each `send` evaluated so far, by cell output.
     pub sends: Vec<(usize, Value)>,
@@ -88,6 +96,7 @@ impl<'a> Evaluator<'a> {
             eager: false,
             stray: None,
             is_idle: false,
+            heard: None,
             readings: None,
             sends: vec![],
         }
@@ -296,6 +305,13 @@ impl<'a> Evaluator<'a> {
                 }
                 Value::Undefined
             }
+            ExprKind::Own(port) => situation.own[*port].clone(),
+            ExprKind::Over(fold, term) => self.over(*fold, term),
+            ExprKind::Unrolled(_, sum) => self.value(sum),
+            ExprKind::Other(port) => {
+                self.heard.map_or(Value::Undefined, |place| situation.neighbours[*port][place].clone())
+            }
+            ExprKind::Weight => self.heard.map_or(Value::Undefined, |place| situation.weights[place].into()),
             ExprKind::PortValue(port) => situation
                 .input_index(*port)
                 .and_then(|port| situation.inputs.get(port))
@@ -324,6 +340,7 @@ impl<'a> Evaluator<'a> {
                     .map_or(Value::Undefined, |item| (*item).into())
             }
             ExprKind::Draw(id, distribution, arguments) => {
+                let id = &self.heard.map_or(*id, |place| id.of_neighbour(place));
                 let [a, b] =
                     [0, 1].map(|place| arguments.get(place).map_or(0.0, |argument| self.number(argument)));
                 let fixed =
@@ -332,6 +349,26 @@ impl<'a> Evaluator<'a> {
             }
             _ => self.compute(expr),
         }
+    }
+
+    /// Tuples add up item by item, as with `+`.
+    fn over(&mut self, fold: Fold, term: &Expr) -> Value {
+        let count = self.situation.weights.len();
+        let (mut outer, mut each) = (self.readings.take(), Vec::new());
+        let mut joined = Value::Number(fold.start());
+        for place in 0..count {
+            (self.heard, self.readings) = (Some(place), outer.as_ref().map(|_| Box::default()));
+            joined = match fold {
+                Fold::Sum | Fold::Mean => itemwise(&joined, &self.value(term), |a, b| fold.join(a, b)),
+                Fold::Min | Fold::Max => fold.join(scalar(&joined), self.number(term)).into(),
+            };
+            each.extend(self.readings.take().map(|readings| *readings));
+        }
+        if let Some(outer) = &mut outer {
+            outer.terms.insert(term, each);
+        }
+        (self.heard, self.readings) = (None, outer);
+        itemwise(&joined, &Value::Number(0.0), |joined, _| fold.finish(joined, count, self.tolerance))
     }
 }
 

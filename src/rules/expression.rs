@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::{Binary, Comparison, Connective, ListFunction, Operator, Predicate, Truth, Unary};
-use crate::random::Distribution;
+use super::{Binary, Comparison, Connective, ListFunction, Operator, Predicate, Truth, Unary, arithmetic};
+use crate::random::{Distribution, Key};
 use crate::source::Span;
 use crate::value::Coordinates;
 
@@ -13,7 +13,14 @@ pub struct Expr {
     pub span: Span,
 }
 
-#[derive(Clone, Debug)]
+/// Two are equal if they are written alike, wherever that is. One with a `?` in it equals none.
+impl PartialEq for Expr {
+    fn eq(&self, other: &Self) -> bool {
+        self.kind == other.kind
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
 pub enum ExprKind {
     /// NaN for `?`.
     Constant(f64),
@@ -30,6 +37,16 @@ pub enum ExprKind {
     },
     /// A reference outside the neighbourhood, which is an error if it is evaluated.
     Stray(Coordinates),
+    /// `self~p`, where the cell is not among its own neighbours.
+    Own(usize),
+    /// `sumOver(term)` or its kin on a graph. They never nest.
+    Over(Fold, Box<Expr>),
+    /// The same on a lattice, written out with a term for each neighbour.
+    Unrolled(Fold, Box<Expr>),
+    /// `other~p`, in the term of an [`Over`](Self::Over).
+    Other(usize),
+    /// `weight`, likewise.
+    Weight,
     Variable(usize),
     /// How many neighbours hold `value` on `port`.
     Count {
@@ -60,12 +77,58 @@ pub enum ExprKind {
     If(Box<Cond>, Vec<Expr>),
 }
 
+/// How the terms of a cell's neighbours are put together. `countOver` is a sum of ones and zeros.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Fold {
+    Sum,
+    Mean,
+    Min,
+    Max,
+}
+
+impl Fold {
+    /// What the first term is joined to.
+    pub fn start(self) -> f64 {
+        match self {
+            Self::Sum | Self::Mean => 0.0,
+            Self::Min => f64::INFINITY,
+            Self::Max => f64::NEG_INFINITY,
+        }
+    }
+
+    #[inline(always)]
+    pub fn join(self, so_far: f64, term: f64) -> f64 {
+        match self {
+            Self::Sum | Self::Mean => so_far + term,
+            Self::Min => Binary::Min.apply(so_far, term),
+            Self::Max => Binary::Max.apply(so_far, term),
+        }
+    }
+
+    /// The result, once all of `count` terms have been joined.
+    #[inline(always)]
+    pub fn finish(self, joined: f64, count: usize, tolerance: f64) -> f64 {
+        match self {
+            Self::Mean => arithmetic(Operator::Divide, joined, count as f64, tolerance),
+            Self::Min | Self::Max if count == 0 => f64::NAN,
+            _ => joined,
+        }
+    }
+}
+
 /// The offsets of a neighbourhood, each with its index.
 pub type Among = Arc<[(Coordinates, usize)]>;
 
 /// Tells one draw from another: a hash of its section, its rule's number and its place in that rule.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct DrawId(pub u64);
+
+impl DrawId {
+    /// A draw in a sum over neighbours is made anew for each.
+    pub fn of_neighbour(self, place: usize) -> Self {
+        Self(Key::seed(self.0).with(place as u64).bits())
+    }
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum InputPort {
@@ -81,7 +144,13 @@ pub struct Cond {
     pub span: Span,
 }
 
-#[derive(Clone, Debug)]
+impl PartialEq for Cond {
+    fn eq(&self, other: &Self) -> bool {
+        self.kind == other.kind
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
 pub enum CondKind {
     Constant(Truth),
     Not(Box<Cond>),
@@ -131,6 +200,8 @@ impl<'a> Node<'a> {
             Self::Expr(expr) => match &expr.kind {
                 E::Constant(_) | E::Neighbour { .. } | E::Stray(_) | E::Variable(_) => {}
                 E::Time | E::PortValue(_) | E::BagSize(_) | E::Bag(_) => {}
+                E::Own(_) | E::Other(_) | E::Weight => {}
+                E::Over(_, inner) | E::Unrolled(_, inner) => visit(Self::Expr(inner)),
                 E::Count { value: inner, .. } | E::Position(inner) | E::BagValue(_, inner) => {
                     visit(Self::Expr(inner))
                 }
@@ -186,6 +257,8 @@ impl Expr {
         let children: Vec<&mut Self> = match &mut self.kind {
             E::Constant(_) | E::Neighbour { .. } | E::Stray(_) | E::Variable(_) => return,
             E::Time | E::PortValue(_) | E::BagSize(_) | E::Bag(_) => return,
+            E::Own(_) | E::Other(_) | E::Weight => return,
+            E::Over(_, inner) | E::Unrolled(_, inner) => vec![inner],
             E::Count { value: inner, .. } | E::Position(inner) | E::BagValue(_, inner) => vec![inner],
             E::Send(_, inner) | E::Negate(inner) | E::Unary(_, inner) => vec![inner],
             E::Item(pair) | E::Binary(_, pair) => pair.iter_mut().collect(),

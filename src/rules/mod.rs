@@ -23,10 +23,13 @@ use std::ops::Range;
 pub use blocks::{BLOCK, Block, BlockEvaluator, Leaf, suits_blocks};
 pub use builtins::{BUILTINS, Builtin, Meaning};
 pub use compile::atomic::{ATOMIC_WORDS, AtomicWord, CLOCKS, Reads};
+#[cfg(feature = "studio")]
+pub use compile::sums::sum_word;
+pub use compile::sums::{Border, Edges, Hearing, SUM_WORDS};
 pub use compile::{Compiler, Scope};
 pub use constants::{Constant, Constants, is_built_in_value, is_name};
 pub use evaluate::{Evaluator, Fault, Firing, Outcome, whole_offset};
-pub use expression::{Among, Cond, CondKind, DrawId, Expr, ExprKind, InputPort, Node};
+pub use expression::{Among, Cond, CondKind, DrawId, Expr, ExprKind, Fold, InputPort, Node};
 pub use formula::{Formula, Read, Total, TotalKind};
 pub use functions::{Binary, Predicate, Unary};
 pub use lists::{ListFunction, MOST_ITEMS, gives_list};

@@ -9,6 +9,10 @@ use crate::value::{Coordinates, Time, Value};
 pub struct Situation {
     /// Published values, by port and then by neighbour.
     pub neighbours: Vec<Vec<Value>>,
+    /// The cell's own published values, by port; empty if it is among its neighbours by an offset.
+    pub own: Vec<Value>,
+    /// On a graph, by neighbour.
+    pub weights: Vec<f64>,
     pub variables: Vec<Value>,
     pub position: Coordinates,
     pub time: Time,

@@ -5,7 +5,7 @@
 
 use super::evaluate::{Readings, chosen};
 use super::{BUILTINS, Cond, Evaluator, Expr, ExprKind, Meaning, Node, Operator, Rule, RuleId, Scope};
-use super::{Situation, Truth};
+use super::{Fold, Hearing, Situation, Truth};
 use crate::source::{Sources, Span};
 use crate::value::Value;
 
@@ -56,8 +56,12 @@ pub fn work_out(
     scope: Scope,
     sources: &Sources,
 ) -> WorkedRule {
-    let writer =
-        Writer { readings: Evaluator::new(situation, tolerance).readings(id, rule), sources, tolerance };
+    let readings = &Evaluator::new(situation, tolerance).readings(id, rule);
+    let names = &|place: usize| match scope.hearing {
+        Hearing::Edges(graph) => graph.heard_name(&situation.position, place),
+        _ => scope.neighbours[place].to_string(),
+    };
+    let writer = Writer { readings, heard: None, names, sources, tolerance };
     let assignments =
         rule.assignments.iter().map(|(variable, expr)| (format!("${}", scope.variables[*variable]), expr));
     let results = rule.results.iter().map(|(port, expr)| match (port, &expr.kind) {
@@ -102,8 +106,8 @@ pub fn work_out_formula(
     tolerance: f64,
     sources: &Sources,
 ) -> Working {
-    let writer =
-        Writer { readings: Evaluator::new(situation, tolerance).readings_of(expr), sources, tolerance };
+    let readings = &Evaluator::new(situation, tolerance).readings_of(expr);
+    let writer = Writer { readings, heard: None, names: &|_| String::new(), sources, tolerance };
     writer.value(expr, Some(name.into()))
 }
 
@@ -118,8 +122,15 @@ pub fn on_one_line(sources: &Sources, span: Span) -> String {
     text
 }
 
+type Names<'a> = &'a dyn Fn(usize) -> String;
+
+#[derive(Clone, Copy)]
 struct Writer<'a> {
-    readings: Readings,
+    readings: &'a Readings,
+    /// Inside a sum on a graph, the place of the neighbour in hand.
+    heard: Option<usize>,
+    /// What to call the neighbour in a place.
+    names: Names<'a>,
     sources: &'a Sources,
     tolerance: f64,
 }
@@ -183,7 +194,7 @@ impl Writer<'_> {
         let reading = if is_draw { Reading::Drawn } else { Reading::Value }(self.value_of(expr));
         let mut working =
             Working { name, text: self.text(expr.span), reading, pieces: vec![], parts: vec![] };
-        if matches!(expr.kind, ExprKind::Neighbour { .. }) {
+        if matches!(expr.kind, ExprKind::Neighbour { .. } | ExprKind::Other(_)) {
             working.pieces.push(self.piece(expr, working.text.clone()));
         } else if !is_simple(expr) {
             self.write(expr, &mut working);
@@ -200,6 +211,7 @@ impl Writer<'_> {
     fn piece(&self, expr: &Expr, of: String) -> Piece {
         let neighbour = match &expr.kind {
             ExprKind::Neighbour { neighbour, port } => Some((*neighbour, *port)),
+            ExprKind::Other(port) => self.heard.map(|place| (place, *port)),
             ExprKind::Chosen { offset, port, among } => {
                 let offset: Vec<Value> = offset.iter().map(|coordinate| self.value_of(coordinate)).collect();
                 chosen(&offset, among, self.tolerance).ok().map(|neighbour| (neighbour, *port))
@@ -242,6 +254,20 @@ impl Writer<'_> {
                 }
                 return self.operand(&branches[chosen], expr, into);
             }
+            ExprKind::Over(fold, term) => {
+                let each = self.readings.terms(term).iter().enumerate();
+                let terms = each.map(|(place, readings)| {
+                    (place, Self { readings, heard: Some(place), ..*self }, &**term)
+                });
+                return write_terms(*fold, terms.collect(), into);
+            }
+            ExprKind::Unrolled(fold, sum) => {
+                let mut terms = Vec::new();
+                self.find_terms(sum, expr.span, true, &mut terms);
+                let present =
+                    terms.into_iter().enumerate().filter_map(|(place, term)| Some((place, *self, term?)));
+                return write_terms(*fold, present.collect(), into);
+            }
             ExprKind::Negate(_) => signs(["-", "", ""]),
             ExprKind::Tuple(_) => signs(["[", ", ", "]"]),
             ExprKind::Item(_) => signs(["", "!", ""]),
@@ -263,6 +289,29 @@ impl Writer<'_> {
             }
         });
         into.pieces.push(Piece::Text(close));
+    }
+
+    /// The term of each neighbour in a sum that is written out; `None` for one beyond the border.
+    /// All that joins the terms has the span of the `call`.
+    fn find_terms<'e>(
+        &self,
+        expr: &'e Expr,
+        call: Span,
+        is_present: bool,
+        terms: &mut Vec<Option<&'e Expr>>,
+    ) {
+        match &expr.kind {
+            _ if expr.span != call => terms.push(is_present.then_some(expr)),
+            ExprKind::If(within, branches) => {
+                let is_present = is_present && self.readings.truth(within) == Some(Truth::True);
+                self.find_terms(&branches[0], call, is_present, terms);
+            }
+            _ => Node::Expr(expr).for_each_child(&mut |child| {
+                if let Node::Expr(child) = child {
+                    self.find_terms(child, call, is_present, terms);
+                }
+            }),
+        }
     }
 
     fn operand(&self, expr: &Expr, parent: &Expr, into: &mut Working) {
@@ -288,6 +337,30 @@ impl Writer<'_> {
             if into.parts.len() < MOST_PIECES && !into.parts.contains(&part) {
                 into.parts.push(part);
             }
+        }
+    }
+}
+
+/// A sum over neighbours: the value of each term, and a part for each that has more to show.
+fn write_terms(fold: Fold, terms: Vec<(usize, Writer, &Expr)>, into: &mut Working) {
+    let [open, between] = match fold {
+        Fold::Sum => ["", " + "],
+        Fold::Mean => ["the mean of ", ", "],
+        Fold::Min => ["the lowest of ", ", "],
+        Fold::Max => ["the highest of ", ", "],
+    };
+    for (index, (place, writer, term)) in terms.into_iter().enumerate().take(MOST_PIECES) {
+        let name = (writer.names)(place);
+        into.pieces.extend([
+            Piece::Text(if index == 0 { open } else { between }.into()),
+            writer.piece(term, name.clone()),
+        ]);
+        match &term.kind {
+            ExprKind::If(counted, _) if counted.span == term.span => {
+                into.parts.push(writer.condition(counted, Some(name)))
+            }
+            _ if !is_simple(term) => into.parts.push(writer.value(term, Some(name))),
+            _ => {}
         }
     }
 }

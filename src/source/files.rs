@@ -32,6 +32,11 @@ pub trait Files: Send + Sync {
     /// The decoded text at exactly this path, if it takes at most `limit` bytes.
     fn read(&self, path: &Path, limit: u64) -> Result<Arc<str>, ReadError>;
 
+    /// The same for a file that is not text.
+    fn read_binary(&self, path: &Path, limit: u64) -> Result<Vec<u8>, ReadError> {
+        self.read(path, limit).map(|text| text.as_bytes().into())
+    }
+
     fn exists(&self, path: &Path) -> bool;
 
     /// The names in a folder.
@@ -102,6 +107,10 @@ impl Files for Disk {
         Ok(text_of(&Self::read_bytes(path, limit)?)?.into())
     }
 
+    fn read_binary(&self, path: &Path, limit: u64) -> Result<Vec<u8>, ReadError> {
+        Self::read_bytes(path, limit)
+    }
+
     fn exists(&self, path: &Path) -> bool {
         path.exists()
     }
@@ -121,16 +130,22 @@ impl Files for Disk {
 #[derive(Clone, Debug, Default)]
 pub struct Buffers {
     texts: BTreeMap<PathBuf, Arc<str>>,
+    /// Files that are not known to be text.
+    bytes: BTreeMap<PathBuf, Arc<[u8]>>,
     over_disk: bool,
 }
 
 impl Buffers {
     pub fn over_disk() -> Self {
-        Self { texts: BTreeMap::new(), over_disk: true }
+        Self { over_disk: true, ..Self::default() }
     }
 
     pub fn insert(&mut self, path: impl Into<PathBuf>, text: impl Into<Arc<str>>) {
         self.texts.insert(path.into(), text.into());
+    }
+
+    pub fn insert_bytes(&mut self, path: impl Into<PathBuf>, bytes: Arc<[u8]>) {
+        self.bytes.insert(path.into(), bytes);
     }
 
     pub fn with(mut self, path: impl Into<PathBuf>, text: impl Into<Arc<str>>) -> Self {
@@ -144,7 +159,15 @@ impl Files for Buffers {
         match self.texts.get(path) {
             Some(text) if text.len() as u64 > limit => Err(ReadError::TooLarge { limit }),
             Some(text) => Ok(text.clone()),
-            None if self.over_disk => Disk.read(path, limit),
+            None => Ok(text_of(&self.read_binary(path, limit)?)?.into()),
+        }
+    }
+
+    fn read_binary(&self, path: &Path, limit: u64) -> Result<Vec<u8>, ReadError> {
+        match self.bytes.get(path) {
+            Some(bytes) if bytes.len() as u64 > limit => Err(ReadError::TooLarge { limit }),
+            Some(bytes) => Ok(bytes.to_vec()),
+            None if self.over_disk => Disk.read_binary(path, limit),
             None => Err(ReadError::Missing),
         }
     }
@@ -152,12 +175,17 @@ impl Files for Buffers {
     fn exists(&self, path: &Path) -> bool {
         // The files in a folder sort straight after the folder itself.
         let next = self.texts.range(path.to_path_buf()..).next();
-        next.is_some_and(|(held, _)| held.starts_with(path)) || (self.over_disk && Disk.exists(path))
+        next.is_some_and(|(held, _)| held.starts_with(path))
+            || self.bytes.contains_key(path)
+            || (self.over_disk && Disk.exists(path))
     }
 
     fn list(&self, folder: &Path) -> Vec<String> {
-        let held =
-            self.texts.keys().filter_map(|path| path.strip_prefix(folder).ok()?.iter().next()?.to_str());
+        let held = self
+            .texts
+            .keys()
+            .chain(self.bytes.keys())
+            .filter_map(|path| path.strip_prefix(folder).ok()?.iter().next()?.to_str());
         let on_disk = if self.over_disk { Disk.list(folder) } else { Vec::new() };
         held.map(String::from).chain(on_disk).collect()
     }

@@ -83,6 +83,8 @@ impl SourceFile {
 /// Every file that one load read, and every use of a macro: what gives a [`Span`] its meaning.
 #[derive(Clone, Debug, Default)]
 pub struct Sources {
+    /// The files that are not text, each with its length and its CRC-32. No span lies in them.
+    pub binaries: Vec<(PathBuf, usize, u32)>,
     files: Vec<SourceFile>,
     by_path: FxHashMap<PathBuf, FileId>,
     pastes: Vec<Span>,

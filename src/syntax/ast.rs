@@ -94,6 +94,8 @@ pub enum ExprKind {
     Variable(String),
     /// `~p` alone, as `stateCount` takes it.
     Port(String),
+    /// `self~p` or `other~p`.
+    PortOf(Box<Name>, Box<Name>),
     /// `(0,1)` or `(0,1)~p`.
     Reference(crate::value::Coordinates, Option<Box<Name>>),
     /// `(0,$heading)`

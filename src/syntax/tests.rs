@@ -34,6 +34,7 @@ fn shape(expr: &Expr) -> String {
         ExprKind::Reference(offset, port) => {
             format!("{offset}{}", port.as_ref().map_or("", |port| &port.item))
         }
+        ExprKind::PortOf(name, port) => format!("{}~{}", name.item, port.item),
         ExprKind::ComputedReference(offset, _) => format!("({})", list(offset)),
         ExprKind::Call(name, arguments) => format!("{}<{}>", name.item, list(arguments)),
         ExprKind::Tuple(items) => format!("[{}]", list(items)),

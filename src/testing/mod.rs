@@ -1,6 +1,7 @@
 //! Text in, a model or a run out: what tests in every module share.
 
 mod fuzz;
+pub mod random_graph;
 pub mod random_model;
 pub mod random_network;
 pub mod random_rules;

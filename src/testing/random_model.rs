@@ -90,7 +90,7 @@ impl RandomModel {
             ("lattice", tilings),
             ("border", "wrapped nowrapped"),
             ("borderValue", "? ? 0 7"),
-            ("delay", "transport inertial"),
+            ("delay", "transport inertial transport inertial hybrid"),
         ];
         for (key, values) in choices.into_iter().chain([
             ("semantics", "cdpp formal"),

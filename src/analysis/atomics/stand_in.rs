@@ -163,7 +163,7 @@ impl Unknowns<'_> {
 }
 
 fn one_cell(behaviour: &Behaviour, variables: Vec<String>, rules: RuleBook, local: SectionId) -> Space {
-    let lattice = Lattice { size: vec![1], tiling: Tiling::Square, wrapped: false };
+    let lattice = Lattice::new(vec![1], Tiling::Square, false);
     Space {
         variables,
         constants: behaviour.constants.clone(),

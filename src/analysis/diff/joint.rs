@@ -57,7 +57,9 @@ fn obstacle([ours, theirs]: [&Space; 2]) -> Option<&'static str> {
         counts(space) && other.neighbours.iter().any(|offset| !space.neighbours.contains(offset))
     };
     let size = |space: &Space| space.zones.len() + space.rules.sections.len();
-    if ours.lattice.dimensions() != theirs.lattice.dimensions() {
+    if ours.lattice.graph != theirs.lattice.graph {
+        Some("the spaces are not the same graph")
+    } else if ours.lattice.dimensions() != theirs.lattice.dimensions() {
         Some("the spaces have different numbers of dimensions")
     } else if would_miscount(ours, theirs) || would_miscount(theirs, ours) {
         Some("they count over different neighbours")
@@ -82,13 +84,16 @@ fn merge<T: Clone>(ours: &mut Vec<T>, theirs: &[T], is_same: impl Fn(&T, &T) -> 
 fn add_rules(space: &mut Space, other: &Space) {
     // A port that no link uses has the number after the last.
     let unlinked = [space.cell_inputs.len(), space.cell_outputs.len()];
+    let neighbours = merge(&mut space.neighbours, &other.neighbours, PartialEq::eq);
+    let own = space.own_neighbour();
     let by_name = |ours: &mut Vec<String>, theirs: &[String]| merge(ours, theirs, |a, b| same_name(a, b));
     let theirs = Numbers {
-        neighbours: merge(&mut space.neighbours, &other.neighbours, PartialEq::eq),
+        neighbours,
         ports: by_name(&mut space.ports, &other.ports),
         variables: by_name(&mut space.variables, &other.variables),
         inputs: by_name(&mut space.cell_inputs, &other.cell_inputs),
         outputs: by_name(&mut space.cell_outputs, &other.cell_outputs),
+        own,
         is_second: true,
     };
     merge(&mut space.states, &other.states, |a, b| a.value == b.value);
@@ -103,6 +108,7 @@ fn add_rules(space: &mut Space, other: &Space) {
         variables: unchanged(space.variables.len()),
         inputs: unchanged(unlinked[0]),
         outputs: unchanged(unlinked[1]),
+        own,
         is_second: false,
     };
     let unlinked = [space.cell_inputs.len(), space.cell_outputs.len()];
@@ -127,6 +133,8 @@ struct Numbers {
     variables: Vec<usize>,
     inputs: Vec<usize>,
     outputs: Vec<usize>,
+    /// The cell itself, if either model has it as a neighbour.
+    own: Option<usize>,
     is_second: bool,
 }
 
@@ -141,7 +149,12 @@ impl Numbers {
                     among.iter().map(|(offset, index)| (offset.clone(), self.neighbours[*index])).collect();
                 *port = self.ports[*port];
             }
-            ExprKind::Count { port, .. } => *port = self.ports[*port],
+            ExprKind::Own(port) if let Some(neighbour) = self.own => {
+                expr.kind = ExprKind::Neighbour { neighbour, port: self.ports[*port] }
+            }
+            ExprKind::Count { port, .. } | ExprKind::Own(port) | ExprKind::Other(port) => {
+                *port = self.ports[*port]
+            }
             ExprKind::Variable(variable) => *variable = self.variables[*variable],
             ExprKind::PortValue(InputPort::Named(port))
             | ExprKind::BagSize(InputPort::Named(port))

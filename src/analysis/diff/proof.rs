@@ -137,11 +137,11 @@ impl Question<'_> {
     ) -> Option<Difference> {
         let simple = cell.simplest(goal, found.clone(), self.budget);
         [simple, found].into_iter().find_map(|mut valuation| {
-            let situation = cell.situation(&mut valuation, self.domains)?;
-            let runs = self.entries.map(|entry| Run::new(self.space(), entry, &situation));
-            if runs[0].agrees_with(&runs[1], self.space(), &situation) {
-                return None;
-            }
+            let (runs, situation) =
+                cell.situations(&mut valuation, self.domains).into_iter().find_map(|situation| {
+                    let runs = self.entries.map(|entry| Run::new(self.space(), entry, &situation));
+                    (!runs[0].agrees_with(&runs[1], self.space(), &situation)).then_some((runs, situation))
+                })?;
             let sources = |id| self.sources[usize::from(second_draws.contains(&id))];
             let witness = cell.witness(situation, &mut valuation, goal, &sources);
             Some(describe(self.space(), runs, witness))
@@ -250,9 +250,11 @@ impl Run {
     fn agrees_with(&self, other: &Self, space: &Space, situation: &Situation) -> bool {
         let is_idle = |firing: &Firing| {
             let is_held = |(port, value): &(usize, Value)| {
-                space
-                    .own_neighbour()
-                    .is_some_and(|own| value.equals(&situation.neighbours[*port][own], DEFAULT_TOLERANCE))
+                let held = match space.own_neighbour() {
+                    Some(own) => Some(&situation.neighbours[*port][own]),
+                    None => space.graph().map(|_| &situation.own[*port]),
+                };
+                held.is_some_and(|held| value.equals(held, DEFAULT_TOLERANCE))
             };
             !space.compares_with_computed(space.rules.rule(firing.rule).kind)
                 && firing.results.iter().all(is_held)

@@ -56,7 +56,7 @@ fn of_spaces(spaces: [&Space; 2]) -> Vec<String> {
             "the border",
             |space| if space.lattice.wrapped { "wrapped".into() } else { space.border_value.to_string() },
         ),
-        ("the kind of delay", |space| space.delay_kind.name().into()),
+        ("the kind of delay", |space| space.delay_name().into()),
         ("`semantics`", |space| if space.semantics == Semantics::Formal { "formal" } else { "cdpp" }.into()),
         ("`quantum`", |space| space.quantum.map_or("none".into(), |quantum| quantum.to_string())),
         ("`confluentTransition`", |space| if space.confluent.is_some() { "given" } else { "none" }.into()),
@@ -70,6 +70,9 @@ fn of_spaces(spaces: [&Space; 2]) -> Vec<String> {
         }),
     ];
     let mut found = Vec::new();
+    if spaces[0].lattice.graph != spaces[1].lattice.graph {
+        found.push(format!("[{name}] differs in its `cells` or its `edges`"));
+    }
     for (what, read) in settings {
         let [first, second] = spaces.map(read);
         if first != second && !first.is_empty() && !second.is_empty() {
@@ -84,7 +87,7 @@ fn of_spaces(spaces: [&Space; 2]) -> Vec<String> {
         }),
         ("inputs with rules", |space| {
             let input = |&(cell, port): &(usize, usize)| {
-                format!("{}@{}", space.cell_inputs[port].to_lowercase(), space.lattice.coordinates(cell))
+                format!("{}@{}", space.cell_inputs[port].to_lowercase(), space.lattice.name(cell))
             };
             space.port_rules.keys().map(input).collect()
         }),

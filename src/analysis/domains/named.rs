@@ -15,7 +15,9 @@ pub fn named_values(space: &Space) -> Vec<(Holder, f64)> {
         }
     };
     let holder = |expr: &Expr| match expr.kind {
-        ExprKind::Neighbour { port, .. } => Some(Holder::Port(port)),
+        ExprKind::Neighbour { port, .. } | ExprKind::Own(port) | ExprKind::Other(port) => {
+            Some(Holder::Port(port))
+        }
         ExprKind::Variable(variable) => Some(Holder::Variable(variable)),
         _ => None,
     };

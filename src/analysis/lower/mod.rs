@@ -3,11 +3,12 @@
 //! Each function here mirrors one case of `rules::Evaluator`, down to the rounding of floats. Start at
 //! [`Lowering::chain`]. Then [`conditions`] turns a three-valued condition into two formulas, [`values`] turns an
 //! expression into a term for each of its [parts](Parts), and [`draws`] makes a random draw an unknown.
-//! [`rounds`] follows a cell through several rounds.
+//! [`rounds`] follows a cell through several rounds, and [`sums`] bounds what it hears in a graph.
 
 mod conditions;
 mod draws;
 mod rounds;
+mod sums;
 mod values;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -21,7 +22,7 @@ use super::partition::Scenario;
 use super::symbolic::SymbolicCell;
 use crate::model::Space;
 use crate::random::Distribution;
-use crate::rules::{Binary, DrawId, Rule, RuleId, SectionId, Unary};
+use crate::rules::{Binary, DrawId, Fold, Rule, RuleId, SectionId, Unary};
 use crate::source::Span;
 use crate::value::{Coordinates, DEFAULT_TOLERANCE, equal_within};
 
@@ -35,6 +36,15 @@ pub enum Source {
         port: usize,
         neighbour: usize,
     },
+    /// A port of the cell itself, where that is not among its neighbours.
+    Own(usize),
+    /// A port of one of the neighbours that [`sums`] makes up.
+    Heard {
+        neighbour: usize,
+        port: usize,
+    },
+    /// A sum that may be a tuple, and of which nothing is known.
+    Sum(usize),
     Variable(usize),
     /// The last input on a port, which is the first of this round's if there are any.
     Input(usize),
@@ -74,6 +84,11 @@ pub struct Unknowns {
     /// For each computed offset, that it is no neighbour, whether or not its value is needed.
     pub misses: Vec<Formula>,
     counts: BTreeMap<Counted, Count>,
+    /// On a graph, by their fold and their term for one and the same neighbour.
+    pub sums: BTreeMap<(Fold, Parts), Parts>,
+    /// How many neighbours have been made up for those, and their weights.
+    pub made_up: usize,
+    weights: BTreeMap<usize, LeafId>,
 }
 
 pub struct Draw {
@@ -150,6 +165,8 @@ pub struct Lowering<'a> {
     sends: Vec<Write>,
     /// Whether even the parts that cannot change a result are lowered, for their `send`s.
     is_eager: bool,
+    /// Inside a sum on a graph, the made-up neighbour in hand.
+    heard: Option<usize>,
 }
 
 impl SymbolicCell<'_> {
@@ -167,6 +184,7 @@ impl SymbolicCell<'_> {
             own: BTreeMap::new(),
             sends: vec![],
             is_eager: false,
+            heard: None,
         }
     }
 }
@@ -241,6 +259,7 @@ impl Lowering<'_> {
     /// What the cell itself holds; `None` for a port that it does not hear.
     pub fn held(&mut self, holder: Holder) -> Option<Parts> {
         match holder {
+            Holder::Port(port) if self.space.graph().is_some() => Some(self.read(Source::Own(port))),
             Holder::Port(port) => Some(self.neighbour(port, self.space.own_neighbour()?)),
             Holder::Variable(variable) => Some(self.variable(variable)),
             Holder::Input(_) | Holder::Output(_) => None,

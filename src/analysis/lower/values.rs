@@ -12,6 +12,14 @@ impl Lowering<'_> {
     pub fn value(&mut self, expr: &Expr) -> Parts {
         let number = match &expr.kind {
             ExprKind::Neighbour { neighbour, port } => return self.neighbour(*port, *neighbour),
+            ExprKind::Own(port) => return self.read(Source::Own(*port)),
+            ExprKind::Unrolled(_, sum) => return self.value(sum),
+            ExprKind::Over(fold, term) if let Some(graph) = self.space.graph() => {
+                return self.over(graph, *fold, term);
+            }
+            ExprKind::Other(port) => return self.other(*port),
+            ExprKind::Weight if let Some(graph) = self.space.graph() => self.weight(graph),
+            ExprKind::Over(..) | ExprKind::Weight => unreachable!("only the rules of a graph have these"),
             ExprKind::Stray(offset) => return self.read(Source::Stray(offset.clone())),
             ExprKind::Chosen { offset, port, among } => return self.chosen(offset, *port, among),
             ExprKind::Variable(variable) => return self.variable(*variable),
@@ -48,7 +56,10 @@ impl Lowering<'_> {
             ExprKind::Constant(number) => self.terms.constant(*number),
             ExprKind::Count { value, port } => {
                 let wanted = self.value(value)[0];
-                self.count(*port, wanted)
+                match self.space.graph() {
+                    Some(graph) => self.count_on_graph(graph, *port, wanted),
+                    None => self.count(*port, wanted),
+                }
             }
             ExprKind::Position(axis) => {
                 let axis = self.number(axis);
@@ -89,9 +100,12 @@ impl Lowering<'_> {
                 let b = self.number(&pair[1]);
                 self.terms.apply(Operation::Binary(*function), a, b)
             }
-            ExprKind::Draw(id, distribution, arguments) => {
-                self.draw(*id, expr.span, *distribution, arguments)
-            }
+            ExprKind::Draw(id, distribution, arguments) => self.draw(
+                self.heard.map_or(*id, |neighbour| id.of_neighbour(neighbour)),
+                expr.span,
+                *distribution,
+                arguments,
+            ),
         };
         self.tuple(&[number])
     }

@@ -62,7 +62,9 @@ impl SectionChecker<'_, '_> {
                 twin.ask(&goal).map(|found| found.map(|found| twin.simplest(&goal, found, this.budget)));
             twin.solver.forget_clauses();
             let Some(mut valuation) = found? else { return Ok(None) };
-            let Some(situation) = twin.situation(&mut valuation, &free) else { return Ok(Some(vec![])) };
+            let Some(situation) = twin.situations(&mut valuation, &free).into_iter().next() else {
+                return Ok(Some(vec![]));
+            };
             let facts = twin.witness(situation, &mut valuation, &goal, &|_| &this.model.sources).facts;
             let held = this.domains.anywhere(twin.scenario.space, Holder::Port(0));
             let mut missing = Vec::new();

@@ -178,14 +178,20 @@ impl<'a, 'm> SectionChecker<'a, 'm> {
         confirm: Confirm,
     ) -> Result<Example, UnknownReason> {
         let cell = self.cell(at);
+        let mut reason = UnknownReason::Unconfirmed;
+        let situations = cell.situations(&mut valuation, self.domains);
         // About what it costs to build a neighbourhood and evaluate it.
-        self.budget.spend(200 + 20 * cell.space.neighbours.len() * cell.space.ports.len());
-        let situation = cell.situation(&mut valuation, self.domains).ok_or(UnknownReason::Unconfirmed)?;
-        match confirm(cell, self.uses[at], &situation) {
-            Ok(true) => Ok(Example { at, goal, valuation, situation }),
-            Err(Fault::Stray { .. }) => Err(UnknownReason::NotANeighbour),
-            _ => Err(UnknownReason::Unconfirmed),
+        self.budget.spend(
+            situations.len().max(1) * (200 + 20 * cell.space.usual_neighbours() * cell.space.ports.len()),
+        );
+        for situation in situations {
+            match confirm(cell, self.uses[at], &situation) {
+                Ok(true) => return Ok(Example { at, goal, valuation, situation }),
+                Err(Fault::Stray { .. }) => reason = UnknownReason::NotANeighbour,
+                _ => {}
+            }
         }
+        Err(reason)
     }
 
     /// An example of the same goal that is easier to read, if one can be confirmed.

@@ -105,6 +105,7 @@ impl<'m> SectionChecker<'_, 'm> {
                 ExprKind::Neighbour { neighbour, port } => {
                     (reference(self.space, port, neighbour), Source::Neighbour { port, neighbour })
                 }
+                ExprKind::Own(port) => (self.space.with_port("self", port), Source::Own(port)),
                 ExprKind::Variable(at) => (format!("${}", self.space.variables[at]), Source::Variable(at)),
                 _ => return,
             };

@@ -6,6 +6,7 @@ mod domains;
 mod faults;
 mod findings;
 mod fixes;
+mod graphs;
 mod verdicts;
 
 use std::sync::atomic::AtomicBool;

@@ -5,6 +5,7 @@
 mod dense;
 mod experiments;
 mod fire;
+mod graph;
 mod heat;
 mod life;
 mod loops;
@@ -34,7 +35,7 @@ type Workload = fn(&Bench);
 
 pub fn run(program: &Path, names: &[String]) {
     let bench = Bench { program, folder: tempfile::tempdir().expect("a temporary folder") };
-    let workloads: [(&str, Workload); 15] = [
+    let workloads: [(&str, Workload); 16] = [
         ("dense", dense::beside_loops),
         ("threads", dense::on_two_threads),
         ("history", dense::with_history),
@@ -45,6 +46,7 @@ pub fn run(program: &Path, names: &[String]) {
         ("heat", heat::beside_loop),
         ("fire", fire::with_states),
         ("ignition", fire::with_ignition_times),
+        ("graph", graph::beside_loop),
         ("packed", packed::beside_scalar),
         ("scaling", life::scaling),
         ("sweeps", experiments::sweeps),

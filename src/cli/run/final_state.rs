@@ -85,7 +85,7 @@ fn write_port(
             if file.is_closed() {
                 break;
             }
-            values::write_line(file, &lattice.coordinates(cell), &value)?;
+            values::write_line(file, lattice.safe_name(cell), &value)?;
         }
         Ok(())
     })
@@ -93,14 +93,14 @@ fn write_port(
 
 /// The parts of file names that tell the spaces and ports apart.
 #[derive(Default)]
-struct Labels {
+pub struct Labels {
     /// How often each has been asked for, in lower case.
     counts: HashMap<String, usize>,
 }
 
 impl Labels {
     /// `room`, or `room.co2`. Signs become `_`, so two names may come out alike; the second then gets `~2`.
-    fn next(&mut self, space: &str, port: &str) -> String {
+    pub fn next(&mut self, space: &str, port: &str) -> String {
         let plain = |name: &str| name.replace(|c: char| !c.is_alphanumeric() && c != '-', "_");
         let label = if port.is_empty() { plain(space) } else { format!("{}.{}", plain(space), plain(port)) };
         let count = self.counts.entry(label.to_lowercase()).or_default();

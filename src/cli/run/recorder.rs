@@ -8,7 +8,8 @@ use crate::cli::output::OutputFile;
 use crate::engine::{Event, Interest, Observer};
 use crate::formats::changes::ChangeWriter;
 use crate::formats::log::{NumberFormat, Party, write_output};
-use crate::model::{CellId, ComponentKind, Model, Network, Pin, Side};
+use crate::formats::spreadsheet_text;
+use crate::model::{CellId, CellName, ComponentKind, Model, Network, Pin, Side};
 use crate::source::printable;
 use crate::value::{Moment, Time, Value};
 
@@ -94,7 +95,13 @@ impl<'a> Recorder<'a> {
         if is_change && let Some(csv) = &mut self.csv {
             let space_name = name_for(csv.get_ref(), &space.name);
             let port_name = name_for(csv.get_ref(), &space.ports[port]);
-            csv.write(time, &space_name, &space.lattice.coordinates(cell.index), &port_name, value)
+            let name = match space.lattice.name(cell.index) {
+                CellName::Id(id) => {
+                    CellName::Id(spreadsheet_text(&name_for(csv.get_ref(), &id)).into_owned().into())
+                }
+                position => position,
+            };
+            csv.write(time, &space_name, &name, &port_name, value)
                 .map_err(|error| csv.get_ref().failure(&error))?;
         }
         let Some(log) = &mut self.log else { return Ok(()) };
@@ -180,7 +187,10 @@ impl<'a> Log<'a> {
     fn cell_output(&mut self, time: Time, cell: CellId, port: &str, value: &Value) -> Result<(), Failure> {
         let space = &self.model.spaces[cell.space];
         let to = party(&self.names, space.component);
-        let position = space.lattice.coordinates(cell.index);
+        let position = match space.lattice.safe_name(cell.index) {
+            CellName::Id(id) => CellName::Id(format!("({id})").into()),
+            position => position,
+        };
         let number = self.first_cells[cell.space] + cell.index;
         let from = Party { name: to.name, cell: Some(&position), number };
         let port = name_for(&self.file, port);

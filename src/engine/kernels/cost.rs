@@ -22,7 +22,7 @@ pub struct Cost<'a> {
 impl<'a> Cost<'a> {
     pub fn new(space: &'a Space, program: &'a Program, imminent: usize) -> Self {
         // Imminent cells tend to lie together, and so share influencees.
-        let influencees = (imminent * space.neighbours.len().div_ceil(2)).min(space.lattice.cells());
+        let influencees = (imminent * space.usual_neighbours().div_ceil(2)).min(space.lattice.cells());
         Self { space, program, imminent, influencees }
     }
 
@@ -32,22 +32,26 @@ impl<'a> Cost<'a> {
         2 * formulas.code.len().min(200) + formulas.code.len() / 2
     }
 
+    fn sums(&self) -> usize {
+        self.program.sums.len() * self.influencees * 2 * self.space.usual_neighbours()
+    }
+
     pub fn gather(&self) -> usize {
         let inputs = self.program.inputs.len() / 2 + self.program.formulas.inputs.len();
-        let per_imminent = ENTRY + 2 * self.space.neighbours.len();
+        let per_imminent = ENTRY + 2 * self.space.usual_neighbours();
         let batches = self.influencees.div_ceil(BATCH) * (100 + 3 * self.program.gates());
         let blocks = self.influencees.div_ceil(WORD) * self.block();
-        self.imminent * per_imminent + self.influencees * (1 + inputs) + batches + blocks
+        self.imminent * per_imminent + self.influencees * (1 + inputs) + batches + blocks + self.sums()
     }
 
     /// `busy` is the number of tiles. `waiting` is the size of a cohort that would have to move to the agenda.
     pub fn sweep(&self, tiles: &Tiles, busy: usize, waiting: usize) -> usize {
-        let reads = self.program.inputs.len() + self.space.neighbours.len();
+        let reads = self.program.inputs.len() + self.space.usual_neighbours();
         let tile = (self.program.gates() + 4 * reads) * (2 + tiles.words / 20);
         let words = (busy * tiles.words).min(self.space.lattice.cells().div_ceil(WORD));
         let blocks =
             words.min(self.influencees.div_ceil(2)) * (self.block() + 8 * self.program.formulas.inputs.len());
-        600 + busy * tile + blocks + waiting * ENTRY
+        600 + busy * tile + blocks + self.sums() + waiting * ENTRY
     }
 
     pub fn threads_worth(sweep: usize) -> usize {

@@ -9,6 +9,7 @@ use super::formulas::{Block, Cells, Destination, Machine, Views};
 use super::layout::Field;
 use super::masks::{MaskRegisters, VECTOR};
 use super::program::{BitInput, Delay, Mask, Program, RealInput, Source, Target, Written};
+use super::sums::Summer;
 use super::workspace::Worker;
 use crate::engine::state::{PortValues, SpaceState, Timing};
 use crate::model::{OUTSIDE, Space};
@@ -45,7 +46,10 @@ impl Gather<'_> {
         let mut preempted = 0;
         for cells in cells.chunks(BATCH) {
             distances.clear();
-            distances.extend(cells.iter().map(|cell| self.space.reads.tabled(*cell as usize)));
+            match self.space.graph() {
+                Some(_) => distances.resize(cells.len(), &[]),
+                None => distances.extend(cells.iter().map(|cell| self.space.reads.tabled(*cell as usize))),
+            }
             let batch = &Batch { cells, distances: &distances };
             self.read_planes(batch, state, &clock);
             self.worker.masks.run(self.machine.level, &program.gates_before);
@@ -101,13 +105,22 @@ impl Gather<'_> {
         }
         let mut destinations: SmallVec<[Destination; 8]> =
             self.stored.chunks_mut(VECTOR).map(|blocks| Destination { blocks, base: None }).collect();
+        let mut sums: Vec<Block> = Vec::new();
         for (block, (cells, distances)) in
             batch.cells.chunks(WORD).zip(batch.distances.chunks(WORD)).enumerate()
         {
+            if let Some(graph) = self.space.graph() {
+                let summer = Summer { graph, state, at: self.at, tolerance: self.machine.tolerance };
+                sums.resize(program.sums.len(), [0.0; WORD]);
+                summer.evaluate(&program.sums, cells, &mut worker.edges, |sum, lane, number| {
+                    sums[sum][lane] = number
+                });
+            }
             for (slot, input) in program.formulas.inputs.iter().enumerate() {
                 let out = worker.reals.slot(slot);
                 match *input {
                     RealInput::Clock(index) => out.fill(clock.values[index]),
+                    RealInput::Sum(index) => *out = sums[index],
                     RealInput::CellIndex => {
                         out.iter_mut().zip(cells).for_each(|(out, cell)| *out = f64::from(*cell))
                     }

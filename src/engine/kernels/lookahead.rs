@@ -26,7 +26,7 @@ pub struct Lookahead {
 impl Lookahead {
     pub fn new(space: &Space) -> Option<Self> {
         let lattice = &space.lattice;
-        if lattice.cells() < FEWEST_CELLS {
+        if lattice.cells() < FEWEST_CELLS || lattice.graph.is_some() {
             return None;
         }
         let nearest = |mut rows: Vec<isize>| {

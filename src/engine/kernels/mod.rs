@@ -8,6 +8,8 @@
 //! | [`gather`] | Scattered cells: they are copied side by side for the same program |
 //! | [`branches`] | A few cells with one value each, under simple conditions |
 //!
+//! On a graph, the program takes its [`sums`] over neighbours as inputs.
+//!
 //! Start with [`program`], which says what rules become, and then [`compile`].
 
 mod branches;
@@ -23,6 +25,7 @@ mod obstacle;
 mod operations;
 mod program;
 mod report;
+mod sums;
 mod sweep;
 #[cfg(test)]
 mod tests;
@@ -94,7 +97,7 @@ impl Kernels {
             Some(Obstacle::CheckRules)
         } else if space.confluent.is_some() {
             Some(Obstacle::Confluent)
-        } else if !space.reads.is_tabled() {
+        } else if !space.reads.is_tabled() && space.graph().is_none() {
             Some(Obstacle::WideNeighbourhood)
         } else {
             None
@@ -103,7 +106,7 @@ impl Kernels {
             obstacle,
             program: None,
             tiles: Arc::default(),
-            few_cells: FewCells::compile(space, options),
+            few_cells: space.graph().map_or_else(|| FewCells::compile(space, options), |_| None),
             lookahead: Lookahead::new(space).map(Arc::new),
             level: vector_level(options),
             listed_since_sweep: None,
@@ -191,7 +194,7 @@ impl Kernels {
         if !is_quicker(1) {
             return None;
         }
-        let busy = if state.imminent.is_everyone {
+        let busy = if state.imminent.is_everyone || space.graph().is_some() {
             (0..tiles.count() as u32).collect()
         } else {
             let listed =

@@ -11,6 +11,7 @@ pub enum Unsupported {
     Messages,
     Stray,
     TupleLengths,
+    Sum,
     TooLong,
 }
 
@@ -49,6 +50,9 @@ impl Obstacle {
                     Unsupported::Messages => "reads messages",
                     Unsupported::Stray => "reads a cell that is not a neighbour",
                     Unsupported::TupleLengths => "mixes tuples of different lengths",
+                    Unsupported::Sum => {
+                        "has a sum over neighbours that reads tuples, messages, a count or a variable just assigned"
+                    }
                     Unsupported::TooLong => "comes after more formulas than are compiled",
                 };
                 format!("{} {reason}, so the cells that reach it take the scalar path", space.rules.describe(rule))

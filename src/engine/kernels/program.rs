@@ -11,6 +11,7 @@ use std::sync::Arc;
 use super::layout::{Field, Layout};
 use super::obstacle::Obstacle;
 use super::operations::{BinaryOp, Gate, Relation, UnaryOp};
+use super::sums::Sum;
 use crate::engine::state::CohortLayout;
 use crate::random::Distribution;
 use crate::rules::{Cond, DrawId, Expr, RuleId, Truth};
@@ -67,6 +68,8 @@ pub enum RealInput {
     CellIndex,
     /// One of [`Program::clock_values`].
     Clock(usize),
+    /// One of [`Program::sums`].
+    Sum(usize),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -225,6 +228,7 @@ pub struct Program {
     pub clock_conditions: Vec<Cond>,
     pub clock_values: Vec<Expr>,
 
+    pub sums: Vec<Sum>,
     pub masks: usize,
     pub active: Mask,
     pub inputs: Vec<(Mask, BitInput)>,

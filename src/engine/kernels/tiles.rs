@@ -12,7 +12,8 @@ use smallvec::SmallVec;
 
 use super::formulas::{self, Block};
 use super::masks::{self, VECTOR};
-use crate::model::{OUTSIDE, Space};
+use crate::model::{Lattice, OUTSIDE, Space, Tiling};
+use crate::value::Coordinates;
 use crate::value::bits::{Bits, WORD, ones};
 
 /// Planning gives up past this many pieces, and the space is not swept.
@@ -64,7 +65,12 @@ pub struct Tiles {
 }
 
 impl Tiles {
+    /// A graph gets those of a row of cells that hear only themselves.
     pub fn new(space: &Space) -> Option<Self> {
+        if space.graph().is_some() {
+            let row = Lattice::new(space.lattice.size.clone(), Tiling::Square, false);
+            return Self::new(&Space::bare(String::new(), space.span, row, vec![Coordinates::origin(1)]));
+        }
         let all_words = space.lattice.cells().div_ceil(WORD);
         let mut tiles = Self {
             words: (all_words / FEWEST_TILES).next_power_of_two().clamp(VECTOR, Bits::PADDED_TO),

@@ -6,6 +6,8 @@ use super::branches;
 use super::formulas::{Block, RealRegisters};
 use super::masks::MaskRegisters;
 use super::program::Program;
+use super::sums::EdgeLists;
+use super::sweep::Heard;
 use crate::engine::state::Influencees;
 use crate::value::bits::Bits;
 
@@ -18,6 +20,7 @@ pub struct Workspace {
     pub(super) by_delay: Vec<Bits>,
     /// Where the gather path has the formulas store their targets.
     pub(super) gathered: Vec<Block>,
+    pub(super) heard: Heard,
     pub(super) changes: Vec<branches::Change>,
 }
 
@@ -29,6 +32,7 @@ pub struct Worker {
     pub masks: MaskRegisters,
     pub reals: RealRegisters,
     pub findings: Findings,
+    pub edges: EdgeLists,
 }
 
 #[derive(Debug, Default)]

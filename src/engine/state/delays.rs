@@ -97,21 +97,44 @@ impl SpaceState {
             preempted = self.preempt(space, cell, rule, watcher.as_mut());
         }
         let Some(delay) = delay else { return preempted };
+        let due = scheduled.time + delay;
+        let overtaken = if space.is_hybrid { self.overtake(cell, due, rule, watcher.as_mut()) } else { 0 };
 
         let every_port: PortValues;
         let mut values = changes;
-        // An inertial entry carries every port, since what it preempted may have carried changes of the others.
-        if kind == DelayKind::Inertial && changes.len() < self.ports.len() {
+        // An entry that preempts carries every port, since what it preempted may have carried changes of the others.
+        if (kind == DelayKind::Inertial || overtaken > 0) && changes.len() < self.ports.len() {
             every_port = self.ports.iter().map(|port| port.computed.get(cell)).enumerate().collect();
             values = &every_port;
         }
-        let due = scheduled.time + delay;
         self.agenda.schedule(due, Header { cell, scheduled, kind, rule }, values);
         if let Some(Watcher { cell, reporter }) = watcher {
             let entry = &Entry { scheduled, due, kind, rule, values: values.into() };
             reporter.tell(Event::Scheduled { cell, entry });
         }
-        preempted
+        preempted + overtaken
+    }
+
+    /// The hybrid preemption rule: removes the cell's entries that are due at or after `due`, and counts them.
+    fn overtake(
+        &mut self,
+        cell: usize,
+        due: Time,
+        by: Option<RuleId>,
+        mut watcher: Option<&mut Watcher>,
+    ) -> u64 {
+        let mut overtaken = 0;
+        for place in self.agenda.places(cell) {
+            let entry = &self.agenda.entry(place);
+            if entry.due >= due {
+                if let Some(Watcher { cell, reporter }) = &mut watcher {
+                    reporter.tell(Event::Preempted { cell: *cell, entry, by });
+                }
+                self.agenda.remove(place);
+                overtaken += 1;
+            }
+        }
+        overtaken
     }
 
     /// Called only when a change interrupts the cell's newest entry, which is inertial. That entry's rule says which

@@ -25,7 +25,10 @@ impl Influencees {
         self.cells.clear();
         if imminent.is_everyone {
             self.all_with_a_neighbour(space);
-        } else if imminent.set.is_empty() && imminent.listed.len() * space.neighbours.len() <= MOST_SEARCHED {
+        } else if imminent.set.is_empty()
+            && space.graph().is_none()
+            && imminent.listed.len() * space.neighbours.len() <= MOST_SEARCHED
+        {
             self.of_few(space, &imminent.listed);
         } else {
             self.of_many(space, imminent);

@@ -94,7 +94,8 @@ pub struct SpaceState {
 impl SpaceState {
     pub fn new(space: &Space, options: &Options) -> Self {
         let cells = space.lattice.cells();
-        let can_preempt = space.delay_kind == DelayKind::Inertial
+        let can_preempt = space.is_hybrid
+            || space.delay_kind == DelayKind::Inertial
             || space.rules.rules.iter().any(|rule| rule.kind == DelayKind::Inertial);
         let quantum = match options.quantum.or(space.quantum) {
             Some(quantum) if quantum > 0.0 => Some(quantum),
@@ -162,21 +163,13 @@ impl SpaceState {
         situation: &mut Situation,
         scratch: &mut Vec<i32>,
     ) {
-        for (port, seen) in self.ports.iter().zip(&mut situation.neighbours) {
-            for (value, neighbour) in seen.iter_mut().zip(space.reads.around(cell, scratch)) {
-                *value = match neighbour {
-                    Some(neighbour) => port.published.get(neighbour),
-                    None => space.border_value.clone(),
-                };
-            }
-        }
+        space.look_around(cell, |port, heard| self.ports[port].published.get(heard), situation, scratch);
         for (value, column) in situation.variables.iter_mut().zip(&self.variables) {
             *value = column.get(cell);
         }
         for (port, value) in situation.inputs.iter_mut().enumerate() {
             *value = self.inputs.get(&(cell, port)).cloned().unwrap_or_default();
         }
-        situation.position = space.lattice.coordinates(cell);
         situation.time = at.time;
         situation.key = self.key.at(at).with(cell as u64);
         situation.bag.clear();

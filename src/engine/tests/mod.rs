@@ -4,6 +4,7 @@ mod collisions;
 mod coupling;
 mod delays;
 mod errors;
+mod graphs;
 
 use super::{Event, Options, Simulation};
 use crate::testing;

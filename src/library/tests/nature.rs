@@ -108,3 +108,31 @@ fn masks_slow_the_epidemic_and_some_fall_ill_twice() {
     );
     assert!(bouts.contains(&2.0));
 }
+
+#[test]
+fn an_epidemic_crosses_the_island_only_with_travel_and_enough_contagion() {
+    let regions_hit = |edits: &[(&str, &str)]| {
+        let mut play = Play::edited("regions", edits);
+        play.at(60_000);
+        assert!(play.is_at_rest());
+        play.0.variable(0, 1).iter().filter(|immune| immune.number() > 0.5).count()
+    };
+    assert_eq!(regions_hit(&[]), 36);
+    assert_eq!(regions_hit(&[("travel = 0.1", "travel = 0")]), 1);
+    assert_eq!(regions_hit(&[("contagion = 0.35", "contagion = 0.1")]), 0);
+}
+
+#[test]
+fn a_fire_runs_with_the_wind_and_up_a_hill() {
+    let reached = |edits: &[(&str, &str)]| Play::edited("hills", edits).at(5000).places(&[5, 6]);
+    let east = |cells: BTreeSet<Vec<i32>>| cells.iter().map(|cell| cell[1]).max().unwrap();
+    assert!(east(reached(&[])) > east(reached(&[("wind = 0.5", "wind = -0.5")])) + 10);
+    let on_the_slope = vec![17, 31];
+    assert!(
+        !Play::edited("hills", &[("climb = 2", "climb = 0")])
+            .at(4200)
+            .places(&[5, 6])
+            .contains(&on_the_slope)
+    );
+    assert!(Play::of("hills").at(4200).places(&[5, 6]).contains(&on_the_slope));
+}

@@ -61,19 +61,21 @@ impl<'a> Loader<'a> {
         })
     }
 
-    /// Whether the value is the first of `known`. As in CD++, any other word means the second, but gets a warning.
+    /// Whether the value is the first of `known`.
     pub(super) fn is_chosen(&mut self, section: &Section, key: &str, known: &[&str]) -> bool {
-        let Some(word) = section.single(key, &mut self.diagnostics) else { return false };
-        if !known.iter().any(|known| word.text.eq_ignore_ascii_case(known)) {
+        self.loose_choice(section, key, known) == 0
+    }
+
+    /// The place of the value among `known`. As in CD++, no value or any other word means the second.
+    pub(super) fn loose_choice(&mut self, section: &Section, key: &str, known: &[&str]) -> usize {
+        let Some(word) = section.single(key, &mut self.diagnostics) else { return 1 };
+        known.iter().position(|known| word.text.eq_ignore_ascii_case(known)).unwrap_or_else(|| {
             let message =
                 format!("`{}` is not `{}`, so it is read as `{}`", shorten(word.text), known[0], known[1]);
-            self.add(Diagnostic::warning("bad-value", word.span(), message).suggest(
-                word.span(),
-                word.text,
-                known.iter().copied(),
-            ));
-        }
-        word.text.eq_ignore_ascii_case(known[0])
+            let warning = Diagnostic::warning("bad-value", word.span(), message);
+            self.add(warning.suggest(word.span(), word.text, known.iter().copied()));
+            1
+        })
     }
 
     /// A list of names, each once.
@@ -106,22 +108,15 @@ impl<'a> Loader<'a> {
         }
     }
 
-    pub(super) fn section_named(&mut self, name: Word) -> Option<&'a Section> {
+    pub(super) fn section_named(&mut self, name: &str, span: Span) -> Option<&'a Section> {
         let tree = self.tree;
-        tree.section(name.text).or_else(|| {
-            let error = Diagnostic::error(
-                "unknown-name",
-                name.span(),
-                format!("there is no section [{}]", shorten(name.text)),
-            );
+        tree.section(name).or_else(|| {
+            let error =
+                Diagnostic::error("unknown-name", span, format!("there is no section [{}]", shorten(name)));
             if !has_room(&self.diagnostics) {
                 return self.report(error);
             }
-            self.report(error.suggest(
-                name.span(),
-                name.text,
-                tree.sections.iter().map(|section| section.name.as_str()),
-            ))
+            self.report(error.suggest(span, name, tree.sections.iter().map(|section| section.name.as_str())))
         })
     }
 
@@ -135,7 +130,8 @@ impl<'a> Loader<'a> {
             let has_value = line.text[word.text.len()..].starts_with([' ', '\t', '=']);
             // `in`, `out` and `stop` are also the commonest names of ports.
             let is_key = |key: &Key| {
-                key.place != Place::Atomic && !["in", "out", "output", "stop"].contains(&key.name)
+                key.place != Place::Atomic
+                    && !["in", "out", "output", "stop", "cells", "edges"].contains(&key.name)
             };
             if has_value && Key::named(word.text).is_some_and(is_key) {
                 let message =

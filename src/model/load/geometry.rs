@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use super::Loader;
 use super::clauses::sound;
+use super::rasters::Layer;
 use crate::model::{Lattice, MAX_NEIGHBOURS, MAX_VALUES, Reach, Tiling};
 use crate::source::{Diagnostic, Span, shorten};
 use crate::syntax::{Section, Word};
@@ -13,13 +14,23 @@ use crate::value::{Coordinates, MAX_DIMENSIONS};
 const LONGEST_OFFSET: u32 = 1 << 28;
 
 impl Loader<'_> {
-    /// `per_cell` is the number of ports and variables.
-    pub(super) fn lattice(&mut self, section: &Section, per_cell: usize) -> Option<Lattice> {
+    /// `per_cell` is the number of ports and variables. A raster gives the size if no clause does.
+    pub(super) fn lattice(
+        &mut self,
+        section: &Section,
+        per_cell: usize,
+        raster: Option<&Layer>,
+    ) -> Option<Lattice> {
         let tiling = self
             .choice(section, "lattice", &Tiling::ALL.map(|tiling| (tiling.name(), tiling)))
             .unwrap_or_default();
         let wrapped = self.is_chosen(section, "border", &["wrapped", "nowrapped", "nonwrapped", "unwrapped"]);
-        let (size, span) = self.size(section)?;
+        let (size, span) = match raster
+            .filter(|_| ["dim", "width", "height"].iter().all(|key| section.first(key).is_none()))
+        {
+            Some(layer) => (layer.raster.size.clone(), layer.span),
+            None => self.size(section)?,
+        };
         let values = size.iter().fold(per_cell, |product, side| product.saturating_mul(*side));
         if size.len() > MAX_DIMENSIONS {
             return self.refuse(
@@ -56,7 +67,7 @@ impl Loader<'_> {
             }
             _ => {}
         }
-        Some(Lattice { size, tiling, wrapped })
+        Some(Lattice::new(size, tiling, wrapped))
     }
 
     fn size(&mut self, section: &Section) -> Option<(Vec<usize>, Span)> {

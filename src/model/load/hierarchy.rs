@@ -10,7 +10,11 @@ use crate::source::{Diagnostic, FileId, Span, shorten};
 use crate::syntax::{MAX_NESTING, Section, Word, same_name};
 
 pub fn is_space(section: &Section) -> bool {
-    ["type", "dim", "width"].iter().any(|key| section.first(key).is_some()) && !section.is_atomic()
+    let has = |key: &&str| section.first(key).is_some();
+    // CD++ ignores keys that it does not know, so these two count only where they can mean nothing else.
+    let names_file = |key: &&str| section.first(key).is_some_and(|clause| clause.value().text.contains('.'));
+    let is_sized_by_file = ["cells", "initialRaster"].iter().any(names_file) && !has(&"components");
+    (["type", "dim", "width"].iter().any(has) || is_sized_by_file) && !section.is_atomic()
 }
 
 impl Loader<'_> {
@@ -152,7 +156,9 @@ impl Loader<'_> {
         }
         match kind {
             Some(kind) => self.atomic(name, kind, parent),
-            None => self.section_named(name).map(|section| self.composite(section, Some(parent))),
+            None => self
+                .section_named(name.text, name.span())
+                .map(|section| self.composite(section, Some(parent))),
         }
     }
 

@@ -2,6 +2,7 @@
 
 use super::Loader;
 use super::clauses::sound;
+use super::given::Given;
 use crate::model::{InitialFormula, Space};
 use crate::rules::{Compiler, Evaluator, Expr, ExprKind, Node, Situation};
 use crate::source::Diagnostic;
@@ -34,23 +35,31 @@ impl Ground {
 }
 
 impl Loader<'_> {
-    pub(super) fn initial_values(&mut self, section: &Section, space: &mut Space) {
+    pub(super) fn initial_values(&mut self, section: &Section, given: &Given, space: &mut Space) {
         let ground = self.single_value(section, "initialValue").and_then(|word| self.ground(word, "", space));
         let ground = ground.unwrap_or(Ground::Everywhere(Value::Number(0.0)));
         let (lattice, mut column) = (&space.lattice, ground.column(space));
-        self.rows_of_values(section, lattice, &mut column);
-        self.rows_of_digits(section, lattice, &mut column);
+        given.values[0].write_into(&mut column);
+        if lattice.graph.is_none() {
+            self.rows_of_values(section, lattice, &mut column);
+            self.rows_of_digits(section, lattice, &mut column);
+        }
         self.cells_from_file(section, lattice, &mut column);
         self.map_from_file(section, lattice, &mut column);
         space.initial = ground.complete(column, None, space);
-        if section.first("initialPortsValue").is_some() {
+        let of_ports = &given.values[1..space.ports.len()];
+        if section.first("initialPortsValue").is_some() || of_ports.iter().any(|values| !values.is_empty()) {
             let ungiven = Column::filled(space.lattice.cells(), &InitialFormula::UNGIVEN.into());
             space.given_ports = vec![ungiven; space.ports.len() - 1];
+            of_ports
+                .iter()
+                .zip(&mut space.given_ports)
+                .for_each(|(values, column)| values.write_into(column));
             self.ports_from_file(section, &space.lattice, &mut space.given_ports);
         }
     }
 
-    pub(super) fn initial_variables(&mut self, section: &Section, space: &mut Space) {
+    pub(super) fn initial_variables(&mut self, section: &Section, given: &Given, space: &mut Space) {
         let count = space.variables.len();
         let words = sound(section, "stateValues").flat_map(|clause| clause.value().values());
         let mut grounds = Vec::new();
@@ -63,6 +72,8 @@ impl Loader<'_> {
         self.check_value_count(section, grounds.len(), count);
         grounds.resize_with(count, || Ground::Everywhere(Value::Undefined));
         let mut columns: Vec<Column> = grounds.iter().map(|ground| ground.column(space)).collect();
+        let of_variables = &given.values[space.ports.len()..];
+        of_variables.iter().zip(&mut columns).for_each(|(values, column)| values.write_into(column));
         self.variables_from_file(section, &space.lattice, &mut columns);
         for (variable, (ground, given)) in grounds.into_iter().zip(columns).enumerate() {
             let column = ground.complete(given, Some(variable), space);

@@ -65,8 +65,11 @@ impl Loader<'_> {
         });
     }
 
-    /// The cell `name(2,3)`.
+    /// The cell `name(2,3)`. That of a graph is `name(Ottawa)`, or just `Ottawa`.
     pub(super) fn cell(&mut self, word: Word, space: &Space) -> Option<usize> {
+        if space.graph().is_some_and(|graph| graph.find(word.text).is_some() || !word.text.contains('(')) {
+            return space.lattice.index(&self.place(word, &space.lattice)?);
+        }
         let Some(open) = word.text.find('(') else {
             let example = space.lattice.coordinates(0);
             return self.refuse(
@@ -82,7 +85,7 @@ impl Loader<'_> {
             let hint = "link the ports of two spaces in the coupled model that holds them";
             self.add(Diagnostic::warning("other-space", name.span(), message).hint(hint));
         }
-        let cell = self.coordinates(place, space.lattice.dimensions())?;
+        let cell = self.place(place, &space.lattice)?;
         space.lattice.index(&cell).or_else(|| {
             let last = space.lattice.coordinates(space.lattice.cells() - 1);
             self.refuse(

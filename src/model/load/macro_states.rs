@@ -192,7 +192,9 @@ impl Uses<'_> {
 
 fn channel_read_by(expr: &Expr) -> Option<Channel> {
     match expr.kind {
-        ExprKind::Neighbour { port, .. } => Some(Channel::Port(port)),
+        ExprKind::Neighbour { port, .. } | ExprKind::Own(port) | ExprKind::Other(port) => {
+            Some(Channel::Port(port))
+        }
         ExprKind::Variable(variable) => Some(Channel::Variable(variable)),
         _ => None,
     }

@@ -2,11 +2,15 @@
 
 use super::Loader;
 use super::clauses::{sound, words};
+use super::given::Given;
+use super::graphs::is_graph;
 use crate::model::{Lattice, Semantics, Space, State};
 use crate::rules::{Constant, DelayKind, is_name};
 use crate::source::shorten;
 use crate::syntax::{Section, Word};
 use crate::value::{Coordinates, Time, Value};
+
+const DELAYS: [&str; 3] = ["inertial", "transport", "hybrid"];
 
 impl Loader<'_> {
     pub(super) fn space(&mut self, section: &Section, component: usize) -> Option<Space> {
@@ -21,11 +25,20 @@ impl Loader<'_> {
         self.choice(section, "type", &[("cell", ()), ("flat", ())]);
         let ports = [vec![String::new()], self.names(section, "neighborPorts")].concat();
         let variables = self.names(section, "stateVariables");
-        let is_inertial = self.is_chosen(section, "delay", &["inertial", "transport"]);
+        let delay = DELAYS[self.loose_choice(section, "delay", &DELAYS)];
         let semantics =
             self.choice(section, "semantics", &[("cdpp", Semantics::Cdpp), ("formal", Semantics::Formal)]);
-        let lattice = self.lattice(section, ports.len() + variables.len())?;
-        let neighbours = self.neighbours(section, &lattice);
+        let mut given = Given::new(&ports, &variables);
+        let (lattice, neighbours) = if is_graph(section) {
+            (self.graph(section, &mut given)?, vec![])
+        } else {
+            self.ignore_graph_clauses(section);
+            let rasters = self.rasters(section, &given)?;
+            let lattice = self.lattice(section, given.holders.len(), rasters.first())?;
+            self.lay_rasters(rasters, &lattice, &mut given);
+            let neighbours = self.neighbours(section, &lattice);
+            (lattice, neighbours)
+        };
         let mut space = Space {
             component,
             select: self.selected_cells(section, &lattice),
@@ -33,21 +46,23 @@ impl Loader<'_> {
                 .single_value(section, "borderValue")
                 .and_then(|word| self.value(word))
                 .unwrap_or_default(),
-            delay_kind: if is_inertial { DelayKind::Inertial } else { DelayKind::Transport },
+            delay_kind: if delay == "inertial" { DelayKind::Inertial } else { DelayKind::Transport },
+            is_hybrid: delay == "hybrid",
             default_delay: self.default_delay(section).unwrap_or_default(),
             semantics: semantics.unwrap_or_default(),
             quantum: self.amount(section, "quantum").filter(|quantum| *quantum > 0.0),
+            site: given.site.take(),
             states,
             constants: self.constants.clone(),
             ports,
             variables,
             ..Space::bare(section.name.clone(), section.span(), lattice, neighbours)
         };
-        self.initial_values(section, &mut space);
-        self.initial_variables(section, &mut space);
+        self.initial_values(section, &given, &mut space);
+        self.initial_variables(section, &given, &mut space);
         self.cell_links(section, &mut space);
         space.carried = space.cell_outputs.iter().map(|output| carried_port(&space.ports, output)).collect();
-        self.transitions(section, &mut space);
+        self.transitions(section, &given, &mut space);
         Some(space)
     }
 
@@ -57,7 +72,7 @@ impl Loader<'_> {
             if bracket.text.is_empty() {
                 let message = format!("`{}` is not a cell such as (0,1), and is ignored", shorten(lead.text));
                 self.warn("bad-value", lead.span(), message);
-            } else if let Some(cell) = self.coordinates(bracket, lattice.dimensions()) {
+            } else if let Some(cell) = self.place(bracket, lattice) {
                 if lattice.index(&cell).is_none() {
                     self.warn("outside-space", bracket.span(), format!("{cell} lies outside the space"));
                 }

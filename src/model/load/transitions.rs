@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::Loader;
 use super::clauses::sound;
+use super::given::Given;
 use super::links::ends;
 use crate::model::{Pin, Side, Space, Zone};
 use crate::rules::{Compiler, RuleBook, RuleSection, Scope, SectionId};
@@ -27,10 +28,11 @@ struct Used<'a> {
 }
 
 impl<'a> Loader<'a> {
-    pub(super) fn transitions(&mut self, section: &Section, space: &mut Space) {
+    pub(super) fn transitions(&mut self, section: &Section, given: &Given, space: &mut Space) {
         let mut used = Used::default();
         let reported = self.diagnostics.len();
         space.local = self.named_by(section, "localTransition", &mut used);
+        self.zones_of_cells(given, space, &mut used);
         for clause in sound(section, "zone") {
             self.zones(clause, space, &mut used);
         }
@@ -49,8 +51,7 @@ impl<'a> Loader<'a> {
         if let Some(cell) =
             map_zones(space).filter(|_| clauses_are_sound && !section.clauses.iter().any(Clause::is_broken))
         {
-            let message =
-                format!("cell {} of [{}] has no rules", space.lattice.coordinates(cell), space.name);
+            let message = format!("cell {} of [{}] has no rules", space.lattice.name(cell), space.name);
             let mut error = Diagnostic::error("no-rules", space.span, message)
                 .hint("name a section of rules with `localTransition : rules`");
             if let Some(rule) = section.rules.first() {
@@ -79,13 +80,31 @@ impl<'a> Loader<'a> {
     }
 
     fn use_section(&mut self, name: Word, used: &mut Used<'a>) -> Option<SectionId> {
-        let section = self.section_named(name)?;
+        let section = self.section_named(name.text, name.span())?;
+        self.number_section(section, name.span(), used)
+    }
+
+    /// The zones that the file of a graph's cells names.
+    fn zones_of_cells(&mut self, given: &Given, space: &mut Space, used: &mut Used<'a>) {
+        for (name, (span, cells)) in &given.zones {
+            let section =
+                self.section_named(name, *span).and_then(|section| self.number_section(section, *span, used));
+            let Some(section) = section else { continue };
+            for run in cells.chunk_by(|cell, next| cell + 1 == *next) {
+                let [low, high] = [run[0], run[run.len() - 1]].map(|cell| space.lattice.coordinates(cell));
+                space.zones.push(Zone { section, low, high });
+            }
+        }
+    }
+
+    /// `span` is where it is named.
+    fn number_section(&mut self, section: &'a Section, span: Span, used: &mut Used<'a>) -> Option<SectionId> {
         self.used_rules.insert(section.span());
         let next = SectionId(used.sections.len() as u16);
         if next == NO_SECTION {
             return self.refuse(
                 "limit",
-                name.span(),
+                span,
                 format!("a space passes the limit of {} sections of rules", NO_SECTION.0),
             );
         }
@@ -105,7 +124,13 @@ impl<'a> Loader<'a> {
                 return self.refuse("bad-value", rest.span(), SHAPE);
             };
             let section = self.use_section(name, used);
-            let mut corners = inside.brackets().peekable();
+            let has_bare_ids = space.graph().is_some() && !inside.text.contains('(');
+            for id in inside.words().filter(|_| has_bare_ids) {
+                if let (Some(cell), Some(section)) = (self.place(id.unlisted(), &space.lattice), section) {
+                    space.zones.push(Zone { section, low: cell.clone(), high: cell });
+                }
+            }
+            let mut corners = inside.brackets().filter(|_| !has_bare_ids).peekable();
             while let Some((lead, first)) = corners.next() {
                 if !unnamed(lead, space).trim_matches([',', ';', ' ']).is_empty() {
                     return self.refuse("bad-value", lead.span(), SHAPE);
@@ -129,8 +154,7 @@ impl<'a> Loader<'a> {
 
     fn zone_box(&mut self, first: Word, last: Word, space: &Space) -> Option<(Coordinates, Coordinates)> {
         let lattice = &space.lattice;
-        let (a, b) =
-            (self.coordinates(first, lattice.dimensions())?, self.coordinates(last, lattice.dimensions())?);
+        let (a, b) = (self.place(first, lattice)?, self.place(last, lattice)?);
         let low: Coordinates = a.iter().zip(b.iter()).map(|(a, b)| *a.min(b).max(&0)).collect();
         let high: Coordinates = a
             .iter()

@@ -1,5 +1,6 @@
 //! Initial values from `.val`, `.var` and `.map` files.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::Loader;
@@ -7,12 +8,13 @@ use super::clauses::sound;
 use super::numbers::dimension_mismatch;
 use crate::formats::MAX_DATA_BYTES;
 use crate::formats::findings::{Findings, empty_file};
-use crate::formats::lines::{Line, lines};
+use crate::formats::graph::unknown_id;
+use crate::formats::lines::{Line, is_padding, lines};
 use crate::formats::map::Map;
 use crate::formats::values::{Assignment, BadValue, Names, named_value, read_value};
 use crate::model::Lattice;
 use crate::source::{Diagnostic, Edit, FileId, Span, count_of};
-use crate::syntax::Section;
+use crate::syntax::{Section, Word};
 use crate::value::{Column, Value};
 
 /// What the lines of a file give values to.
@@ -74,7 +76,7 @@ impl Loader<'_> {
         self.diagnostics.extend(findings.into_diagnostics());
     }
 
-    fn data_file(&mut self, section: &Section, key: &str) -> Option<(FileId, Arc<str>)> {
+    pub(super) fn data_file(&mut self, section: &Section, key: &str) -> Option<(FileId, Arc<str>)> {
         let whole = sound(section, key).next()?.value();
         // A name may hold spaces, unless only its first word is a file.
         let is_one_name = whole.text.contains(' ')
@@ -82,6 +84,11 @@ impl Loader<'_> {
             && (self.finder.exists(whole.text) || !self.finder.exists(whole.words().next()?.text));
         let name = if is_one_name { whole } else { section.single(key, &mut self.diagnostics)? };
         let path = self.finder.find(name.text, name.span(), &mut self.diagnostics)?;
+        self.read_text(name, path)
+    }
+
+    /// `name` is how the model writes `path`.
+    pub(super) fn read_text(&mut self, name: Word, path: PathBuf) -> Option<(FileId, Arc<str>)> {
         let read = match self.sources.find(&path) {
             Some(file) => Ok(self.sources.file(file).text.clone()),
             None => self.finder.files.read(&path, MAX_DATA_BYTES),
@@ -93,7 +100,7 @@ impl Loader<'_> {
                 let mut error = Diagnostic::error("unreadable-file", name.span(), message);
                 let extension = path.extension().unwrap_or_default();
                 if ["xlsx", "xls", "ods"].iter().any(|known| extension.eq_ignore_ascii_case(known)) {
-                    error = error.hint("save the sheet as CSV, and name that file in `initialMapValue`");
+                    error = error.hint("save the sheet as CSV, and name that file; a grid of values goes in `initialMapValue`");
                 }
                 self.report(error)
             }
@@ -110,6 +117,19 @@ struct Assignments<'a> {
     findings: Findings,
 }
 
+impl Lattice {
+    /// A line of a `.val` file for this space: `(2,3) = 1`, or on a graph `Ottawa = 1`.
+    pub fn assignment<'a>(&self, line: &Line<'a>, findings: &mut Findings) -> Option<Assignment<'a>> {
+        let Some(graph) = &self.graph else { return Assignment::parse(line, findings) };
+        Assignment::parse_with(line, findings, |place, findings| {
+            let id = place.trim_matches(is_padding);
+            let cell = graph.find(id.text);
+            findings.extend(cell.is_none().then(|| unknown_id(&graph.ids, id.text, id.span)));
+            cell.map(|cell| self.coordinates(cell))
+        })
+    }
+}
+
 impl Assignments<'_> {
     fn read(mut self, file: FileId, text: &str) -> Findings {
         let Some(first) = lines(file, text).next() else {
@@ -118,7 +138,10 @@ impl Assignments<'_> {
         };
         let (mut any_fits, mut first_misfit) = (false, None);
         for line in lines(file, text) {
-            let Some(assignment) = Assignment::parse(&line, &mut self.findings) else { continue };
+            if self.findings.is_full() {
+                break;
+            }
+            let Some(assignment) = self.lattice.assignment(&line, &mut self.findings) else { continue };
             if assignment.cell.len() == self.lattice.dimensions() {
                 any_fits = true;
                 self.assign(&assignment, &line, text);
@@ -127,11 +150,8 @@ impl Assignments<'_> {
                 self.findings.warn("dimensions", line.span(), format!("{cause}, so this line is skipped"));
                 first_misfit.get_or_insert(Diagnostic::error("bad-value", line.span(), cause));
             }
-            if self.findings.is_full() {
-                break;
-            }
         }
-        if any_fits {
+        if any_fits || self.findings.has_errors() {
             return self.findings;
         }
         // One odd line is a slip, but a file of nothing else is the wrong file.

@@ -10,7 +10,7 @@ fn lattices() -> impl Strategy<Value = Lattice> {
             let even_axes =
                 if wrapped { Tiling::ALL.iter().position(|other| *other == tiling).unwrap() } else { 0 };
             size[..even_axes].iter_mut().for_each(|side| *side += *side % 2);
-            Lattice { size, tiling, wrapped }
+            Lattice::new(size, tiling, wrapped)
         },
     )
 }
@@ -56,7 +56,7 @@ proptest! {
 
     #[test]
     fn an_offset_reaches_equally_far_from_every_cell(tiling in prop::sample::select(&Tiling::ALL[..]), offset in prop::array::uniform2(-4..5)) {
-        let lattice = Lattice { size: vec![20, 20], tiling, wrapped: false };
+        let lattice = Lattice::new(vec![20, 20], tiling, false);
         let reach = |cell: [i32; 2]| {
             let (from, to) = (centre(tiling, &cell), centre(tiling, &lattice.coordinates(lattice.neighbour(&cell, &offset).unwrap())));
             [to[0] - from[0], (to[1] - from[1]).abs()]

@@ -207,7 +207,7 @@ impl Compiler<'_> {
             (Context::Measure { .. }, Some(_)) => Some("a total takes its argument in brackets"),
             (Context::Measure { .. }, None) => Some("a measure can read the measures that stand before it"),
             (Context::Rule, Some(TotalKind::Count)) => {
-                Some("`stateCount(v)` counts neighbours; `count` goes over a whole space, in a `measure`")
+                Some("`countOver(c)` counts neighbours; `count` goes over a whole space, in a `measure`")
             }
             _ => None,
         }

@@ -2,6 +2,7 @@
 
 use super::Compiler;
 use super::formulas::{Context, Input};
+use super::sums::Hearing;
 use crate::rules::{Evaluator, Expr, ExprKind, Node, Situation, whole_offset};
 use crate::source::{Diagnostic, Edit, Fix, Span, report_to};
 use crate::syntax::ast;
@@ -16,6 +17,9 @@ impl Compiler<'_> {
     ) -> Option<ExprKind> {
         self.allow(Input::Cell, span)?;
         let port = port.map_or(Some(0), |port| self.port(&port.item, port.span))?;
+        if let Hearing::Edges(_) = self.scope.hearing {
+            return if offset.is_origin() { self.own(port, span) } else { self.no_offsets(span) };
+        }
         if matches!(self.context, Context::Term { .. }) {
             return self.reference_in_total(offset, port, span);
         }
@@ -53,6 +57,9 @@ impl Compiler<'_> {
         if offset.iter().all(|coordinate| Node::Expr(coordinate).is_constant()) {
             let whole = self.constant_offset(&offset, span)?;
             return self.reference(&whole, port, span);
+        }
+        if let Hearing::Edges(_) = self.scope.hearing {
+            return self.no_offsets(span);
         }
         if matches!(self.context, Context::Term { .. }) {
             let error = Diagnostic::error("type", span, "an offset in a total cannot depend on the cell");

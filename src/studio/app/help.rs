@@ -70,7 +70,10 @@ fn language() -> Vec<Entry> {
     let of_atomics = crate::rules::ATOMIC_WORDS
         .iter()
         .map(|word| ("Words in atomic models", word.signature.to_string(), word.help));
-    let all = clauses.chain(words).chain(of_atomics).chain(totals).chain(directives).chain(builtins);
+    let sums = crate::rules::SUM_WORDS
+        .map(|(signature, help)| ("Sums over neighbours", signature.to_string(), help));
+    let all =
+        clauses.chain(words).chain(sums).chain(of_atomics).chain(totals).chain(directives).chain(builtins);
     all.map(|(heading, term, help)| (heading.into(), term, help.into())).collect()
 }
 

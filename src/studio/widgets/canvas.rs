@@ -5,13 +5,15 @@ use egui::{
     TextureHandle, TextureOptions, Ui, Vec2, WidgetInfo, pos2, vec2,
 };
 
-use super::{labels, theme};
+use super::{graph_marks, labels, theme};
 use crate::render::{self, Camera, Field, Palette, Picture, Sheet};
 use crate::value::Time;
 
 /// No cell is drawn wider than this, in points.
 const LARGEST_CELL: f64 = 240.0;
-/// Nor wider than this when the view is fitted.
+/// A map's smallest regions may be a good deal smaller than its usual ones.
+const LARGEST_USUAL_REGION: f64 = 4000.0;
+/// Nor is a cell wider than this when the view is fitted.
 const LARGEST_FITTED_CELL: f64 = 120.0;
 
 /// What a canvas draws: cells laid out on a sheet, their values, and the colours of those.
@@ -29,6 +31,7 @@ pub struct Canvas {
     camera: Option<Camera>,
     /// The camera and the area of the last frame.
     last: Option<(Camera, Rect)>,
+    shows_a_map: bool,
     /// For a space-time diagram, the time of each row.
     pub row_times: Vec<Time>,
     pub hides_values: bool,
@@ -106,8 +109,12 @@ impl Canvas {
     /// Zooms about the middle.
     pub fn zoom(&mut self, factor: f64) {
         self.camera = self.last.map(|(camera, area)| {
-            camera.zoomed(pair(area.size() / 2.0), (camera.scale * factor).min(LARGEST_CELL))
+            camera.zoomed(pair(area.size() / 2.0), (camera.scale * factor).min(self.largest_scale()))
         });
+    }
+
+    fn largest_scale(&self) -> f64 {
+        if self.shows_a_map { LARGEST_USUAL_REGION } else { LARGEST_CELL }
     }
 
     /// Takes over another's pan and zoom.
@@ -140,6 +147,8 @@ impl Canvas {
         response.widget_info(|| WidgetInfo::labeled(Role::Image, true, label));
         ui.painter().rect_filled(rect, 5, theme::colours(ui).canvas);
 
+        self.shows_a_map = scene.sheet.graph().is_some_and(|graph| graph.layout().is_map());
+
         // Texels must fall on pixels, or the grid would blur.
         let density = ui.pixels_per_point();
         let snap = |corner: Pos2| (corner * density).round() / density;
@@ -162,6 +171,10 @@ impl Canvas {
         let mut shown = Shown { response, hovered: None, painter, sheet: scene.sheet.clone(), camera, area };
         let pointer = shown.response.hover_pos().filter(|pointer| area.contains(*pointer));
         shown.hovered = pointer.and_then(|pointer| scene.sheet.cell_at(shown.to_page(pointer)));
+        if let Some(graph) = scene.sheet.graph() {
+            graph_marks::names_and_values(ui, &shown, graph, scene, !self.hides_values);
+            return shown;
+        }
         labels::edges(ui, rect, &shown, &self.row_times);
         if !self.hides_values {
             labels::values(&shown, scene);
@@ -181,7 +194,7 @@ impl Canvas {
                 origin: [line.origin[0], (height - (size[1] / line.scale).floor()).max(0.0)],
                 ..line
             };
-        } else if camera.scale > LARGEST_FITTED_CELL * density {
+        } else if camera.scale > LARGEST_FITTED_CELL * density && !self.shows_a_map {
             camera = camera.zoomed(size.map(|side| side / 2.0), LARGEST_FITTED_CELL * density);
         }
         Camera { scale: camera.scale / density, ..camera }
@@ -201,8 +214,9 @@ impl Canvas {
             let camera = self.camera.unwrap_or(fitted);
             let camera = camera.relative_to(pair(pan).map(|points| points / camera.scale));
             let pointer = response.hover_pos().unwrap_or(area.center());
-            self.camera =
-                Some(camera.zoomed(pair(pointer - area.min), (camera.scale * zoom).min(LARGEST_CELL)));
+            self.camera = Some(
+                camera.zoomed(pair(pointer - area.min), (camera.scale * zoom).min(self.largest_scale())),
+            );
         }
         // Some of the sheet always stays in sight.
         if let Some(camera) = &mut self.camera {
@@ -233,7 +247,8 @@ impl Shown {
 
     /// The side of a square that fits well inside a cell, in points.
     pub fn room(&self) -> f32 {
-        let [width, height] = self.sheet.plane(0).pitch();
+        let [width, height] =
+            if self.sheet.graph().is_some() { [0.55; 2] } else { self.sheet.plane(0).pitch() };
         (width.min(height) * self.camera.scale) as f32
     }
 
@@ -245,31 +260,42 @@ impl Shown {
         self.sheet.corners(panel, place).map(|corner| self.to_screen(corner)).collect()
     }
 
-    /// A cell's outline; around a cell too small to see, a little square.
-    pub fn outline(&self, cell: usize) -> Option<Vec<Pos2>> {
-        let (panel, place) = self.sheet.find(cell)?;
-        if self.camera.scale >= 4.0 {
-            return Some(self.corners(panel, place));
+    /// The outline of a cell, or of each part and hole of a region. Around a cell too small to see, a little square.
+    pub fn outlines(&self, cell: usize) -> Vec<Vec<Pos2>> {
+        let Some((panel, place)) = self.sheet.find(cell) else { return vec![] };
+        let on_screen = |ring: Vec<[f64; 2]>| ring.into_iter().map(|corner| self.to_screen(corner)).collect();
+        match self.sheet.graph() {
+            _ if self.camera.scale < 4.0 => {
+                let centre = self.to_screen(self.sheet.centre(panel, place));
+                let corners = [[-2.0, -2.0], [2.0, -2.0], [2.0, 2.0], [-2.0, 2.0]];
+                vec![corners.map(|step| centre + Vec2::from(step)).into()]
+            }
+            Some(graph) => graph.layout().rings(cell).into_iter().map(on_screen).collect(),
+            None => vec![self.corners(panel, place)],
         }
-        let centre = self.to_screen(self.sheet.centre(panel, place));
-        Some(
-            [[-2.0, -2.0], [2.0, -2.0], [2.0, 2.0], [-2.0, 2.0]].map(|step| centre + Vec2::from(step)).into(),
-        )
+    }
+
+    pub fn outline(&self, cell: usize, stroke: impl Into<Stroke>) {
+        let stroke = stroke.into();
+        self.painter.extend(self.outlines(cell).into_iter().map(|ring| Shape::closed_line(ring, stroke)));
     }
 
     /// Outlines a cell so that it shows on any colour.
     pub fn mark(&self, cell: usize, colour: Color32) {
-        let Some(outline) = self.outline(cell) else { return };
         let width = (self.room() / 8.0).clamp(1.0, 2.2);
         let [r, g, b, _] = colour.to_array();
-        let halo = super::swatch::to_egui(render::ink_on([r, g, b]));
-        self.painter.add(Shape::closed_line(outline.clone(), Stroke::new(width * 2.0, halo)));
-        self.painter.add(Shape::closed_line(outline, Stroke::new(width, colour)));
+        self.outline(cell, (width * 2.0, super::swatch::to_egui(render::ink_on([r, g, b]))));
+        self.outline(cell, (width, colour));
     }
 
     /// Calls `visit` with each cell in sight and its centre; where cells are tiny, with one every few points.
     pub fn for_each_visible(&self, mut visit: impl FnMut(usize, Pos2)) {
         let step = (3.0 / self.room()).ceil().max(1.0) as usize;
+        if let Some(layout) = self.sheet.graph().map(|graph| graph.layout()) {
+            let cells = layout.cells_near(self.camera.origin, self.to_page(self.area.max));
+            let cells = cells.filter(|cell| cell % step.saturating_mul(step) == 0);
+            return cells.for_each(|cell| visit(cell, self.to_screen(layout.centres[cell])));
+        }
         for (panel, [rows, columns]) in self.sheet.visible(self.camera, pair(self.area.size())) {
             let plane = self.sheet.plane(panel);
             for row in (rows.start.next_multiple_of(step)..rows.end).step_by(step) {

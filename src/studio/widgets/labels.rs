@@ -16,6 +16,9 @@ const DIGIT_WIDTH: f32 = 6.1;
 
 /// The room that the coordinates need, to the left and above.
 pub fn margins(sheet: &Sheet, row_times: &[Time]) -> Vec2 {
+    if sheet.graph().is_some() {
+        return Vec2::splat(3.0);
+    }
     let characters = match row_times.last() {
         Some(last) => short_time(*last).len().max(6),
         None => (sheet.plane(0).rows - 1).to_string().len(),
@@ -76,7 +79,10 @@ pub fn edges(ui: &Ui, rect: Rect, shown: &Shown, row_times: &[Time]) {
 
 /// Rings a cell in black and white, which shows on any colour and at any size, and points to it from the edges.
 pub fn selection(ui: &Ui, shown: &Shown, cell: usize) {
-    let (Some(centre), Some(outline)) = (shown.centre(cell), shown.outline(cell)) else { return };
+    if let Some(graph) = shown.sheet.graph() {
+        return super::graph_marks::selection(ui, shown, graph, cell);
+    }
+    let (Some(centre), Some(outline)) = (shown.centre(cell), shown.outlines(cell).pop()) else { return };
     let size = Rect::from_points(&outline).width();
     let growth = ((size + 3.0).max(13.0) / size).max(1.0);
     let ring: Vec<_> = outline.into_iter().map(|corner| centre.lerp(corner, growth)).collect();

@@ -3,6 +3,7 @@
 //! The small ones are in this file.
 
 pub mod canvas;
+pub mod graph_marks;
 pub mod icons;
 pub mod key;
 pub mod labels;

@@ -1,24 +1,32 @@
-//! Models that come from elsewhere than a `.ma`: the built-in samples and imported patterns. Also the variant that
+//! Models that come from elsewhere than a `.ma`: the built-in samples and imported files. Also the variant that
 //! the open model is compared with, since a sample may bring one.
 
 use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
 
 use egui::{Key, Modifiers};
 use serde::{Deserialize, Serialize};
 
 use super::files::{self, Choice};
 use super::{Action, Menu, MenuTarget, PaneId, Screen, Topic, Workspace, layout};
-use crate::formats::patterns;
+use crate::formats::{MAX_DATA_BYTES, cadmium_log, patterns};
 use crate::import::{self, Imported};
 use crate::library::{self, Sample, Variant};
 use crate::platform::Worker;
+use crate::source::{Disk, Sources, decode, file_name};
 
 #[derive(Default)]
 pub struct State {
     pub saved: Saved,
 
-    /// Gives the name for the model, and the model.
-    importer: Worker<Result<(String, Imported), String>>,
+    importer: Worker<Result<Found, String>>,
+}
+
+/// What a file to import turned out to be.
+enum Found {
+    /// With a name for it.
+    Model(String, Imported),
+    Log(PathBuf),
 }
 
 #[derive(Clone)]
@@ -43,7 +51,9 @@ pub struct Saved {
 }
 
 pub fn import_choice() -> Choice {
-    Choice::open("Import a Golly pattern", &patterns::EXTENSIONS, Command::Import)
+    static EXTENSIONS: LazyLock<Vec<&str>> =
+        LazyLock::new(|| [&import::EXTENSIONS[..], &patterns::EXTENSIONS].concat());
+    Choice::open("Import a scenario, a map, a raster or a pattern", &EXTENSIONS, Command::Import)
 }
 
 pub fn actions(workspace: &Workspace, table: &mut Vec<Action>) {
@@ -51,7 +61,7 @@ pub fn actions(workspace: &Workspace, table: &mut Vec<Action>) {
     table.extend([
         Action::new(Menu::File, 10, "Gallery", layout::Command::Show(Screen::Gallery))
             .key(Modifiers::NONE, Key::F2),
-        Action::new(Menu::File, 10, "Import a Golly pattern…", import_choice()),
+        Action::new(Menu::File, 10, "Import…", import_choice()),
         Action::new(Menu::View, 50, "Presentation mode", layout::Command::Present(!is_presenting))
             .key(Modifiers::NONE, Key::F5)
             .checked(is_presenting)
@@ -98,10 +108,8 @@ pub fn apply(workspace: &mut Workspace, command: Command) {
             }
         }
         Command::Import(path) => workspace.gallery.importer.start(&workspace.ctx, move |_| {
-            let name = format!("{}.ma", patterns::name_of(&path).unwrap_or("pattern".into()));
-            let imported =
-                read_pattern(&path).map_err(|cause| format!("Cannot import {}: {cause}.", path.display()))?;
-            Ok((name, imported))
+            let found = if import::is_data(&path) { read_data(&path) } else { read_pattern(&path) };
+            found.map_err(|cause| format!("Cannot import {}: {cause}.", path.display()))
         }),
         Command::AbandonComparison => workspace.gallery.saved.variant = None,
         Command::Compare(variant) => {
@@ -115,18 +123,41 @@ pub fn apply(workspace: &mut Workspace, command: Command) {
     }
 }
 
-fn read_pattern(path: &Path) -> Result<Imported, String> {
+fn read_pattern(path: &Path) -> Result<Found, String> {
     let text = patterns::read(path)?;
-    import::from_pattern(patterns::parse(&text).map_err(|cause| cause.to_string())?, None)
+    let imported = import::from_pattern(patterns::parse(&text).map_err(|cause| cause.to_string())?, None)?;
+    Ok(Found::Model(format!("{}.ma", patterns::name_of(path).unwrap_or("pattern".into())), imported))
+}
+
+fn read_data(path: &Path) -> Result<Found, String> {
+    let bytes = Disk::read_bytes(path, MAX_DATA_BYTES).map_err(|cause| cause.to_string())?;
+    if cadmium_log::separator(&decode(&bytes[..bytes.len().min(200)]).0).is_some() {
+        return Ok(Found::Log(path.into()));
+    }
+    let (model, mut sources) = (path.with_extension("ma"), Sources::default());
+    match import::from_data(path, bytes, &model, &mut sources) {
+        Ok(imported) => Ok(Found::Model(file_name(&model), imported)),
+        Err(error) => Err(match error.span {
+            Some(span) => format!("line {}: {}", sources.position(span).line, error.message),
+            None => error.message,
+        }),
+    }
 }
 
 pub fn poll(workspace: &mut Workspace) {
     match workspace.gallery.importer.poll().map(Result::flatten) {
-        Some(Ok((name, Imported { text, summary, notes }))) => {
-            let notice = format!("Imported {}.", [vec![summary], notes].concat().join(". "));
+        Some(Ok(Found::Model(name, Imported { text, summary, notes, files }))) => {
+            let notes = notes.iter().map(|note| super::words::capitalised(note));
+            let notice =
+                format!("Imported {}.", [summary].into_iter().chain(notes).collect::<Vec<_>>().join(". "));
             let then = vec![super::messages::Command::Notice(notice).into()];
-            workspace.apply(files::Command::OpenCopy { files: vec![(name, text.into())], then });
+            let files = [(name, text.into_bytes())]
+                .into_iter()
+                .chain(files)
+                .map(|(name, bytes)| (name, bytes.into()));
+            workspace.apply(files::Command::OpenBytes { files: files.collect(), then });
         }
+        Some(Ok(Found::Log(path))) => workspace.apply(super::view::log::Command::Open(path)),
         Some(Err(problem)) => workspace.report_failure(Topic::Opening, problem),
         None => {}
     }
@@ -155,5 +186,5 @@ pub fn start(workspace: &mut Workspace) {
 
 /// Offered a dropped file that is no model, before the viewer is.
 pub fn dropped(path: &Path) -> Option<super::Command> {
-    patterns::name_of(path).map(|_| Command::Import(path.into()).into())
+    (import::is_data(path) || patterns::name_of(path).is_some()).then(|| Command::Import(path.into()).into())
 }

@@ -38,6 +38,7 @@ pub static KEYWORDS: &[Keyword] = &[
     word("type", "atomic", "This section is an atomic model, with timeAdvance, output, internal and external."),
     word("delay", "transport", "Every change is published after its delay."),
     word("delay", "inertial", "A newer change preempts one that is still waiting."),
+    word("delay", "hybrid", "As transport, but a newer change preempts those that would come out no sooner than it."),
     word("border", "wrapped", "Opposite edges are joined."),
     word("border", "nowrapped", "Beyond the edge every value is ?, or the borderValue."),
     word("neighbors", "moore", "moore(r): the cells within r steps across edges or corners."),

@@ -213,7 +213,11 @@ impl Parser<'_> {
 
     fn named(&mut self) -> Parsed<ExprKind> {
         let is_cell = self.is_word(self.at, "cell");
+        let has_ports = self.is_word(self.at, "self") || self.is_word(self.at, "other");
         let name = self.name();
+        if has_ports && let Some(port) = self.port() {
+            return Ok(ExprKind::PortOf(Box::new(name), port));
+        }
         if self.peek() != TokenKind::Symbol('(') {
             return Ok(ExprKind::Name(name.item));
         }

@@ -9,8 +9,11 @@ use crate::engine::kernels::layout::{Field, Kind, Layout};
 use crate::engine::kernels::obstacle::Unsupported;
 use crate::engine::kernels::operations::{BinaryOp, Relation, UnaryOp};
 use crate::engine::kernels::program::{BitInput, RealInput, Source};
+use crate::engine::kernels::sums::Sum;
 use crate::model::Space;
-use crate::rules::{self, Binary, Cond, CondKind, Connective, Expr, ExprKind, Operator, Truth, Unary};
+use crate::rules::{
+    self, Binary, Comparison, Cond, CondKind, Connective, Expr, ExprKind, Fold, Operator, Truth, Unary,
+};
 use crate::value::bits::bits_for;
 use crate::value::{Column, Value};
 
@@ -33,6 +36,7 @@ pub struct Translator<'a> {
     pub fixed: Vec<FixedPlane>,
     pub clock_conditions: Vec<Cond>,
     pub clock_values: Vec<Expr>,
+    pub sums: Vec<Sum>,
     /// By variable, what the present rule has assigned so far.
     pub assigned: FxHashMap<usize, Parts>,
     /// Where a computed offset of the present rule is needed, and is no neighbour.
@@ -77,6 +81,7 @@ impl<'a> Translator<'a> {
             fixed: vec![],
             clock_conditions: vec![],
             clock_values: vec![],
+            sums: vec![],
             assigned: FxHashMap::default(),
             misses: vec![],
             reads: FxHashMap::default(),
@@ -166,6 +171,8 @@ impl<'a> Translator<'a> {
             ExprKind::Constant(number) => Ok(Number::constant(*number).into()),
             &ExprKind::Neighbour { neighbour, port } => self.neighbour(neighbour, port),
             ExprKind::Chosen { offset, port, among } => self.chosen(offset, *port, among),
+            ExprKind::Own(port) => self.read(*port, Source::Published),
+            ExprKind::Unrolled(_, sum) => self.value(sum),
             ExprKind::Variable(variable) => match self.assigned.get(variable) {
                 Some(value) => Ok(value.clone()),
                 None => self.read(self.space.ports.len() + variable, Source::Own),
@@ -193,6 +200,10 @@ impl<'a> Translator<'a> {
             ExprKind::Item(pair) => {
                 let (tuple, index) = (self.value(&pair[0])?, self.number(&pair[1])?);
                 Ok(self.graph.item(&tuple, &index))
+            }
+            ExprKind::Over(fold, term) => self.sum(*fold, term),
+            ExprKind::Count { value, port } if self.space.graph().is_some() => {
+                self.count_on_graph(value, *port)
             }
             ExprKind::Count { value, port } => self.count(value, *port),
             ExprKind::Position(axis) => self.number(axis).map(|axis| self.position(&axis)),
@@ -268,6 +279,30 @@ impl<'a> Translator<'a> {
             terms.push(Number::of_bit(self.graph.test(Relation::Equal, &held, &wanted)));
         }
         Ok(self.graph.sum(&terms))
+    }
+
+    fn sum(&mut self, fold: Fold, term: &Expr) -> Result<Number, Unsupported> {
+        let is_assigned = |variable| self.assigned.contains_key(&variable);
+        let sum = Sum::new(fold, term, self.layout, self.space.ports.len(), is_assigned)?;
+        let index = self.sums.iter().position(|known| *known == sum).unwrap_or_else(|| {
+            self.sums.push(sum);
+            self.sums.len() - 1
+        });
+        Ok(self.real_input(RealInput::Sum(index)))
+    }
+
+    /// As `countOver(other~port = value)`, which would make a draw in `value` anew for each neighbour.
+    fn count_on_graph(&mut self, value: &Expr, port: usize) -> Result<Number, Unsupported> {
+        if rules::Node::Expr(value).contains(|kind| matches!(kind, ExprKind::Draw(..))) {
+            return Err(Unsupported::Sum);
+        }
+        let expr = |kind| Expr { kind, span: value.span };
+        let holds = CondKind::Compare(Comparison::Equal, [expr(ExprKind::Other(port)), value.clone()].into());
+        let numbers = [1.0, 0.0].map(|number| expr(ExprKind::Constant(number)));
+        self.sum(
+            Fold::Sum,
+            &expr(ExprKind::If(Cond { kind: holds, span: value.span }.into(), numbers.into())),
+        )
     }
 
     fn position(&mut self, axis: &Number) -> Number {

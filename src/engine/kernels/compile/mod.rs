@@ -64,7 +64,7 @@ fn assemble(mut translator: Translator, steps: Steps, quantum: Quantum, options:
     let Steps { mut steps, left, mut obstacles } = steps;
     let (outputs, changed) = OutputBuilder::build(&mut translator, &mut steps, quantum);
     obstacles.extend(obstacles_in(&outputs));
-    let Translator { space, layout, mut graph, fixed, clock_conditions, clock_values, .. } = translator;
+    let Translator { space, layout, mut graph, fixed, clock_conditions, clock_values, sums, .. } = translator;
     let (active, left) = (graph.input(BitInput::Active), graph.any(left));
 
     let mut masks = Masks::default();
@@ -116,6 +116,7 @@ fn assemble(mut translator: Translator, steps: Steps, quantum: Quantum, options:
         fixed: fixed.into_iter().map(|plane| draw_plane(space, plane)).collect(),
         clock_conditions,
         clock_values,
+        sums,
         masks: circuit.masks,
         active,
         inputs: circuit.inputs,

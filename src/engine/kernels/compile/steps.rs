@@ -211,6 +211,7 @@ impl Translator<'_> {
             ExprKind::Neighbour { neighbour, port } => {
                 port == own_port && self.space.neighbours[neighbour].is_origin()
             }
+            ExprKind::Own(port) => port == own_port,
             _ => false,
         }
     }

@@ -2,6 +2,7 @@
 
 use smallvec::SmallVec;
 
+use super::Heard;
 use crate::engine::kernels::clock::Clock;
 use crate::engine::kernels::formulas::{Block, Destination};
 use crate::engine::kernels::layout::Field;
@@ -41,6 +42,7 @@ pub enum RealRead<'a> {
 
 /// What all threads share.
 pub struct Reads<'a> {
+    /// On a graph, the influencees.
     pub imminent: &'a [u64],
     pub bits: Vec<(Mask, BitRead<'a>)>,
     /// By slot.
@@ -114,6 +116,7 @@ pub fn lend<'a>(
     space: &Space,
     state: &'a mut SpaceState,
     clock: &Clock,
+    heard: &'a Heard,
     by_delay: &'a mut [Bits],
     covers_all: bool,
 ) -> (Reads<'a>, Writes<'a>) {
@@ -159,9 +162,14 @@ pub fn lend<'a>(
     let inputs = program.inputs.iter().filter(|(_, input)| *input != BitInput::Active);
     let mut reads = Reads {
         leading: vec![],
-        imminent: imminent.set.words(),
+        imminent: if space.graph().is_some() { heard.influencees.words() } else { imminent.set.words() },
         bits: inputs.map(|(mask, input)| (*mask, bit_read(*input, program, clock, column_of))).collect(),
-        reals: program.formulas.inputs.iter().map(|input| real_read(*input, clock, column_of)).collect(),
+        reals: program
+            .formulas
+            .inputs
+            .iter()
+            .map(|input| real_read(*input, clock, heard, column_of))
+            .collect(),
     };
     reads.find_leading(space);
     (reads, writes)
@@ -172,7 +180,7 @@ impl Reads<'_> {
         /// Fewer cells stay in the cache from one round to the next.
         const FEWEST_CELLS: usize = 1 << 16;
         let cells = space.lattice.cells();
-        if cells <= FEWEST_CELLS {
+        if cells <= FEWEST_CELLS || !space.reads.is_tabled() {
             return;
         }
         let middle: Vec<i32> = space.lattice.size.iter().map(|size| (size / 2) as i32).collect();
@@ -243,10 +251,12 @@ fn bit_read<'a>(
 fn real_read<'a>(
     input: RealInput,
     clock: &Clock,
+    heard: &'a Heard,
     column_of: impl Fn(Field, Source) -> Own<'a>,
 ) -> RealRead<'a> {
     match input {
         RealInput::CellIndex => RealRead::CellIndex,
+        RealInput::Sum(index) => RealRead::Own(&heard.sums[index]),
         RealInput::Clock(index) => RealRead::Fill(clock.values[index]),
         RealInput::Field { field, source, border } => match (column_of(field, source), source) {
             (Own::Written(index), _) => RealRead::Written(index),

@@ -4,13 +4,16 @@
 //! sweep is done cell by cell, unless some changes have other delays than most or preempt an entry.
 
 mod columns;
+mod graph;
 mod tile;
 
 use self::columns::{Reads, Writes};
+pub use self::graph::Heard;
 use self::tile::TileWork;
 use super::clock::Clock;
 use super::formulas::Machine;
 use super::program::{Delay, Program};
+use super::sums::Summer;
 use super::tiles::Tiles;
 use super::workspace::{Worker, Workspace};
 use super::{Task, threads};
@@ -35,7 +38,7 @@ impl Sweep<'_> {
     pub fn run(&self, task: &mut Task) -> u64 {
         let (program, cells) = (self.program, task.space.lattice.cells());
         self.prepare_state(task.space, task.state);
-        let Workspace { workers, by_delay, .. } = &mut *task.workspace;
+        let Workspace { workers, by_delay, heard, .. } = &mut *task.workspace;
         workers.resize_with(workers.len().max(self.threads), Worker::default);
         let workers = &mut workers[..self.threads];
         for worker in workers.iter_mut() {
@@ -46,13 +49,27 @@ impl Sweep<'_> {
         by_delay.retain(|mask| mask.words().len() * WORD >= cells);
         by_delay.resize_with(by_delay.len().max(delay_masks), || Bits::zeros(cells));
 
+        if let Some(graph) = task.space.graph() {
+            self.hear(
+                Summer { graph, state: task.state, at: task.at, tolerance: task.options.tolerance },
+                workers,
+                heard,
+            );
+        }
         let clock = Clock::read(program, task.at.time, task.options.tolerance);
         let evaluates_all = program.may_evaluate_all
             && task.reserved.is_empty()
             && task.state.agreement != Agreement::Unknown;
         let covers_all = self.busy.len() == self.tiles.count();
-        let (reads, mut writes) =
-            columns::lend(program, task.space, task.state, &clock, &mut by_delay[..delay_masks], covers_all);
+        let (reads, mut writes) = columns::lend(
+            program,
+            task.space,
+            task.state,
+            &clock,
+            heard,
+            &mut by_delay[..delay_masks],
+            covers_all,
+        );
         let jobs = self.cut_into_jobs(&mut writes);
         let work = TileWork { sweep: self, reads: &reads, cells, reserved: task.reserved, evaluates_all };
         threads::for_each(workers, jobs, |worker, (tiles, mut writes)| work.run(tiles, &mut writes, worker));
@@ -127,7 +144,7 @@ impl Sweep<'_> {
             task.at.time + commonest.map(|delay| program.by_delay[delay].0).unwrap_or_default();
 
         let all_belong = commonest.is_some_and(|delay| by_delay[delay] == changed_cells);
-        if all_belong && !state.agenda.may_preempt() {
+        if all_belong && !may_preempt(task.space, state) {
             return 0;
         }
         let belong = |word: usize| match commonest {
@@ -140,13 +157,14 @@ impl Sweep<'_> {
 
     /// Takes out of the cohort each cell whose change has another delay, or preempts, and queues it by itself.
     fn queue_the_rest(&self, space: &Space, state: &mut SpaceState, belong: impl Fn(usize) -> u64) -> u64 {
-        let may_preempt = state.agenda.may_preempt();
+        let may_preempt = may_preempt(space, state);
         let mut preempted = 0;
         for (word, members) in state.cohort.cells.occupied_words().collect::<Vec<_>>() {
             let misfits = members & !belong(word);
             for lane in ones(if may_preempt { members } else { misfits }) {
                 let cell = word * WORD + lane;
-                if misfits >> lane & 1 == 1 || state.agenda.newest_is_inertial(cell) {
+                let may_overtake = space.is_hybrid && !state.agenda.places(cell).is_empty();
+                if misfits >> lane & 1 == 1 || may_overtake || state.agenda.newest_is_inertial(cell) {
                     let delay = match self.program.delays[state.cohort.rule_index(cell)] {
                         Delay::Constant(delay) => Some(delay),
                         Delay::Silent => None,
@@ -158,4 +176,9 @@ impl Sweep<'_> {
         }
         preempted
     }
+}
+
+/// Whether the change of any cell could preempt an entry.
+fn may_preempt(space: &Space, state: &SpaceState) -> bool {
+    state.agenda.may_preempt() || (space.is_hybrid && state.agenda.next_due().is_some())
 }

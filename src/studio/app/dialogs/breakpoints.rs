@@ -121,7 +121,7 @@ fn condition_form(draft: &mut Draft, workspace: &Workspace, ui: &mut Ui, out: &m
     let row = ui.horizontal(|ui| {
         let field = TextEdit::singleline(&mut draft.text)
             .font(TextStyle::Monospace)
-            .hint_text("(0,0) = 2 and time > 500");
+            .hint_text(format!("{} = 2 and time > 500", model.spaces[draft.space].own_reference(0)));
         let field = widgets::labelled(ui.add(field.desired_width(320.0)), "Condition");
         let is_entered = field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
         draft.fault.take_if(|_| field.changed());
@@ -140,9 +140,13 @@ fn condition_form(draft: &mut Draft, workspace: &Workspace, ui: &mut Ui, out: &m
     });
     if row.inner && !draft.text.trim().is_empty() {
         let cell = cell.filter(|_| draft.is_for_selected).map(|cell| CellName::of(model, cell));
-        let (space, at) =
-            cell.map_or((model.spaces[draft.space].name.clone(), None), |cell| (cell.space, Some(cell.at)));
-        let trigger = Trigger::Condition { space, at, text: draft.text.trim().into() };
+        let text = draft.text.trim().into();
+        let trigger = match cell {
+            Some(CellName { space, at, id }) => Trigger::Condition { space, at: Some(at), id, text },
+            None => {
+                Trigger::Condition { space: model.spaces[draft.space].name.clone(), at: None, id: None, text }
+            }
+        };
         draft.fault = trigger.compile(model).err();
         if draft.fault.is_none() {
             draft.text.clear();

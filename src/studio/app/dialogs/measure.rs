@@ -11,7 +11,7 @@ use crate::studio::workspace::run::Snapshot;
 use crate::studio::workspace::tuning::{Command, edits};
 use crate::studio::workspace::view::SpaceView;
 use crate::studio::workspace::{Broadcast, Commands, PaneId, Workspace, layout, words};
-use crate::value::{Coordinates, Value};
+use crate::value::Value;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Total {
@@ -273,14 +273,9 @@ impl Question {
 
     fn formula(&self, model: &Model) -> String {
         let space = &model.spaces[self.space];
-        let read = |channel: Channel| {
-            let origin = Coordinates::origin(space.lattice.dimensions());
-            let cell = if origin.len() == 1 { format!("cell{origin}") } else { origin.to_string() };
-            match channel {
-                Channel::Port(0) => cell,
-                Channel::Port(_) => cell + &title(space, channel),
-                Channel::Variable(_) => title(space, channel),
-            }
+        let read = |channel: Channel| match channel {
+            Channel::Port(port) => space.own_reference(port),
+            Channel::Variable(_) => title(space, channel),
         };
         let condition = format!("{} {} {}", read(self.tested), TESTS[self.test].0, self.value.trim());
         match self.total {

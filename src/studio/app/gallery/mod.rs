@@ -86,7 +86,11 @@ fn header(workspace: &Workspace, ui: &mut Ui, out: &mut Commands) {
         ui.label(RichText::new(NAME).size(28.0).strong());
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             ui.spacing_mut().button_padding = vec2(14.0, 7.0);
-            if ui.button("Import…").on_hover_text("Make a model from a Golly pattern").clicked() {
+            if ui
+                .button("Import…")
+                .on_hover_text("Make a model from a Cadmium scenario, a map, a raster or a Golly pattern")
+                .clicked()
+            {
                 out.push(workspace::gallery::import_choice());
             }
             if ui.button("Open…").clicked() {

@@ -200,7 +200,7 @@ fn a_pattern_is_imported_and_a_bad_one_leaves_the_model_open() {
         ("dot.cells", "!Name: dot\nO"),
     ];
     let mut driver = Driver::with_files(&files);
-    driver.act("Import a Golly pattern…");
+    driver.act("Import…");
     driver.choose("bad.rle");
     assert!(driver.shows("line 2") && driver.workspace().document.name() == "a.ma");
     driver.apply(files::Command::OpenAny(driver.path("bar.rle")));

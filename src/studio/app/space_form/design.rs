@@ -23,7 +23,7 @@ pub struct Design {
 
 impl Default for Design {
     fn default() -> Self {
-        let lattice = Lattice { size: vec![20, 20], tiling: Tiling::Square, wrapped: true };
+        let lattice = Lattice::new(vec![20, 20], Tiling::Square, true);
         Self {
             name: "cells".into(),
             neighbours: lattice.ball(Reach::Moore, 1).unwrap_or_default(),
@@ -69,7 +69,7 @@ impl Design {
 
     /// What is wrong, in words for the form.
     pub fn fault(&self, is_new: bool) -> Option<String> {
-        let Lattice { size, tiling, wrapped } = &self.lattice;
+        let Lattice { size, tiling, wrapped, .. } = &self.lattice;
         let is_name = self.name.starts_with(|c: char| c.is_ascii_alphabetic())
             && self.name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
             && !["top", "moore", "vonneumann"].contains(&&*self.name.to_lowercase());

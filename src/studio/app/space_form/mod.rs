@@ -32,7 +32,13 @@ pub fn actions(workspace: &Workspace, table: &mut Vec<Action>) {
     table.push(
         Action::new(Menu::File, 10, "New model…", Open::NewModel).key(egui::Modifiers::COMMAND, egui::Key::N),
     );
-    let has_space = SpaceView::of(workspace).is_some_and(|space_view| space_view.run.is_some());
+    // The form knows nothing of graphs, of sizes that a raster gives, or of hybrid delays.
+    let suits = |(_, space): (_, &crate::model::Space)| {
+        let section = workspace.document.loaded().and_then(|loaded| loaded.tree.section(&space.name));
+        !space.is_hybrid
+            && section.is_some_and(|section| ["dim", "width"].iter().any(|key| section.first(key).is_some()))
+    };
+    let has_space = SpaceView::of(workspace).and_then(|space_view| space_view.run).is_some_and(suits);
     let settings = Action::new(Menu::Edit, 70, "Cell space settings…", Open::SpaceOnView);
     table.push(settings.enabled(has_space && !workspace.document.is_out_of_date()));
 }

@@ -265,7 +265,7 @@ fn pictures(
             });
             shown.response.clone().on_hover_text_at_pointer(format!(
                 "{}: {left} against {right}",
-                space_view.lattice.coordinates(cell)
+                space_view.lattice.name(cell)
             ));
         }
         if let Some(index) = shown.hovered {
@@ -301,9 +301,7 @@ fn mark(shown: &Shown, pair: &Pair) {
     let cells = &pair.differing;
     let room = shown.room();
     if is_outlined(pair) {
-        for outline in cells.iter().filter_map(|cell| shown.outline(*cell)) {
-            shown.painter.add(Shape::closed_line(outline, ((room / 8.0).clamp(1.0, 3.0), MARK)));
-        }
+        cells.iter().for_each(|cell| shown.outline(*cell, ((room / 8.0).clamp(1.0, 3.0), MARK)));
         return;
     }
     let [left, right] = pair.columns();

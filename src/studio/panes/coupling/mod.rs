@@ -174,6 +174,9 @@ impl Drawing<'_> {
         let kind = match component.kind {
             ComponentKind::Coupled => "coupled model".into(),
             ComponentKind::Atomic(atomic) => self.model.atomics[atomic].kind.clone(),
+            ComponentKind::Space(space) if let Some(graph) = self.model.spaces[space].graph() => {
+                format!("a graph of {}", crate::source::count_of(graph.ids.len(), "cell"))
+            }
             ComponentKind::Space(space) => {
                 let sides: Vec<_> =
                     self.model.spaces[space].lattice.size.iter().map(usize::to_string).collect();

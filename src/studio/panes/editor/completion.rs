@@ -7,7 +7,7 @@ use egui::{Align2, Area, Button, Frame, Id, Key, Order, Rect, RichText, Sense, U
 use super::tokens::{self, Kind, is_word};
 use super::{Editor, current, help, typing};
 use crate::model::KEYS;
-use crate::rules::{ATOMIC_WORDS, AtomicWord, BUILTINS, TotalKind};
+use crate::rules::{ATOMIC_WORDS, AtomicWord, BUILTINS, SUM_WORDS, TotalKind};
 use crate::studio::widgets::theme;
 use crate::studio::workspace::vocabulary::{DIRECTIVES, KEYWORDS, holds_formulas, is_of_atomics};
 use crate::studio::workspace::{Commands, Workspace};
@@ -177,7 +177,11 @@ fn values(workspace: &Workspace, key: &str) -> Vec<Candidate> {
             let functions = BUILTINS.iter().map(|known| {
                 candidate(known.name(), suffix(known.arity()), format!("{}: {}", known.signature, known.help))
             });
-            functions.chain(declared(workspace, &["in", "out"], "A port.")).collect()
+            let sums = SUM_WORDS.iter().map(|(signature, help)| match signature.split_once('(') {
+                Some((name, _)) => candidate(name, "(", format!("{signature}: {help}")),
+                None => candidate(signature, "", help.to_string()),
+            });
+            functions.chain(sums).chain(declared(workspace, &["in", "out"], "A port.")).collect()
         }
         "localtransition"
         | "confluenttransition"

@@ -7,7 +7,7 @@ use egui::{RichText, Ui};
 use super::tokens::{self, Kind};
 use super::{Editor, current, diagram};
 use crate::model::{Key, Origin, Space};
-use crate::rules::{AtomicWord, Builtin, TotalKind};
+use crate::rules::{AtomicWord, Builtin, TotalKind, sum_word};
 use crate::source::{Diagnostic, Sources, Span};
 use crate::studio::widgets::{self, icons, theme};
 use crate::studio::workspace::Workspace;
@@ -73,6 +73,12 @@ pub fn describe(section: &Section) -> String {
         section.rules.len(),
     ) {
         _ if section.is_atomic() => "An atomic model.".into(),
+        (None, None, _) if let Some(file) = value("cells") => {
+            format!("A cell space with the cells of {file}.")
+        }
+        (None, None, _) if let Some(file) = value("initialRaster") => {
+            format!("A cell space as large as {file}.")
+        }
         (Some(size), ..) => format!("A cell space of size {size}."),
         (_, Some(components), _) => format!("A coupled model of {components}."),
         (.., 0) => "A section with no rules.".into(),
@@ -101,6 +107,10 @@ pub fn at<'a>(editor: &Editor, workspace: &'a Workspace, offset: usize) -> Optio
             Help::new(total.signature(), total.help())
         }
         Kind::Function if let Some(own) = AtomicWord::named(word) => Help::new(own.signature, own.help),
+        // A parameter or a state may be called `weight`.
+        Kind::Function if let Some((signature, help)) = sum_word(word) => {
+            own_name(editor, workspace, offset, word).map_or(Help::new(signature, help), |(help, _)| help)
+        }
         Kind::Function => Builtin::named(word).map(|builtin| Help::new(builtin.signature, builtin.help))?,
         Kind::Keyword => {
             keyword(word, tokens::key_at(buffer, offset)).map(|known| Help::new(known.name, known.help))?

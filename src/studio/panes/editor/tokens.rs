@@ -4,7 +4,7 @@
 
 use std::ops::Range;
 
-use crate::rules::{AtomicWord, Builtin, TotalKind};
+use crate::rules::{AtomicWord, Builtin, TotalKind, sum_word};
 use crate::source::plain_char;
 use crate::studio::workspace::document::Buffer;
 use crate::studio::workspace::vocabulary::{holds_formulas, is_of_atomics, keyword};
@@ -155,6 +155,7 @@ fn token(text: &str, before: Option<(Kind, &str)>, key: &str) -> (Kind, usize) {
                 None if in_rule && TotalKind::named(word).is_some() && after.starts_with('(') => {
                     Kind::Function
                 }
+                None if in_rule && sum_word(word).is_some() => Kind::Function,
                 None => Kind::Name,
             };
             (kind, word.len())

@@ -119,7 +119,7 @@ fn draw(inspector: &mut Inspector, workspace: &Workspace, ui: &mut Ui, out: &mut
         let advice = if snapshot.model().spaces.is_empty() {
             "Click an atomic model in the Coupling pane, or type its name above, to see its state and its last transition."
         } else {
-            "Click a cell in the viewer, or type its coordinates above, to see its queue and why it holds its value."
+            "Click a cell in the viewer, or type its name above, to see its queue and why it holds its value."
         };
         return widgets::empty(ui, advice);
     }
@@ -193,7 +193,11 @@ fn name_field(
     let shown = shown
         .or(selected_atomic(workspace).map(|atomic| model.atomic_name(atomic).into()))
         .unwrap_or_default();
-    let hint = if model.spaces.is_empty() { "Atomic model" } else { "Cell, such as (2,3)" };
+    let hint = match model.spaces.first().map(|space| space.graph()) {
+        None => "Atomic model".into(),
+        Some(None) => "Cell, such as (2,3)".into(),
+        Some(Some(graph)) => format!("Cell, such as {}", graph.ids[0]),
+    };
     let width = ui.available_width();
     let entered = widgets::entry_field(
         ui,

@@ -47,11 +47,10 @@ impl Neighbourhood<'_> {
         let PastEvaluation { at, cause, situation, .. } = self.evaluation;
         let value = &situation.neighbours[port][tile.neighbour];
         let other = space
-            .lattice
-            .neighbour(&situation.position, tile.offset)
+            .neighbour_of(&situation.position, tile.neighbour)
             .map(|index| CellId { index, ..self.cell });
         let sense = if other.is_some() { Sense::click() } else { Sense::hover() };
-        let response = tile.respond(ui, &format!("Neighbour {}", tile.offset), sense);
+        let response = tile.respond(ui, &format!("Neighbour {}", tile.name), sense);
 
         let is_cause = *at != Moment::START
             && cause.neighbours.iter().any(|(neighbour, _)| *neighbour == tile.neighbour);
@@ -67,7 +66,10 @@ impl Neighbourhood<'_> {
 
         let response = response.on_hover_ui(|ui| {
             let name = other.map_or("outside the space".into(), |other| self.model.cell_name(other));
-            ui.strong(format!("{} is {name}", tile.offset));
+            match situation.weights.get(tile.neighbour) {
+                Some(weight) => ui.strong(format!("{name}, with weight {}", words::brief(&(*weight).into()))),
+                None => ui.strong(format!("{} is {name}", tile.name)),
+            };
             for (port, values) in space.ports.iter().zip(&situation.neighbours) {
                 let holder = if port.is_empty() { "It".into() } else { format!("~{port}") };
                 ui.label(format!("{holder} held {}", words::named(space, &values[tile.neighbour])));

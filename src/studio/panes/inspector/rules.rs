@@ -93,7 +93,7 @@ fn work_out(
     let explainer =
         Explainer { space, sources: &model.sources, situation, tolerance, link: Some("Click to see why.") };
     if let Some((neighbour, port)) = explainer.show(rule, ui)
-        && let Some(index) = space.lattice.neighbour(&situation.position, &space.neighbours[neighbour])
+        && let Some(index) = space.neighbour_of(&situation.position, neighbour)
     {
         out.push(Command::VisitPort(CellId { index, ..cell }, evaluation.at, port));
     }

@@ -14,7 +14,8 @@ use egui::{
 };
 use trial::{Field, Trial};
 
-use crate::analysis::{Holder, reference};
+use crate::analysis::Holder;
+use crate::model::Space;
 use crate::rules::working::on_one_line;
 use crate::rules::{Evaluator, Fault, Outcome, RuleId, SectionId, Truth};
 use crate::studio::panes::Pane;
@@ -23,7 +24,7 @@ use crate::studio::widgets::{self, prose, swatch, theme};
 use crate::studio::workspace::{
     Action, Broadcast, Commands, LocalCommand, Menu, PaneId, Workspace, layout, view,
 };
-use crate::value::{Coordinates, DEFAULT_TOLERANCE, Value};
+use crate::value::{DEFAULT_TOLERANCE, Value};
 
 /// A click steps a neighbour through its domain if that has no more values than this.
 const MOST_STEPS: usize = 24;
@@ -218,7 +219,7 @@ fn inputs(workspace: &Workspace, trial: &Trial, height: f32, ui: &mut Ui, out: &
         diagram.show(ui, |ui, tile| {
             let neighbour = tile.neighbour;
             let value = &trial.situation.neighbours[port][tile.neighbour];
-            let response = tile.respond(ui, &format!("Change {}", tile.offset), Sense::click());
+            let response = tile.respond(ui, &format!("Change {}", tile.name), Sense::click());
             let outline = match neighbour == trial.neighbour {
                 _ if response.hovered() || response.has_focus() => Stroke::new(2.0, colours.text),
                 true => Stroke::new(2.0, colours.accent),
@@ -263,15 +264,19 @@ fn outside_domain(workspace: &Workspace, trial: &Trial) -> Option<String> {
     let model = checked.loaded.model.as_ref().filter(|model| std::sync::Arc::ptr_eq(model, &trial.model))?;
     let space = trial.space();
     let port = trial.port;
-    let is_outside = |(offset, value): (&Coordinates, &Value)| {
-        let cell = space.lattice.neighbour(&trial.situation.position, offset);
+    let is_outside = |(place, value): &(usize, &Value)| {
+        let cell = space.neighbour_of(&trial.situation.position, *place);
         let domain = cell
             .and_then(|cell| checked.report.domains.of_cell(model, trial.space, cell, Holder::Port(port)));
         domain.is_some_and(|domain| !domain.contains(value))
-            && (space.lattice.wrapped || *value != space.border_value)
+            && (!has_border(space) || **value != space.border_value)
     };
-    let neighbour = space.neighbours.iter().zip(&trial.situation.neighbours[port]).position(is_outside)?;
-    Some(format!("{} = {}", reference(space, port, neighbour), trial.situation.neighbours[port][neighbour]))
+    let (neighbour, value) = trial.situation.neighbours[port].iter().enumerate().find(is_outside)?;
+    Some(format!("{} = {value}", trial.name_of(port, neighbour)))
+}
+
+fn has_border(space: &Space) -> bool {
+    !space.lattice.wrapped && space.graph().is_none()
 }
 
 /// The values that the port on show can hold, if they are few.
@@ -283,7 +288,7 @@ fn steps(workspace: &Workspace, trial: &Trial) -> Vec<Value> {
         .map(|checked| checked.report.domains.anywhere(trial.space, Holder::Port(trial.port)));
     let mut steps = domain.and_then(|domain| domain.members(MOST_STEPS)).unwrap_or_default();
     let space = trial.space();
-    if !steps.is_empty() && !space.lattice.wrapped && !steps.contains(&space.border_value) {
+    if !steps.is_empty() && has_border(space) && !steps.contains(&space.border_value) {
         steps.push(space.border_value.clone());
     }
     steps

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use crate::analysis::{Holder, Witness, reference};
-use crate::model::{Model, Space};
+use crate::analysis::{Holder, Witness};
+use crate::model::{Channel, Model, Space};
 use crate::rules::working::on_one_line;
 use crate::rules::{DrawId, Evaluator, Expr, ExprKind, InputPort, Node, SectionId, Situation};
 use crate::syntax::same_name;
@@ -15,6 +15,8 @@ pub enum Field {
         port: usize,
         neighbour: usize,
     },
+    /// A port of the cell itself, if that is not among its neighbours.
+    Own(usize),
     Variable(usize),
     /// This round's messages on a cell input.
     Messages(usize),
@@ -82,14 +84,8 @@ impl Trial {
             .or(middle)
             .or_else(|| space.zone_map.iter().position(|section| *section == entry))
             .unwrap_or(0);
-        let mut situation =
-            Situation { position: space.lattice.coordinates(cell), ..space.blank_situation() };
-        for (port, values) in situation.neighbours.iter_mut().enumerate() {
-            let initial = space.initial_of(crate::model::Channel::Port(port));
-            let seen =
-                |cell: Option<usize>| cell.map_or(space.border_value.clone(), |cell| initial.get(cell));
-            *values = space.reads.around(cell, &mut vec![]).map(seen).collect();
-        }
+        let mut situation = space.blank_situation();
+        look_at_start(space, cell, &mut situation);
         situation.variables = space.initial_variables.iter().map(|column| column.get(cell)).collect();
         if let Some((_, port)) = message {
             situation.inputs[port] = 1.0.into();
@@ -128,6 +124,19 @@ impl Trial {
                 }
             }
         }
+        let is_same_graph = space.graph().is_some() && space.lattice == old.lattice;
+        if is_same_graph {
+            look_at_start(space, was.position[0] as usize, now);
+            new.neighbour = self.neighbour;
+        }
+        for (to, from) in matched(&space.ports, &old.ports) {
+            if let (Some(own), Some(held)) = (now.own.get_mut(to), was.own.get(from)) {
+                *own = held.clone();
+            }
+            if is_same_graph {
+                now.neighbours[to] = was.neighbours[from].clone();
+            }
+        }
         for (to, from) in matched(&space.variables, &old.variables) {
             now.variables[to] = was.variables[from].clone();
         }
@@ -135,7 +144,7 @@ impl Trial {
             now.inputs = was.inputs.clone();
             now.bag = was.bag.clone();
         }
-        if space.lattice.index(&was.position).is_some() {
+        if space.graph().is_none() && space.lattice.index(&was.position).is_some() {
             now.position = was.position.clone();
         }
         now.time = was.time;
@@ -177,6 +186,9 @@ impl Trial {
             }
         };
         let mut draws = Vec::new();
+        let position = if space.graph().is_some() { "cell" } else { "cellPos" };
+        // In a graph, the cell decides which neighbours there are.
+        fields.extend(space.graph().map(|_| (Field::Position, position.into())));
         self.each_expression(|expr| {
             fields.extend(match expr.kind {
                 ExprKind::Variable(variable) => {
@@ -188,7 +200,8 @@ impl Trial {
                 ExprKind::PortValue(port) | ExprKind::BagSize(port) | ExprKind::BagValue(port, _) => {
                     input(port).map(messages)
                 }
-                ExprKind::Position(_) => Some((Field::Position, "cellPos".into())),
+                ExprKind::Own(port) => Some((Field::Own(port), space.with_port("self", port))),
+                ExprKind::Position(_) => Some((Field::Position, position.into())),
                 ExprKind::Time => Some((Field::Time, "time".into())),
                 ExprKind::Draw(id, ..) => {
                     let line = sources.position(sources.outermost(expr.span)).line;
@@ -208,11 +221,16 @@ impl Trial {
     pub fn chosen(&self) -> Option<(Field, String)> {
         let port = self.port;
         let neighbour = self.neighbour;
-        if neighbour < self.space().neighbours.len() {
-            Some((Field::Neighbour { port, neighbour }, reference(self.space(), port, neighbour)))
+        if neighbour < self.situation.neighbours[port].len() {
+            Some((Field::Neighbour { port, neighbour }, self.name_of(port, neighbour)))
         } else {
             None
         }
+    }
+
+    /// `(0,1)~p`, or `Ottawa~p`.
+    pub fn name_of(&self, port: usize, neighbour: usize) -> String {
+        self.space().with_port(self.space().neighbour_name(&self.situation.position, neighbour), port)
     }
 
     pub fn text(&self, field: Field) -> String {
@@ -221,11 +239,15 @@ impl Trial {
             Field::Neighbour { port, neighbour } => {
                 situation.neighbours[port][neighbour].tidied().to_string()
             }
+            Field::Own(port) => situation.own[port].tidied().to_string(),
             Field::Variable(variable) => situation.variables[variable].tidied().to_string(),
             Field::Messages(port) => {
                 situation.bag_of(InputPort::Named(port)).map(Value::to_string).collect::<Vec<_>>().join(" ")
             }
             Field::Input(port) => situation.inputs[port].tidied().to_string(),
+            Field::Position if let Some(graph) = self.space().graph() => {
+                graph.ids[situation.position[0] as usize].to_string()
+            }
             Field::Position => situation.position.to_string(),
             Field::Time => situation.time.millis().to_string(),
             Field::Draw(wanted) => {
@@ -254,6 +276,7 @@ impl Trial {
         let value = || named.map_or_else(|| text.parse(), |state| Ok(state.value.clone()));
         match field {
             Field::Neighbour { port, neighbour } => situation.neighbours[port][neighbour] = value()?,
+            Field::Own(port) => situation.own[port] = value()?,
             Field::Variable(variable) => situation.variables[variable] = value()?,
             Field::Input(port) => situation.inputs[port] = value()?,
             Field::Messages(port) => {
@@ -264,6 +287,9 @@ impl Trial {
                 situation.bag.retain(|(own, _)| *own != port);
                 situation.inputs[port] = messages.first().unwrap_or(&situation.inputs[port]).clone();
                 situation.bag.splice(place..place, messages.into_iter().map(|message| (port, message)));
+            }
+            Field::Position if let Some(graph) = space.graph() => {
+                look_at_start(space, graph.find(text).ok_or("there is no such cell")?, situation);
             }
             Field::Position => {
                 let cell: Coordinates = text.parse()?;
@@ -283,4 +309,9 @@ impl Trial {
         }
         Ok(())
     }
+}
+
+fn look_at_start(space: &Space, cell: usize, situation: &mut Situation) {
+    let ports: Vec<_> = (0..space.ports.len()).map(|port| space.initial_of(Channel::Port(port))).collect();
+    space.look_around(cell, |port, cell| ports[port].get(cell), situation, &mut vec![]);
 }

@@ -11,8 +11,8 @@ use crate::studio::workspace::{Action, Menu, Workspace};
 const ZOOM_STEP: f64 = 1.5;
 
 pub fn actions(viewer: &Viewer, workspace: &Workspace, table: &mut Vec<Action>) {
-    let replay = Choice::open("Replay a CD++ log", &["log", "log1"], log::Command::Open);
-    table.push(Action::new(Menu::File, 50, "Replay a CD++ log…", replay));
+    let replay = Choice::open("Replay a log of CD++ or Cadmium", &["log", "log1", "csv"], log::Command::Open);
+    table.push(Action::new(Menu::File, 50, "Replay a log…", replay));
     if let Some(log) = &workspace.view.log {
         log::actions(log, table);
     }

@@ -6,6 +6,8 @@
 mod actions;
 mod export;
 mod figure;
+#[cfg(test)]
+mod graph_tests;
 mod menu;
 mod other_spaces;
 mod overlays;
@@ -63,9 +65,12 @@ impl Pane for Viewer {
         export::poll(self, out);
         let page = SpaceView::of(workspace)
             .map(|space_view| (space_view.lattice.clone(), space_view.mode, space_view.slice.axes));
-        if page.is_some() && page != self.page {
+        if page.is_some() {
+            if page != self.page {
+                self.canvas.fit();
+            }
+            // Also if it is equal: a graph is quick to compare only with itself.
             self.page = page;
-            self.canvas.fit();
         }
     }
 

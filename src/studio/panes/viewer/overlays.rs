@@ -125,12 +125,8 @@ pub fn draw(
                 }
             }
             Overlay::Neighbours => {
-                let Some(cell) = space_view.selected.map(|cell| space.lattice.coordinates(cell)) else {
-                    continue;
-                };
-                for neighbour in
-                    space.neighbours.iter().filter_map(|offset| space.lattice.neighbour(&cell, offset))
-                {
+                let Some(cell) = space_view.selected else { continue };
+                for neighbour in space.influencers(cell).into_iter().flatten() {
                     shown.mark(first + neighbour, series[2]);
                 }
             }
@@ -262,14 +258,16 @@ fn zones(space: &Space, shown: &Shown, first: usize, series: [Color32; 6]) {
     shown.for_each_visible(|index, centre| {
         let (Some(section), Some((panel, place))) = (zone(index), shown.sheet.find(index)) else { return };
         let colour = series[usize::from(section.0) % series.len()];
-        let corners = shown.corners(panel, place);
         if shown.room() < 5.0 {
             shown.painter.rect_filled(
                 Rect::from_center_size(centre, Vec2::splat(shown.room().max(3.0))),
                 0,
                 colour.gamma_multiply(0.5),
             );
+        } else if shown.sheet.graph().is_some() {
+            shown.outline(index, (2.0, colour));
         } else {
+            let corners = shown.corners(panel, place);
             shown.painter.add(Shape::convex_polygon(
                 corners.clone(),
                 colour.gamma_multiply(0.22),

@@ -91,7 +91,7 @@ impl Surface<'_> {
         // Zoomed far out, a drag beyond the pane would span millions of cells that do not exist.
         let [x, y] = self.shown.to_page(position);
         let [left, top] = self.shown.sheet.origin(panel);
-        let [width, height] = self.shown.sheet.plane(panel).extent();
+        let [width, height] = self.shown.sheet.extent();
         let near = |at: f64, length: f64| at.clamp(-length - 50.0, 2.0 * length + 50.0);
         [near(x - left, width), if self.is_line { 0.5 } else { near(y - top, height) }]
     }
@@ -106,7 +106,7 @@ fn keys(workspace: &Workspace, ui: &Ui, hovered: Option<usize>, out: &mut Comman
     for event in ui.input(|input| input.events.clone()) {
         match event {
             Event::Copy => out.push(Edit::Copy),
-            Event::Cut => [Edit::Copy, Edit::Clear].into_iter().for_each(|edit| out.push(edit)),
+            Event::Cut => out.push(Edit::Cut),
             Event::Paste(text) => out.push(Edit::Paste(text, hovered)),
             Event::Key { key: Key::A, pressed: true, modifiers, .. }
                 if modifiers.matches_exact(Modifiers::COMMAND) =>
@@ -158,7 +158,14 @@ fn footprint(workspace: &Workspace, ui: &Ui, surface: &Surface, pointer: Pos2) {
     let place = plane.locate(surface.to_plane(panel, pointer));
     if width > 1 {
         let radius = (f64::from(width) / 2.0 * shown.camera.scale) as f32;
-        shown.painter.circle_stroke(surface.to_screen(panel, plane.centre(place)), radius, stroke);
+        let centre = if shown.sheet.graph().is_some() {
+            pointer
+        } else {
+            surface.to_screen(panel, plane.centre(place))
+        };
+        shown.painter.circle_stroke(centre, radius, stroke);
+    } else if shown.sheet.graph().is_some() {
+        shown.hovered.into_iter().for_each(|cell| shown.outline(cell, stroke));
     } else if shapes::cell(&plane, place).is_some() {
         shown.painter.add(Shape::closed_line(
             plane.corners(place).map(|corner| surface.to_screen(panel, corner)).collect(),

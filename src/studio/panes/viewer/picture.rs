@@ -40,7 +40,7 @@ pub fn show(viewer: &mut Viewer, workspace: &Workspace, ui: &mut Ui, out: &mut C
     if paint::is_possible(&space_view) {
         bar(Panel::left("tools"), Margin::ZERO)
             .exact_size(tools::tools_width(ui))
-            .show(ui, |ui| tools::tools(workspace, ui, out));
+            .show(ui, |ui| tools::tools(workspace, ui, &space_view, out));
     }
 
     let rect = other_spaces::show(viewer, workspace, ui, ui.available_rect_before_wrap(), &space_view, out);
@@ -81,7 +81,7 @@ fn advice(workspace: &Workspace) -> &'static str {
     match workspace.document.loaded() {
         Some(loaded) if workspace.document.runnable().is_none() && !loaded.salvaged.is_empty() => {
             "This model cannot run. Mend what Problems lists or, if it needs atomic models compiled into CD++, \
-             choose File > Replay a CD++ log."
+             choose File > Replay a log."
         }
         Some(_) if workspace.document.runnable().is_none() => {
             "The cells appear here once the model loads. Mend what Problems lists, or choose File > New model."
@@ -158,8 +158,8 @@ fn point(
     out: &mut Commands,
 ) {
     let cells = space_view.lattice.cells();
-    if let Some(outline) = shown.hovered.and_then(|index| shown.outline(index)) {
-        shown.painter.add(egui::Shape::closed_line(outline, (1.0, theme::colours(ui).text)));
+    if let Some(index) = shown.hovered {
+        shown.outline(index, (1.0, theme::colours(ui).text));
     }
     if shown.response.clicked() {
         out.push(view::Command::Select(shown.hovered.map(|index| index % cells)));
@@ -212,6 +212,10 @@ fn move_selection(ui: &Ui, space_view: &SpaceView, picture: &Response, out: &mut
     if steps != [0; 2] {
         let sheet = space_view.sheet(1.0);
         let cell = match space_view.selected.and_then(|cell| sheet.find(cell)) {
+            Some((_, [_, cell])) if let Some(graph) = sheet.graph() => {
+                let direction = [steps[1], steps[0]].map(|step| step.signum() as f64);
+                graph.layout().next_to(cell as usize, direction).unwrap_or(cell as usize)
+            }
             Some((panel, place)) => {
                 let plane = sheet.plane(panel);
                 let moved = |side: usize, count: usize| {

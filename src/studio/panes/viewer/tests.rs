@@ -318,10 +318,10 @@ fn the_log_of_a_model_that_cannot_run_is_replayed() {
         ("m.log", log),
         ("bad.log", "Mensaje Y / 1 / a(0)(1) / out / 1 para a\n"),
     ]);
-    assert!(driver.shows("Replay a CD++ log"));
+    assert!(driver.shows("Replay a log"));
     driver.apply(dropped(&driver.path("bad.log")).unwrap());
     assert!(driver.shows("Cannot replay bad.log, line 1: `1` is not a time"));
-    driver.act("Replay a CD++ log…");
+    driver.act("Replay a log…");
     driver.choose("m.log");
     assert!(driver.cells().starts_with("000000 000000 011100"));
     driver.press(NONE, Key::Space);

@@ -87,7 +87,7 @@ fn subject(workspace: &Workspace, ui: &mut Ui, space_view: &SpaceView, out: &mut
             out.push(space_view.change(|settings| settings.hides_other_spaces = is_on));
         }
     }
-    ui.weak(space_view.lattice.size.iter().map(usize::to_string).collect::<Vec<_>>().join(" × "));
+    ui.weak(space_view.lattice.size_in_words());
     let channels = space_view.channels();
     if channels.len() > 1 {
         let titles: Vec<String> = channels.iter().map(|(_, name)| channel_title(name).into()).collect();

@@ -23,11 +23,12 @@ pub fn tools_width(ui: &Ui) -> f32 {
     columns(ui) as f32 * (BUTTON + 1.0) + 3.0
 }
 
-pub fn tools(workspace: &Workspace, ui: &mut Ui, out: &mut Commands) {
+pub fn tools(workspace: &Workspace, ui: &mut Ui, space_view: &SpaceView, out: &mut Commands) {
+    let tools: Vec<_> = Tool::ALL.into_iter().filter(|(tool, ..)| tool.suits(space_view.lattice)).collect();
     let columns = columns(ui);
     ui.spacing_mut().item_spacing = vec2(1.0, 2.0);
     ScrollArea::vertical().show(ui, |ui| {
-        for row in Tool::ALL.chunks(columns) {
+        for row in tools.chunks(columns) {
             ui.horizontal(|ui| {
                 for &(tool, title, key) in row {
                     let label = format!("{title} ({})", key.name());
@@ -73,7 +74,9 @@ pub fn options(
                 ui.weak(format!("leaves {}", blank(workspace, space_view).tidied()));
             }
         }
-        Tool::Rectangle => _ = ui.checkbox(&mut options.is_filled, "filled"),
+        Tool::Rectangle if space_view.lattice.graph.is_none() => {
+            _ = ui.checkbox(&mut options.is_filled, "filled")
+        }
         Tool::Random => {
             let mut percent = options.density * 100.0;
             ui.weak("density");

@@ -1,4 +1,5 @@
 //! A neighbourhood in the shapes of its lattice, with a layer for each offset beyond the first two axes.
+//! On a graph, each neighbour is a layer of its own, with its name and its weight.
 
 use std::collections::BTreeMap;
 
@@ -7,7 +8,7 @@ use egui::{
     vec2,
 };
 
-use crate::model::Space;
+use crate::model::{Graph, Space};
 use crate::render::{Plane, ink_on};
 use crate::studio::widgets::labels::fitted;
 use crate::studio::widgets::theme;
@@ -21,6 +22,8 @@ const LEGIBLE_SIDE: f32 = 18.0;
 /// Room for the label of a layer, and between layers.
 const CAPTION: f32 = 13.0;
 const GAP: f32 = 6.0;
+/// Of the neighbours in a graph.
+const MOST_HEARD: usize = 60;
 
 struct Layer {
     caption: String,
@@ -30,7 +33,7 @@ struct Layer {
 
 impl Layer {
     fn caption_width(&self) -> f32 {
-        self.caption.chars().count() as f32 * 4.3
+        self.caption.chars().map(|c| if c.is_alphabetic() { 6.2 } else { 4.3 }).sum()
     }
 
     /// In cells.
@@ -46,6 +49,7 @@ impl Layer {
 
 pub struct Diagram<'a> {
     space: &'a Space,
+    position: Coordinates,
     layers: Vec<Layer>,
     /// Around the tiles of all layers, in cells.
     bounds: Rect,
@@ -56,9 +60,11 @@ pub struct Diagram<'a> {
 }
 
 /// One neighbour, in its place on the screen.
-pub struct Tile<'a> {
+pub struct Tile {
     pub neighbour: usize,
-    pub offset: &'a Coordinates,
+    /// Its offset, or its id.
+    pub name: String,
+    is_own: bool,
     corners: Vec<Pos2>,
     side: f32,
     item: usize,
@@ -67,7 +73,8 @@ pub struct Tile<'a> {
 impl<'a> Diagram<'a> {
     /// Each layer fits in `room`, and further layers wrap onto new rows.
     pub fn new(space: &'a Space, position: &Coordinates, room: Vec2) -> Self {
-        let mut layers = layers(space, position);
+        let mut layers =
+            space.graph().map_or_else(|| layers(space, position), |graph| heard(graph, position));
         let bounds = |layers: &[Layer]| layers.iter().map(Layer::bounds).fold(Rect::NOTHING, Rect::union);
         if bounds(&layers).size().max_elem() * SIDES.start() > room.x && !space.neighbours.is_empty() {
             layers = vec![packed(space, (room.x / SIDES.end()).max(1.0) as usize)];
@@ -88,10 +95,14 @@ impl<'a> Diagram<'a> {
             .into_iter()
             .find(|side| *side >= LEGIBLE_SIDE)
             .unwrap_or(side_with(1).min(LEGIBLE_SIDE + 4.0));
-        let side = if layers.len() == 1 { side_with(1) } else { side.min((room.x - GAP) / widest) }
-            .min(room.y / bounds.height());
+        let side = match layers.len() {
+            _ if space.graph().is_some() => *SIDES.end(),
+            1 => side_with(1).min(room.y / bounds.height()),
+            _ => side.min((room.x - GAP) / widest).min(room.y / bounds.height()),
+        };
         Self {
             space,
+            position: position.clone(),
             layers,
             bounds,
             side: side.clamp(*SIDES.start(), *SIDES.end()).floor(),
@@ -101,7 +112,7 @@ impl<'a> Diagram<'a> {
     }
 
     pub fn has_layers(&self) -> bool {
-        self.layers.len() > 1
+        self.layers.len() > 1 || self.space.graph().is_some()
     }
 
     fn width_of(&self, layer: &Layer) -> f32 {
@@ -152,6 +163,17 @@ impl<'a> Diagram<'a> {
                 }
             });
         }
+        let heard = self.space.graph().map_or(0, |graph| graph.heard_by(self.position[0] as usize).len());
+        if heard > MOST_HEARD {
+            ui.weak(format!("and {} more", heard - MOST_HEARD));
+        }
+    }
+
+    fn is_own(&self, neighbour: usize) -> bool {
+        match self.space.graph() {
+            Some(_) => self.space.neighbour_of(&self.position, neighbour) == Some(self.position[0] as usize),
+            None => self.space.neighbours[neighbour].is_origin(),
+        }
     }
 
     fn show_layer(&self, ui: &mut Ui, layer: &Layer, draw: &mut impl FnMut(&mut Ui, Tile)) {
@@ -172,7 +194,8 @@ impl<'a> Diagram<'a> {
                     ui,
                     Tile {
                         neighbour,
-                        offset: &self.space.neighbours[neighbour],
+                        name: self.space.neighbour_name(&self.position, neighbour),
+                        is_own: self.is_own(neighbour),
                         corners,
                         side,
                         item: self.item,
@@ -184,7 +207,7 @@ impl<'a> Diagram<'a> {
     }
 }
 
-impl Tile<'_> {
+impl Tile {
     fn target(&self) -> Rect {
         let share = if self.corners.len() == 3 { 0.5 } else { 0.85 };
         Rect::from_center_size(centre(&self.corners), Rect::from_points(&self.corners).size() * share)
@@ -215,7 +238,7 @@ impl Tile<'_> {
         let painter = ui.painter();
         let inset = |by: f32| self.corners.iter().map(|corner| centre.lerp(*corner, by)).collect::<Vec<_>>();
         painter.add(Shape::convex_polygon(inset(0.88), fill, outline));
-        if self.offset.is_origin() {
+        if self.is_own {
             painter.add(Shape::closed_line(inset(0.66), Stroke::new(1.0, ink.gamma_multiply(0.55))));
         }
         let line = self.target().width() * 1.65;
@@ -268,17 +291,26 @@ fn layers(space: &Space, position: &Coordinates) -> Vec<Layer> {
     by_depth.into_iter().map(|(depth, tiles)| Layer { caption: caption(depth), tiles }).collect()
 }
 
+fn heard(graph: &Graph, position: &Coordinates) -> Vec<Layer> {
+    let cell = position[0] as usize;
+    let layer = |(place, (heard, weight)): (usize, (&u32, &f64))| {
+        let id = &graph.ids[*heard as usize];
+        let mut caption: String = id.chars().take(12).chain(id.chars().nth(12).map(|_| '…')).collect();
+        if graph.bounds.weights != [1.0; 2] {
+            caption += &format!(" ×{}", fitted(*weight, 5).unwrap_or_default());
+        }
+        Layer { caption, tiles: vec![(Some(place), square(Pos2::ZERO))] }
+    };
+    graph.heard_by(cell).iter().zip(graph.weights_of(cell)).enumerate().take(MOST_HEARD).map(layer).collect()
+}
+
+fn square(corner: Pos2) -> Vec<Pos2> {
+    [vec2(0.0, 0.0), vec2(1.0, 0.0), vec2(1.0, 1.0), vec2(0.0, 1.0)].map(|step| corner + step).into()
+}
+
 /// For neighbours too far apart to draw in place: in rows, as they are listed.
 fn packed(space: &Space, across: usize) -> Layer {
-    let tile = |index: usize| {
-        let corner = pos2((index % across) as f32, (index / across) as f32);
-        (
-            Some(index),
-            [vec2(0.0, 0.0), vec2(1.0, 0.0), vec2(1.0, 1.0), vec2(0.0, 1.0)]
-                .map(|step| corner + step)
-                .to_vec(),
-        )
-    };
+    let tile = |index: usize| (Some(index), square(pos2((index % across) as f32, (index / across) as f32)));
     Layer { caption: String::new(), tiles: (0..space.neighbours.len()).map(tile).collect() }
 }
 

@@ -222,7 +222,7 @@ impl Rows<'_> {
         let link = explainer.and_then(|explainer| explainer.link);
         let is_inside = |(neighbour, _): &(usize, usize)| {
             explainer.is_some_and(|Explainer { space, situation, .. }| {
-                space.lattice.neighbour(&situation.position, &space.neighbours[*neighbour]).is_some()
+                space.neighbour_of(&situation.position, *neighbour).is_some()
             })
         };
         let text = RichText::new(text).font(ui.style().override_font_id.clone().unwrap_or(CODE));

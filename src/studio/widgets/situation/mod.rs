@@ -15,5 +15,5 @@ use crate::value::Value;
 pub fn reading(space: &Space, port: usize, tile: &Tile, value: &Value) -> String {
     let name =
         space.state_name(value).filter(|_| port == 0).map_or(String::new(), |name| format!(" ({name})"));
-    format!("{} = {}{name}", crate::analysis::reference(space, port, tile.neighbour), value.tidied())
+    format!("{} = {}{name}", space.with_port(&tile.name, port), value.tidied())
 }

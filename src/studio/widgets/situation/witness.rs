@@ -53,7 +53,7 @@ pub fn show(workspace: &Workspace, model: &Model, witness: &Witness, ui: &mut Ui
         if port > 0 {
             ui.label(RichText::new(format!("~{}", space.ports[port])).monospace().weak());
         }
-        let mut facts = vec![None; space.neighbours.len()];
+        let mut facts = vec![None; witness.situation.neighbours[port].len()];
         for fact in &witness.facts {
             if let Some(reference) = fact.reference
                 && reference.port == port

@@ -28,6 +28,9 @@ pub enum Trigger {
     Condition {
         space: String,
         at: Option<Vec<i32>>,
+        /// Of that cell, in a graph.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        id: Option<String>,
         text: String,
     },
 }
@@ -69,10 +72,11 @@ impl Trigger {
                 vec![Breakpoint::Transition(model.atomic_named(name).ok_or(missing("atomic model"))?)]
             }
             Self::Preemption => vec![Breakpoint::Preemption],
-            Self::Condition { space, at, text } => {
+            Self::Condition { space, at, id, text } => {
+                let name = at.clone().map(|at| CellName { space: space.clone(), at, id: id.clone() });
                 let space = space_named(model, space).ok_or(missing("space"))?;
-                let cell = at.as_ref().map(|at| model.spaces[space].lattice.index(at).ok_or(missing("cell")));
-                vec![Breakpoint::Condition(Condition::new(model, space, cell.transpose()?, text)?)]
+                let cell = name.map(|name| name.find(model).ok_or(missing("cell"))).transpose()?;
+                vec![Breakpoint::Condition(Condition::new(model, space, cell.map(|cell| cell.index), text)?)]
             }
         })
     }
@@ -85,9 +89,13 @@ impl std::fmt::Display for Trigger {
             Self::Change(cell) => write!(f, "{cell} changes"),
             Self::Transition(name) => write!(f, "{name} makes a transition"),
             Self::Preemption => write!(f, "an entry is preempted"),
-            Self::Condition { space, at: None, text } => write!(f, "{text} becomes true in {space}"),
-            Self::Condition { space, at: Some(at), text } => {
-                write!(f, "{text} becomes true for {}", CellName { space: space.clone(), at: at.clone() })
+            Self::Condition { space, at: None, text, .. } => write!(f, "{text} becomes true in {space}"),
+            Self::Condition { space, at: Some(at), id, text } => {
+                write!(
+                    f,
+                    "{text} becomes true for {}",
+                    CellName { space: space.clone(), at: at.clone(), id: id.clone() }
+                )
             }
         }
     }

@@ -7,6 +7,9 @@ use std::sync::Arc;
 
 use crate::source::{Disk, ReadError, TextFormat, decode, file_name, has_extension};
 
+const DATA_EXTENSIONS: [&str; 12] =
+    ["val", "map", "var", "ports", "ev", "pal", "csv", "tsv", "asc", "grd", "geojson", "json"];
+
 /// A file as it lies on disk.
 #[derive(Clone)]
 pub struct Stored {
@@ -131,7 +134,7 @@ impl Buffer {
 
     /// Whether it holds values, events or colours rather than the model language.
     pub fn is_data(&self) -> bool {
-        ["val", "map", "var", "ports", "ev", "pal"].iter().any(|kind| has_extension(&self.path, kind))
+        DATA_EXTENSIONS.iter().any(|kind| has_extension(&self.path, kind))
     }
 
     /// Notes that the file on disk now holds `text`.

@@ -21,6 +21,8 @@ pub struct Request {
     pub wants_palette: bool,
     pub kinds: AtomicKinds,
     pub revision: u64,
+    /// The last good model, whose graphs are laid out already.
+    pub earlier: Option<Arc<Model>>,
 }
 
 pub struct Reply {
@@ -52,6 +54,10 @@ impl Files for Recorder<'_> {
         Ok(stored.text)
     }
 
+    fn read_binary(&self, path: &Path, limit: u64) -> Result<Vec<u8>, ReadError> {
+        self.request.files.read_binary(path, limit)
+    }
+
     fn exists(&self, path: &Path) -> bool {
         self.request.files.exists(path)
     }
@@ -68,6 +74,11 @@ impl Files for Recorder<'_> {
 pub fn load(request: &Request) -> Reply {
     let files = Recorder { request, read: Mutex::default() };
     let mut loaded = model::load_with(&files, &request.path, &request.kinds, &request.trial);
+    for (index, space) in loaded.spaces().iter().enumerate() {
+        if let Some(graph) = space.graph() {
+            graph.lay_out_like(request.earlier.as_ref().and_then(|model| model.spaces.get(index)?.graph()));
+        }
+    }
     let events_path = match &request.events {
         EventFile::None => None,
         EventFile::Chosen(path) | EventFile::Found(path) => Some(path.clone()),

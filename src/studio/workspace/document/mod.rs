@@ -38,6 +38,9 @@ pub struct Runnable {
     pub revision: u64,
 }
 
+/// A file that is not text, by its name beside the model.
+pub type Attachment = (String, Arc<[u8]>);
+
 /// Where the external events come from.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub enum EventFile {
@@ -53,6 +56,8 @@ pub enum EventFile {
 pub struct Document {
     id: u64,
     buffers: Vec<Buffer>,
+    /// Rasters that are not text, until the model is saved. From then on they are read from disk.
+    pub attachments: Vec<Attachment>,
     history: History,
     /// Rises with every change that may alter the model or its events.
     revision: u64,
@@ -83,6 +88,7 @@ impl Document {
         Self {
             id: NEXT_ID.fetch_add(1, Ordering::Relaxed),
             buffers,
+            attachments: vec![],
             history: History::default(),
             revision: 1,
             changes: 0,
@@ -184,7 +190,22 @@ impl Document {
             .fold(self.files(), |files, (_, buffer)| files.with(&buffer.path, buffer.original().clone()))
     }
 
-    fn laid_over(&self, files: Buffers) -> Buffers {
+    /// The files in the model's folder that it reads and that are not text, each by its path from there.
+    pub fn binary_files(&self) -> Vec<PathBuf> {
+        let read = self.loaded().into_iter().flat_map(|loaded| &loaded.sources.binaries);
+        let inside = read
+            .filter_map(|(path, ..)| path.strip_prefix(self.folder()).ok())
+            .filter(|rest| !rest.starts_with(".."));
+        let all = inside
+            .filter(|rest| rest.is_relative())
+            .chain(self.attachments.iter().map(|(name, _)| name.as_ref()));
+        all.map(PathBuf::from).collect::<std::collections::BTreeSet<_>>().into_iter().collect()
+    }
+
+    fn laid_over(&self, mut files: Buffers) -> Buffers {
+        self.attachments
+            .iter()
+            .for_each(|(name, bytes)| files.insert_bytes(self.folder().join(name), bytes.clone()));
         self.buffers().fold(files, |files, (_, buffer)| files.with(&buffer.path, buffer.text().clone()))
     }
 
@@ -332,6 +353,7 @@ pub fn poll(workspace: &mut Workspace) {
             trial: document.trial.clone(),
             wants_palette: document.palette().is_none(),
             revision: document.revision,
+            earlier: document.runnable.as_ref().map(|runnable| runnable.model.clone()),
         };
         document.loader.start(&workspace.ctx, move |_| loading::load(&request));
     }

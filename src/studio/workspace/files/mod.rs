@@ -84,6 +84,11 @@ pub enum Command {
         files: Vec<(String, Arc<str>)>,
         then: Vec<super::Command>,
     },
+    /// The same for files that need not be text.
+    OpenBytes {
+        files: Vec<document::Attachment>,
+        then: Vec<super::Command>,
+    },
     /// Opens a file in a tab beside the model. A `.pal` becomes its palette, and a `.ev` its events.
     OpenCompanion(PathBuf),
     NewCompanion,
@@ -118,7 +123,7 @@ pub fn actions(workspace: &Workspace, table: &mut Vec<Action>) {
     let open = Choice::open("Open a model", &["ma"], Command::OpenAny);
     let companion = Choice::open(
         "Open a file beside the model",
-        &["inc", "val", "map", "var", "ports", "ev", "pal"],
+        &["inc", "val", "map", "var", "ports", "ev", "pal", "csv", "geojson", "asc", "tif", "npy"],
         Command::OpenCompanion,
     );
     table.extend([
@@ -170,7 +175,8 @@ pub fn apply(workspace: &mut Workspace, command: Command) {
     match command {
         Command::Open(path) => opening::open(workspace, path),
         Command::OpenAny(path) => opening::open_any(workspace, path),
-        Command::OpenCopy { files, then } => opening::open_copy(workspace, files, then),
+        Command::OpenCopy { files, then } => opening::open_copy(workspace, files, vec![], then),
+        Command::OpenBytes { files, then } => opening::open_bytes(workspace, files, then),
         Command::OpenCompanion(path) => opening::open_companion(workspace, path),
         Command::NewCompanion => workspace.files.question = Some(Question::NewFile(Default::default())),
         Command::Supply(missing, path) => opening::open_missing(workspace, missing, path),

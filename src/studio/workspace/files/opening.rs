@@ -9,9 +9,11 @@ use super::questions::Question;
 use super::recovery::{self, AbandonedDraft};
 use super::sidecar::{self, Sidecar};
 use crate::formats::MAX_DATA_BYTES;
+use crate::formats::raster::RasterFormat;
 use crate::formats::versioned;
+use crate::source::{Disk, text_of};
 use crate::studio::workspace::document::{
-    self, Buffer, Document, EventFile, Stored, file_name, has_extension,
+    self, Attachment, Buffer, Document, EventFile, Stored, file_name, has_extension,
 };
 use crate::studio::workspace::{self, Broadcast, PaneId, Topic, Workspace, gallery, layout, view};
 use crate::syntax::MAX_MODEL_BYTES;
@@ -21,6 +23,7 @@ const MOST_RECENT: usize = 10;
 /// A model that is ready to take the place of the open one.
 pub struct Opened {
     pub buffers: Vec<Buffer>,
+    pub attachments: Vec<Attachment>,
     pub sidecar: Sidecar,
     /// Why the `.studio.ron` was left out.
     pub problem: Option<String>,
@@ -29,6 +32,7 @@ pub struct Opened {
 pub enum Read {
     Model(Box<Opened>),
     Companion(Buffer),
+    Attachment(Attachment),
     Missing(Missing, Buffer),
 }
 
@@ -45,6 +49,14 @@ fn read(path: &Path, limit: u64) -> Result<Buffer, String> {
     Stored::read(&path, limit).map(|stored| Buffer::stored(path, stored)).map_err(|cause| failed(&cause))
 }
 
+/// The model knows it as `name`.
+fn read_attachment(path: &Path, name: String) -> Result<Read, String> {
+    match Disk::read_bytes(path, MAX_DATA_BYTES) {
+        Ok(bytes) => Ok(Read::Attachment((name, bytes.into()))),
+        Err(cause) => Err(format!("Cannot open {}: {cause}.", path.display())),
+    }
+}
+
 pub fn open(workspace: &mut Workspace, path: PathBuf) {
     workspace.files.reader.start(&workspace.ctx, move |_| {
         let mut buffers = vec![read(&path, MAX_MODEL_BYTES)?];
@@ -56,11 +68,32 @@ pub fn open(workspace: &mut Workspace, path: PathBuf) {
         };
         let palette = sidecar.palette.as_ref().map(|name| buffers[0].path.with_file_name(name));
         buffers.extend(palette.and_then(|path| read(&path, MAX_MODEL_BYTES).ok()));
-        Ok(Read::Model(Box::new(Opened { buffers, sidecar, problem })))
+        Ok(Read::Model(Box::new(Opened { buffers, attachments: vec![], sidecar, problem })))
     });
 }
 
-pub fn open_copy(workspace: &mut Workspace, files: Vec<(String, Arc<str>)>, then: Vec<workspace::Command>) {
+/// As [`open_copy`], for files that are not all text.
+pub fn open_bytes(workspace: &mut Workspace, files: Vec<Attachment>, then: Vec<workspace::Command>) {
+    let (mut texts, mut attachments) = (Vec::new(), Vec::new());
+    for (name, bytes) in files {
+        match text_of(&bytes) {
+            Ok(text) if !is_binary(name.as_ref()) => texts.push((name, text.into())),
+            _ => attachments.push((name, bytes)),
+        }
+    }
+    open_copy(workspace, texts, attachments, then);
+}
+
+fn is_binary(path: &Path) -> bool {
+    RasterFormat::of(path).is_some_and(RasterFormat::is_binary)
+}
+
+pub fn open_copy(
+    workspace: &mut Workspace,
+    files: Vec<(String, Arc<str>)>,
+    attachments: Vec<Attachment>,
+    then: Vec<workspace::Command>,
+) {
     let buffers = files.into_iter().map(|(name, text)| Buffer::new(name.into(), text));
     let (sidecars, buffers): (Vec<_>, _) = buffers.partition(|buffer| has_extension(&buffer.path, "ron"));
     let sidecar = sidecars.first().map(|file| {
@@ -68,14 +101,23 @@ pub fn open_copy(workspace: &mut Workspace, files: Vec<(String, Arc<str>)>, then
     });
     let problem = sidecar.as_ref().and_then(|sidecar| sidecar.as_ref().err().cloned());
     let sidecar = sidecar.and_then(Result::ok).unwrap_or_default();
-    leave(workspace, Leaving::For(Box::new(Opened { buffers, sidecar, problem }), then));
+    leave(workspace, Leaving::For(Box::new(Opened { buffers, attachments, sidecar, problem }), then));
 }
 
 pub fn open_companion(workspace: &mut Workspace, path: PathBuf) {
+    if is_binary(&path) {
+        return workspace
+            .files
+            .reader
+            .start(&workspace.ctx, move |_| read_attachment(&path, file_name(&path)));
+    }
     workspace.files.reader.start(&workspace.ctx, move |_| read(&path, MAX_DATA_BYTES).map(Read::Companion));
 }
 
 pub fn open_missing(workspace: &mut Workspace, missing: Missing, path: PathBuf) {
+    if is_binary(&path) {
+        return workspace.files.reader.start(&workspace.ctx, move |_| read_attachment(&path, missing.name()));
+    }
     let read = move || read(&path, MAX_DATA_BYTES).map(|buffer| Read::Missing(missing, buffer));
     workspace.files.reader.start(&workspace.ctx, move |_| read());
 }
@@ -83,10 +125,12 @@ pub fn open_missing(workspace: &mut Workspace, missing: Missing, path: PathBuf) 
 /// Opens a file as what its name says it is.
 pub fn open_any(workspace: &mut Workspace, path: PathBuf) {
     let is = |extensions: &[&str]| extensions.iter().any(|extension| has_extension(&path, extension));
+    let model = workspace.document[document::BufferId::MODEL].text();
+    let is_named_by_model = !super::relocation::mentions(model, &file_name(&path)).is_empty();
     let elsewhere = || gallery::dropped(&path).or_else(|| view::dropped(&path));
     let command = if is(&["ma"]) {
         Command::Open(path).into()
-    } else if is(&["inc", "val", "map", "var", "ports", "ev", "pal"]) {
+    } else if is(&["inc", "val", "map", "var", "ports", "ev", "pal"]) || is_named_by_model {
         Command::OpenCompanion(path).into()
     } else {
         elsewhere().unwrap_or_else(|| Command::Open(path.clone()).into())
@@ -103,6 +147,13 @@ pub fn poll(workspace: &mut Workspace) {
     match workspace.files.reader.poll().map(Result::flatten) {
         Some(Ok(Read::Model(opened))) => leave(workspace, Leaving::For(opened, vec![])),
         Some(Ok(Read::Companion(buffer))) => adopt(workspace, buffer),
+        Some(Ok(Read::Attachment(attachment))) => {
+            let document = &mut workspace.document;
+            document.attachments.retain(|(name, _)| *name != attachment.0);
+            document.attachments.push(attachment);
+            document.has_unsaved_extras = true;
+            document.reload();
+        }
         Some(Ok(Read::Missing(missing, buffer))) => missing::supply(workspace, missing, buffer),
         Some(Err(problem)) => workspace.report_failure(Topic::Opening, problem),
         None => {}
@@ -160,6 +211,7 @@ pub fn go(workspace: &mut Workspace, leaving: Leaving) {
 
 pub fn install(workspace: &mut Workspace, opened: Opened) {
     workspace.document = Document::new(opened.buffers);
+    workspace.document.attachments = opened.attachments;
     workspace.announce_new_model();
     workspace.messages.forget_model();
     // These were about the model that has gone.

@@ -9,6 +9,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
+use base64::prelude::{BASE64_STANDARD, Engine};
 use serde::{Deserialize, Serialize};
 
 use super::opening::{self, Opened};
@@ -27,6 +28,9 @@ struct Draft {
     files: Vec<DraftFile>,
     /// As text, so that a fault in it cannot take the files with it.
     sidecar: String,
+    /// Each with its name, in Base64.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    attachments: Vec<(String, String)>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -145,6 +149,7 @@ fn draft(workspace: &Workspace) -> Draft {
     Draft {
         version: Version::default(),
         files: files.collect(),
+        attachments: vec![],
         sidecar: versioned::print(&Sidecar::of(workspace)).unwrap_or_default(),
     }
 }
@@ -190,9 +195,10 @@ fn keep_up(workspace: &mut Workspace) -> io::Result<()> {
         return Ok(());
     }
     let draft = wanted.map(|_| draft(workspace));
+    let attachments = document.attachments.clone();
     let recovery = &mut workspace.files.recovery;
     recovery.written = wanted;
-    let (Some(draft), Some(folder)) = (draft, &recovery.folder) else {
+    let (Some(mut draft), Some(folder)) = (draft, &recovery.folder) else {
         if let Some(old) = recovery.slot.take() {
             old.remove();
         }
@@ -202,6 +208,9 @@ fn keep_up(workspace: &mut Workspace) -> io::Result<()> {
     let path = recovery.slot.insert(slot).path.clone();
     recovery.writer.start(&workspace.ctx, move |_| {
         let start = Instant::now();
+        draft
+            .attachments
+            .extend(attachments.into_iter().map(|(name, bytes)| (name, BASE64_STANDARD.encode(bytes))));
         write_atomically(&path, versioned::print(&draft)?.as_bytes())?;
         // Resting for as long as the writing took keeps a huge file from taking up the whole machine.
         crate::platform::sleep(start.elapsed().min(Duration::from_secs(1)));
@@ -233,7 +242,12 @@ pub fn recover(workspace: &mut Workspace, AbandonedDraft { slot, draft }: Abando
         .as_ref()
         .err()
         .map(|cause| format!("The views and injected events were not recovered: {cause}."));
-    opening::install(workspace, Opened { buffers, sidecar: sidecar.unwrap_or_default(), problem });
+    let decoded = |(name, text): (String, String)| Some((name, BASE64_STANDARD.decode(text).ok()?.into()));
+    let attachments = draft.attachments.into_iter().filter_map(decoded).collect();
+    opening::install(
+        workspace,
+        Opened { buffers, attachments, sidecar: sidecar.unwrap_or_default(), problem },
+    );
     workspace.apply(change);
     workspace.document.has_unsaved_extras = true;
     // The old draft becomes ours, so at no moment is the work in memory alone.

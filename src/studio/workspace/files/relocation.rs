@@ -34,8 +34,7 @@ pub fn relocate(document: &Document, target: &Path) -> Relocation {
             _ if is_found => namesake(buffer, target, &plan),
             Some(rest) if is_renamed && (is_namesake || is_shared) && !mentions.is_empty() => {
                 let name = file_name(&namesake(buffer, target, &plan));
-                // A clause takes a file's name as one word.
-                let name = name.replace(|c: char| c.is_whitespace() || "%#():[]".contains(c), "_");
+                let name = crate::import::fit_for_a_clause(&name);
                 plan.renamings.extend(mentions.into_iter().map(|range| (range, name.clone())));
                 folder.join(rest).with_file_name(name)
             }
@@ -68,7 +67,7 @@ fn namesake(buffer: &Buffer, target: &Path, plan: &Relocation) -> PathBuf {
 }
 
 /// Where `text` has `name` as a whole file name, outside comments.
-fn mentions(text: &str, name: &str) -> Vec<Range<usize>> {
+pub fn mentions(text: &str, name: &str) -> Vec<Range<usize>> {
     let is_part = |c: char| c.is_alphanumeric() || "_-.".contains(c);
     let lower = text.to_ascii_lowercase();
     let found = lower

@@ -11,7 +11,7 @@ use super::{Choice, Command, opening};
 use crate::formats::MAX_DATA_BYTES;
 use crate::formats::versioned;
 use crate::platform::{Fill, Staged};
-use crate::source::{ReadError, TextFormat, quoted_list};
+use crate::source::{Buffers, Disk, Files, ReadError, TextFormat, quoted_list};
 use crate::studio::workspace::document::{BufferId, Change, Stored, file_name};
 use crate::studio::workspace::{Topic, Workspace};
 
@@ -21,6 +21,10 @@ pub struct Plan {
     changes: u64,
     target: PathBuf,
     files: Vec<File>,
+    /// Files that are not text: where each is read from `source`, and where it goes.
+    copies: Vec<[PathBuf; 2]>,
+    source: Buffers,
+    is_forced: bool,
     sidecar: Sidecar,
     /// The model's text as it stood, and the names in it that change with their files.
     base: Arc<str>,
@@ -98,7 +102,16 @@ pub fn start(workspace: &mut Workspace, target: PathBuf, is_forced: bool) {
     let moved = |old: &Path| {
         relocation.paths.iter().find(|(id, _)| document[*id].path == old).map_or(old, |(_, new)| new).into()
     };
+    let places = |name: PathBuf| [document.folder().join(&name), target.with_file_name(name)];
     let plan = Plan {
+        copies: document
+            .binary_files()
+            .into_iter()
+            .map(places)
+            .filter(|[from, to]| from != to || !document.attachments.is_empty())
+            .collect(),
+        source: document.files(),
+        is_forced,
         document: document.id(),
         changes: document.changes(),
         // The model comes last, so that it never names a file that is not there yet.
@@ -122,8 +135,18 @@ fn write(plan: &Plan, fill: Fill) -> Result<(), Failure> {
         (Expected::Text(text), Ok(found)) if found.text == *text => false,
         (_, found) => !found.is_ok_and(|found| found.text == file.text),
     };
-    let surprises: Vec<String> =
+    let mut surprises: Vec<String> =
         plan.files.iter().filter(is_surprise).map(|file| file_name(&file.path)).collect();
+    let mut copies = Vec::new();
+    for [from, to] in &plan.copies {
+        let bytes = plan.source.read_binary(from, MAX_DATA_BYTES);
+        let bytes =
+            bytes.map_err(|cause| Failure::Io(file_name(from), io::Error::other(cause.to_string())))?;
+        if !plan.is_forced && Disk::read_bytes(to, MAX_DATA_BYTES).is_ok_and(|found| found != bytes) {
+            surprises.push(file_name(to));
+        }
+        copies.push((to, bytes));
+    }
     if !surprises.is_empty() {
         return Err(Failure::WouldReplace(surprises));
     }
@@ -135,12 +158,11 @@ fn write(plan: &Plan, fill: Fill) -> Result<(), Failure> {
             versioned::back_up_if_unreadable::<Sidecar>(&path).and_then(|()| versioned::print(&plan.sidecar));
         staged.push((&path, text.and_then(|text| Staged::new(&path, text.as_bytes(), fill))));
     }
-    for file in &plan.files {
-        let folder = file.path.parent().map_or(Ok(()), std::fs::create_dir_all);
-        staged.push((
-            &file.path,
-            folder.and_then(|()| Staged::new(&file.path, &file.format.encode(&file.text), fill)),
-        ));
+    for (path, bytes) in
+        copies.into_iter().chain(plan.files.iter().map(|file| (&file.path, file.format.encode(&file.text))))
+    {
+        let folder = path.parent().map_or(Ok(()), std::fs::create_dir_all);
+        staged.push((path, folder.and_then(|()| Staged::new(path, &bytes, fill))));
     }
     let staged = staged
         .into_iter()
@@ -190,6 +212,7 @@ fn finish(workspace: &mut Workspace, plan: Plan) {
         workspace.document.relocate(buffer, path);
         workspace.document[buffer].mark_stored(text);
     }
+    workspace.document.attachments.clear();
     opening::remember(workspace);
     workspace.report_success(Topic::Saving, format!("Saved {}.", workspace.document.name()));
     if !plan.left_behind.is_empty() {

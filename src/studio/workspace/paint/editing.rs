@@ -11,6 +11,7 @@ use crate::studio::workspace::{self, Workspace};
 pub enum Edit {
     SelectAll,
     Copy,
+    Cut,
     /// The clipboard's text, and the cell under the pointer.
     Paste(String, Option<usize>),
     Clear,
@@ -23,7 +24,7 @@ impl Edit {
     /// What it did to the cells of `place`, if anything.
     fn report(&self, place: &str) -> Option<String> {
         match self {
-            Self::SelectAll | Self::Copy => None,
+            Self::SelectAll | Self::Copy | Self::Cut => None,
             Self::Paste(..) => Some("Pasted cells".into()),
             Self::Clear => Some(format!("Cleared the {place}")),
             Self::Fill | Self::FillAtRandom => Some(format!("Filled the {place}")),
@@ -41,6 +42,10 @@ impl From<Edit> for workspace::Command {
 pub fn apply(workspace: &mut Workspace, edit: Edit) {
     workspace.paint.fills += u64::from(matches!(edit, Edit::FillAtRandom));
     let Some(space_view) = SpaceView::of(workspace).filter(super::is_possible) else { return };
+    let is_graph = space_view.lattice.graph.is_some();
+    if is_graph && !matches!(edit, Edit::Clear | Edit::Fill | Edit::FillAtRandom) {
+        return workspace.notify("The cells of a graph cannot be selected, copied or moved, only painted.");
+    }
     let plane = plane_on_view(&space_view);
     let column = commit::settled(workspace, &space_view);
     let blank = blank(workspace, &space_view);
@@ -60,13 +65,22 @@ pub fn apply(workspace: &mut Workspace, edit: Edit) {
     let places = piece.values().map(|(cell, _)| cell).collect::<Vec<_>>().into_iter();
     let keeps_selection = had_selection || matches!(edit, Edit::SelectAll | Edit::Paste(..));
     let can_paint = commit::obstacle(workspace, &space_view).is_none();
-    let report = edit.report(if had_selection { "selection" } else { "slice" });
+    let report = edit.report(if had_selection {
+        "selection"
+    } else if is_graph {
+        "graph"
+    } else {
+        "slice"
+    });
     let cells = match edit {
         Edit::SelectAll => vec![],
-        Edit::Copy => {
+        Edit::Copy | Edit::Cut => {
             let text = piece.to_text();
             workspace.ctx.copy_text(text.clone());
             workspace.paint.clipboard = Some((text, piece));
+            if matches!(edit, Edit::Cut) {
+                apply(workspace, Edit::Clear);
+            }
             return;
         }
         Edit::Clear => places.map(|cell| paint(cell, &blank)).collect(),

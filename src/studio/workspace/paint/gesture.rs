@@ -3,7 +3,8 @@
 use super::commit::{self, Stroke, Target};
 use super::selection::{Motion, Selection};
 use super::shapes::{self, Place};
-use super::{Tool, blank, value};
+use super::{Tool, blank, on_graph, value};
+use crate::model::{Layout, Point};
 use crate::random::Key;
 use crate::render::Plane;
 use crate::studio::workspace::Workspace;
@@ -14,7 +15,7 @@ pub struct Gesture {
     pub plane: Plane,
     /// Where it began, on the page of its plane.
     origin: [f64; 2],
-    last: Place,
+    last: [f64; 2],
     pub stroke: Stroke,
     /// The selection as it was when it was taken up, if that is what is being dragged.
     carried: Option<Selection>,
@@ -41,8 +42,10 @@ pub fn press(workspace: &mut Workspace, plane: Plane, point: [f64; 2]) {
     let tool = workspace.paint.tool;
     let place = plane.locate(point);
     let column = commit::settled(workspace, &space_view);
+    let graph = space_view.lattice.graph.as_deref();
+    let pressed = graph.map_or(shapes::cell(&plane, place), |graph| graph.layout().cell_at(point));
     if tool == Tool::Picker {
-        if let Some(value) = shapes::cell(&plane, place).map(|cell| column.get(cell)) {
+        if let Some(value) = pressed.map(|cell| column.get(cell)) {
             workspace.apply(super::Command::PaintWith(value));
         }
         return;
@@ -61,17 +64,24 @@ pub fn press(workspace: &mut Workspace, plane: Plane, point: [f64; 2]) {
         selection.refresh(&column);
     }
     let mut stroke = Stroke { target: Target::of(&space_view), cells: vec![] };
-    if let Some(held) =
-        shapes::cell(&plane, place).filter(|_| tool == Tool::Fill).map(|cell| column.get(cell))
+    if let Some(pressed) = pressed
+        && tool == Tool::Fill
     {
         let value = value(workspace, &space_view);
-        let places = shapes::flood(&plane, place, |cell| column.get(cell) == held);
-        let cells = places.into_iter().filter_map(|place| shapes::cell(&plane, place));
-        stroke.cells = cells.map(|cell| painted(&space_view, &column, cell, &value)).collect();
+        let held = column.get(pressed);
+        let is_alike = |cell| column.get(cell) == held;
+        let cells = match graph {
+            Some(graph) => on_graph::flood(graph, pressed, is_alike),
+            None => shapes::flood(&plane, place, is_alike)
+                .into_iter()
+                .filter_map(|place| shapes::cell(&plane, place))
+                .collect(),
+        };
+        stroke.cells = cells.into_iter().map(|cell| painted(&space_view, &column, cell, &value)).collect();
     }
     workspace.paint.fills += u64::from(tool == Tool::Random);
     workspace.paint.selection = carried.clone();
-    workspace.paint.gesture = Some(Gesture { plane, origin: point, last: place, stroke, carried });
+    workspace.paint.gesture = Some(Gesture { plane, origin: point, last: point, stroke, carried });
     follow(workspace, point, true);
 }
 
@@ -92,7 +102,8 @@ fn follow(workspace: &mut Workspace, point: [f64; 2], is_first: bool) {
     let options = &workspace.paint.options;
     let start = plane.locate(gesture.origin);
     let place = plane.locate(point);
-    let from = std::mem::replace(&mut gesture.last, place);
+    let last = std::mem::replace(&mut gesture.last, point);
+    let from = plane.locate(last);
     let corners = [start, place].map(|corner| shapes::clamped(&plane, corner));
     let value =
         if tool == Tool::Eraser { blank(workspace, &space_view) } else { value(workspace, &space_view) };
@@ -102,6 +113,17 @@ fn follow(workspace: &mut Workspace, point: [f64; 2], is_first: bool) {
     };
     let cells = &mut gesture.stroke.cells;
     match (tool, &gesture.carried) {
+        _ if let Some(graph) = &space_view.lattice.graph => {
+            let line = [if tool.is_freehand() { last } else { gesture.origin }, point];
+            if let Some(covered) = covered_on_graph(workspace, graph.layout(), line) {
+                if !tool.is_freehand() {
+                    cells.clear();
+                }
+                cells.extend(
+                    covered.into_iter().map(|cell| painted(&space_view, space_view.column, cell, &value)),
+                );
+            }
+        }
         _ if from == place && !is_first => {}
         (Tool::Pencil | Tool::Brush | Tool::Eraser, _) => {
             let mut places: Vec<Place> = shapes::line(&plane, from, place);
@@ -144,6 +166,20 @@ fn follow(workspace: &mut Workspace, point: [f64; 2], is_first: bool) {
         (Tool::Select | Tool::Pointer | Tool::Fill | Tool::Picker, _) => {}
     }
     workspace.paint.gesture = Some(gesture);
+}
+
+/// `None` for a tool that does nothing as it is dragged.
+fn covered_on_graph(workspace: &Workspace, layout: &Layout, drag: [Point; 2]) -> Option<Vec<usize>> {
+    match workspace.paint.tool {
+        tool @ (Tool::Pencil | Tool::Brush | Tool::Eraser | Tool::Line) => {
+            Some(on_graph::line(layout, drag, workspace.paint.options.width(tool)))
+        }
+        Tool::Rectangle => Some(on_graph::rectangle(layout, drag)),
+        Tool::Random => Some(
+            on_graph::rectangle(layout, drag).into_iter().filter(|cell| is_drawn(workspace, *cell)).collect(),
+        ),
+        Tool::Select | Tool::Pointer | Tool::Fill | Tool::Picker => None,
+    }
 }
 
 pub fn release(workspace: &mut Workspace) {

@@ -145,6 +145,11 @@ impl<'a> Writer<'a> {
         self.cells = cells;
     }
 
+    /// Whether a raster, or the file of a graph's cells, may give a cell values. Painting leaves those files alone.
+    fn has_a_table(&self) -> bool {
+        self.space.graph().is_some() || self.section.first("initialRaster").is_some()
+    }
+
     fn values(&mut self) {
         let mut map = self.open("initialMapValue");
         if let Some(file) = map.file {
@@ -169,12 +174,14 @@ impl<'a> Writer<'a> {
 
         let mut val = self.open("initialCellsValue");
         let has_rows = ["initialRow", "initialRowValue"].iter().any(|key| self.section.first(key).is_some());
-        let blank = blank(self.section, self.space, None).filter(|_| !has_rows);
+        let blank = blank(self.section, self.space, None).filter(|_| !has_rows && !self.has_a_table());
         self.assignments(&mut val, |_, value| {
             if Some(value) != blank.as_ref() { Some(value.to_string()) } else { None }
         });
-        self.rows();
-        if val.file.is_none() && self.space.initial_formula(None).is_none() {
+        if self.space.graph().is_none() {
+            self.rows();
+        }
+        if val.file.is_none() && self.space.initial_formula(None).is_none() && !self.has_a_table() {
             self.new_rows();
         }
         self.append(&mut val, |_, value| value.to_string());
@@ -203,12 +210,14 @@ impl<'a> Writer<'a> {
         usual: impl Fn(usize, usize) -> Option<Value>,
     ) {
         let mut file = self.open(kind.key);
+        let must_list_all = self.has_a_table() && !columns.is_empty();
         let is_usual = |cell: usize| {
-            columns.iter().enumerate().all(|(at, column)| usual(at, cell) == Some(column.get(cell)))
+            !must_list_all
+                && columns.iter().enumerate().all(|(at, column)| usual(at, cell) == Some(column.get(cell)))
         };
         let line = |cell: usize| {
             let values: Vec<String> = columns.iter().map(|column| column.get(cell).to_string()).collect();
-            format!("{} = {}\n", self.space.lattice.coordinates(cell), values.join(" "))
+            format!("{} = {}\n", self.space.lattice.safe_name(cell), values.join(" "))
         };
         let mut text: String =
             (0..self.space.lattice.cells()).filter(|cell| !is_usual(*cell)).map(line).collect();
@@ -245,10 +254,11 @@ impl<'a> Writer<'a> {
         let whole = &self.sources.file(file).text;
         let mut last = BTreeMap::new();
         for line in lines(file, whole) {
-            let Some(Assignment { cell, values }) = Assignment::parse(&line, &mut Findings::default()) else {
+            let lattice = &self.space.lattice;
+            let Some(Assignment { cell, values }) = lattice.assignment(&line, &mut Findings::default())
+            else {
                 continue;
             };
-            let lattice = &self.space.lattice;
             if cell.len() == lattice.dimensions()
                 && let Some(cell) = lattice.index(&cell)
                 && self.cells.contains_key(&cell)
@@ -270,7 +280,7 @@ impl<'a> Writer<'a> {
     fn append(&mut self, data: &mut DataFile, text: impl Fn(usize, &Value) -> String) {
         let old = data.file.map_or("", |file| &self.sources.file(file).text);
         let line =
-            |(cell, value)| format!("{} = {}\n", self.space.lattice.coordinates(cell), text(cell, &value));
+            |(cell, value)| format!("{} = {}\n", self.space.lattice.safe_name(cell), text(cell, &value));
         let added: String = std::mem::take(&mut self.cells).into_iter().map(line).collect();
         if !added.is_empty() {
             let gap = if old.is_empty() || old.ends_with('\n') { "" } else { "\n" };

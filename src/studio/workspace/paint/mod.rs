@@ -9,6 +9,7 @@ pub mod editing;
 
 mod gesture;
 pub mod initial;
+mod on_graph;
 mod picture;
 
 mod restart;
@@ -85,7 +86,9 @@ pub fn is_possible(space_view: &SpaceView) -> bool {
 
 /// Whether the left button paints, rather than selecting cells and panning.
 pub fn has_tool(workspace: &Workspace, space_view: &SpaceView) -> bool {
-    is_possible(space_view) && workspace.paint.tool != Tool::Pointer
+    is_possible(space_view)
+        && workspace.paint.tool != Tool::Pointer
+        && workspace.paint.tool.suits(space_view.lattice)
 }
 
 /// The value that a press would lay, if it would lay one.
@@ -196,8 +199,9 @@ pub fn apply(workspace: &mut Workspace, command: Command) {
 }
 
 fn load_picture(workspace: &mut Workspace, path: PathBuf) {
-    let Some(space_view) = SpaceView::of(workspace) else {
-        return workspace.notify("A picture needs a cell space to go into.");
+    let Some(space_view) = SpaceView::of(workspace).filter(|space_view| space_view.lattice.graph.is_none())
+    else {
+        return workspace.notify("A picture needs a cell space with rows to go into.");
     };
     let palettes =
         [Theme::Light, Theme::Dark].map(|theme| (*space_view.palette_in(workspace, theme)).clone());
@@ -248,6 +252,8 @@ pub fn actions(workspace: &Workspace, table: &mut Vec<Action>) {
     let has_space = space_view.as_ref().is_some_and(|space_view| space_view.run.is_some());
 
     let can_paint = space_view.as_ref().is_some_and(is_possible);
+    let has_rows =
+        can_paint && space_view.as_ref().is_some_and(|space_view| space_view.lattice.graph.is_none());
     let has_selection = workspace.paint.selection.is_some();
     let action = |group, title: &str, command: super::Command| {
         Action::new(Menu::Paint, group, title, command).enabled(can_paint)
@@ -264,13 +270,18 @@ pub fn actions(workspace: &Workspace, table: &mut Vec<Action>) {
         table.push(
             action(10, title, announced(Command::Take(tool)))
                 .key(plain, key)
-                .checked(workspace.paint.tool == tool),
+                .checked(workspace.paint.tool == tool)
+                .enabled(if tool == Tool::Select { has_rows } else { can_paint }),
         );
     }
     let has_cell = has_space && space_view.is_some_and(|space_view| space_view.selected.is_some());
     // No key that types a letter changes cells, and no key at all that is meant for another pane.
     let in_viewer = workspace.layout.focused == PaneId::VIEWER;
-    let what = if has_selection { "selection" } else { "slice" };
+    let what = match (has_selection, can_paint && !has_rows) {
+        (true, _) => "selection",
+        (_, true) => "graph",
+        _ => "slice",
+    };
     table.extend([
         action(20, "Paint with the next value", announced(Command::NextValue)).key(plain, Key::C),
         action(20, "Paint the selected cell", Command::PaintSelectedCell.into())
@@ -291,11 +302,15 @@ pub fn actions(workspace: &Workspace, table: &mut Vec<Action>) {
             50,
             "Load a PNG as the state…",
             Choice::open("Load a PNG", &["png"], Command::LoadPicture).into(),
-        ),
+        )
+        .enabled(has_rows),
     ]);
     for (title, motion, key) in MOTIONS {
         table.push(
-            action(40, title, Edit::Move(motion).into()).key_while(in_viewer, alt, key).submenu("Transform"),
+            action(40, title, Edit::Move(motion).into())
+                .key_while(in_viewer, alt, key)
+                .submenu("Transform")
+                .enabled(has_rows),
         );
     }
     for (title, step, key) in [

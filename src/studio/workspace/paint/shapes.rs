@@ -56,7 +56,7 @@ pub fn cell(plane: &Plane, place: Place) -> Option<usize> {
 
 /// The cells that can be reached from `start` across edges, through cells that are `alike`.
 pub fn flood(plane: &Plane, start: Place, is_alike: impl Fn(usize) -> bool) -> Vec<Place> {
-    let lattice = Lattice { size: vec![plane.rows, plane.columns], tiling: plane.tiling, wrapped: false };
+    let lattice = Lattice::new(vec![plane.rows, plane.columns], plane.tiling, false);
     let offsets = lattice.ball(Reach::VonNeumann, 1).unwrap_or_default();
     let mut is_seen = vec![false; lattice.cells()];
     let mut found = Vec::new();

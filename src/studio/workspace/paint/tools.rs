@@ -4,6 +4,7 @@ use egui::Key;
 use serde::{Deserialize, Serialize};
 
 use super::selection::Motion;
+use crate::model::Lattice;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Tool {
@@ -33,6 +34,11 @@ impl Tool {
         (Self::Picker, "Pick a value", Key::I),
         (Self::Select, "Select and move", Key::M),
     ];
+
+    /// The cells of a graph cannot be moved about.
+    pub fn suits(self, lattice: &Lattice) -> bool {
+        self != Self::Select || lattice.graph.is_none()
+    }
 
     pub fn is_freehand(self) -> bool {
         matches!(self, Self::Pencil | Self::Brush | Self::Eraser)

@@ -1,4 +1,4 @@
-//! Replay of a CD++ log, in place of the run.
+//! Replay of a log of CD++ or Cadmium, in place of the run.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -52,6 +52,7 @@ fn read(path: &Path, model: Option<Arc<Loaded>>) -> Result<Log, String> {
         };
         format!("Cannot replay {place}: {}.", error.message)
     })?;
+    replay.spaces.iter().flat_map(|space| &space.lattice.graph).for_each(|graph| graph.lay_out_like(None));
     Ok(Log { name, replay, selected: None, next_at: None })
 }
 

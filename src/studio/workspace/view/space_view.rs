@@ -146,7 +146,7 @@ impl<'a> SpaceView<'a> {
         let value = self.column.get(cell);
         let text = format!(
             "{} = {} {}",
-            self.lattice.coordinates(cell),
+            self.lattice.name(cell),
             value.tidied(),
             self.state_name(&value).unwrap_or_default()
         );

@@ -1,13 +1,14 @@
-//! The states that a CD++ log passed through, forwards and backwards.
+//! The states that a log of CD++ or of Cadmium passed through, forwards and backwards.
 
-use std::collections::HashMap;
+mod found;
 
+use self::found::Found;
 use super::{Field, Survey};
+use crate::formats::cadmium_log::{self, Entry};
 use crate::formats::log_index::{self, LogParts};
 use crate::formats::log_reader::{Output, outputs};
-use crate::model::{Lattice, Loaded, MAX_VALUES, Space, State, Tiling};
+use crate::model::{Lattice, Loaded, Space, State};
 use crate::source::{Diagnostic, FileId, Files, Severity, Sources};
-use crate::syntax::same_name;
 use crate::value::{Column, Time, Value};
 
 #[derive(Clone)]
@@ -66,20 +67,29 @@ impl Replay {
         known: &[Space],
     ) -> Result<Self, Box<Diagnostic>> {
         let LogParts { files: parts, missing } = log_index::follow(files, file, sources)?;
-        let all_outputs = || parts.iter().flat_map(|part| outputs(*part, &sources.file(*part).text));
+        let text = &sources.file(file).text;
+        let cadmium = cadmium_log::separator(text);
+        let all_outputs = || -> Box<dyn Iterator<Item = _>> {
+            match cadmium {
+                Some(separator) => Box::new(
+                    cadmium_log::entries(file, text, separator)
+                        .flat_map(|entry| outputs_of(entry, known.first())),
+                ),
+                None => Box::new(parts.iter().flat_map(|part| outputs(*part, &sources.file(*part).text))),
+            }
+        };
 
-        // A first pass finds the sizes, without which a cell has no index.
-        let mut found = Found::default();
+        let mut found = Found::new(known, cadmium.is_some());
         for output in all_outputs() {
             let output = output?;
             found.make_room(&output).map_err(|cause| Diagnostic::error("bad-log", output.span, cause))?;
         }
-        if found.spaces.is_empty() {
+        let spaces = found.spaces();
+        if spaces.is_empty() {
             return Err(no_outputs(missing).into());
         }
-        found.complete_from(known);
         let mut swaps: Vec<Swap> =
-            all_outputs().flatten().filter_map(|output| found.swap_of(output)).collect();
+            all_outputs().flatten().filter_map(|output| found.swap_of(output, &spaces)).collect();
         swaps.sort_by_key(|swap| swap.time);
 
         let mut instants = vec![Instant { time: Time::ZERO, end: 0 }];
@@ -87,20 +97,29 @@ impl Replay {
             instants.pop_if(|last| last.time == swap.time);
             instants.push(Instant { time: swap.time, end });
         }
-        let mut spaces = found.spaces;
-        let mut busy_ports = vec![None; spaces.len()];
-        for swap in &swaps[instants[0].end..] {
-            let first = busy_ports[usize::from(swap.space)].get_or_insert(swap.port);
-            *first = swap.port.min(*first);
-        }
-        for (space, port) in spaces.iter_mut().zip(busy_ports) {
-            space.main_port = port.map_or(0, usize::from);
-        }
         let mut replay = Self { spaces, missing_parts: missing, swaps, instants, instant: 0 };
         for swap in 0..replay.instants[0].end {
             replay.swap(swap);
         }
+        replay.find_main_ports(cadmium.is_some());
         Ok(replay)
+    }
+
+    /// Cadmium publishes a whole state at once, so there only a port that `must_change` counts.
+    fn find_main_ports(&mut self, must_change: bool) {
+        let mut busy_ports = vec![None; self.spaces.len()];
+        for swap in &self.swaps[self.instants[0].end..] {
+            let at_first = || {
+                self.spaces[usize::from(swap.space)].columns[usize::from(swap.port)].get(swap.cell as usize)
+            };
+            if !must_change || swap.value != at_first() {
+                let first = busy_ports[usize::from(swap.space)].get_or_insert(swap.port);
+                *first = swap.port.min(*first);
+            }
+        }
+        for (space, port) in self.spaces.iter_mut().zip(busy_ports) {
+            space.main_port = port.map_or(0, usize::from);
+        }
     }
 
     /// Goes back to time 0, and from then on stops only where this port of this space has an output.
@@ -179,106 +198,24 @@ impl Loaded {
     }
 }
 
-/// The spaces that a log mentions.
-#[derive(Default)]
-struct Found {
-    spaces: Vec<ReplayedSpace>,
-    /// Their indices, by their names in lower case.
-    indices: HashMap<String, usize>,
-    /// Cells times ports, over all of them.
-    values: usize,
-}
-
-impl Found {
-    /// Adds the output's space and port if they are new, and grows the space to hold its cell.
-    fn make_room(&mut self, output: &Output) -> Result<(), String> {
-        const MOST_SPACES: usize = u16::MAX as usize;
-        const MOST_PORTS: usize = 4096;
-        let index = *self.indices.entry(output.space.to_lowercase()).or_insert(self.spaces.len());
-        if index == MOST_SPACES {
-            return Err(format!("the spaces pass the limit of {MOST_SPACES}"));
+/// A state of Cadmium's fills the ports of the model's first space if it has as many numbers, and else the value.
+fn outputs_of<'a>(
+    entry: Result<Entry<'a>, Diagnostic>,
+    model: Option<&'a Space>,
+) -> Vec<Result<Output<'a>, Diagnostic>> {
+    let Entry { time, cell, numbers, span } = match entry {
+        Ok(entry) => entry,
+        Err(error) => return vec![Err(error)],
+    };
+    let space = model.map_or("cells", |model| &model.name);
+    let output = |port, value| Ok(Output { time, space, cell, port, value, span });
+    match model {
+        Some(model) if model.ports.len() == numbers.len() + 1 => {
+            model.ports[1..].iter().zip(numbers).map(|(port, number)| output(port, number.into())).collect()
         }
-        if index == self.spaces.len() {
-            self.spaces.push(ReplayedSpace::of_one_cell(output.space, output.cell.len()));
-        }
-        let space = &mut self.spaces[index];
-        if space.lattice.dimensions() != output.cell.len() {
-            return Err(format!(
-                "earlier cells of this space have {} coordinates",
-                space.lattice.dimensions()
-            ));
-        }
-        self.values -= space.values();
-        if space.port(output.port).is_none() {
-            space.ports.push(output.port.into());
-        }
-        for (size, at) in space.lattice.size.iter_mut().zip(output.cell.iter()) {
-            *size = (*size).max(*at as usize + 1);
-        }
-        self.values = self.values.saturating_add(space.values());
-        if space.ports.len() > MOST_PORTS {
-            return Err(format!("the ports pass the limit of {MOST_PORTS}"));
-        }
-        if self.values > MAX_VALUES {
-            return Err(format!("cells times ports pass the limit of 2^28 ({MAX_VALUES})"));
-        }
-        Ok(())
+        _ if numbers.len() == 1 => vec![output("", numbers[0].into())],
+        _ => vec![output("", Value::tuple(numbers))],
     }
-
-    /// Gives each space its initial values, and the model's lattice if that holds every cell of the log.
-    fn complete_from(&mut self, known: &[Space]) {
-        let known: HashMap<String, &Space> =
-            known.iter().rev().map(|space| (space.name.to_lowercase(), space)).collect();
-        for space in &mut self.spaces {
-            let initial = match known.get(&space.name.to_lowercase()) {
-                Some(model) if holds(&model.lattice, &space.lattice) => {
-                    space.is_in_model = true;
-                    space.lattice = model.lattice.clone();
-                    space.states = model.states.clone();
-                    model.initial.clone()
-                }
-                _ => Column::filled(space.lattice.cells(), &Value::Undefined),
-            };
-            space.ports.sort_by_key(|port| !port.is_empty());
-            space.columns = vec![initial; space.ports.len()];
-        }
-    }
-
-    fn swap_of(&self, output: Output) -> Option<Swap> {
-        let index = *self.indices.get(&output.space.to_lowercase())?;
-        let space = &self.spaces[index];
-        let port = space.port(output.port)? as u16;
-        let cell = space.lattice.index(&output.cell)? as u32;
-        Some(Swap { time: output.time, space: index as u16, port, cell, value: output.value })
-    }
-}
-
-impl ReplayedSpace {
-    fn of_one_cell(name: &str, dimensions: usize) -> Self {
-        Self {
-            name: name.into(),
-            lattice: Lattice { size: vec![1; dimensions], tiling: Tiling::Square, wrapped: false },
-            is_in_model: false,
-            states: vec![],
-            ports: vec![],
-            main_port: 0,
-            columns: vec![],
-        }
-    }
-
-    fn port(&self, name: &str) -> Option<usize> {
-        self.ports.iter().position(|port| same_name(port, name))
-    }
-
-    /// Cells times ports.
-    fn values(&self) -> usize {
-        self.lattice.size.iter().fold(self.ports.len(), |values, side| values.saturating_mul(*side))
-    }
-}
-
-fn holds(outer: &Lattice, inner: &Lattice) -> bool {
-    outer.dimensions() == inner.dimensions()
-        && outer.size.iter().zip(&inner.size).all(|(outer, inner)| outer >= inner)
 }
 
 /// The error for a log with nothing to replay. If parts of it are missing, that is the cause.
@@ -326,6 +263,38 @@ mod tests {
             "[a] dim : (1,3) initialValue : 7 localTransition : r [r] rule : 1 1 { t }",
         );
         assert_eq!(row(&mut read(LOG, &model.spaces).unwrap(), 1), "727");
+    }
+
+    const CADMIUM: &str = "time;model_id;model_name;port_name;data\n\
+        0;1;(-1,5);outputNeighborhood;<100,1>\n0;2;(-1,6);outputNeighborhood;<100,0>\n\
+        1;2;(-1,6);;<100,7>\n2;2;(-1,6);outputNeighborhood;<100,7>\n";
+
+    #[test]
+    fn a_grid_of_cadmium_starts_at_its_origin_and_fills_the_ports_of_a_model() {
+        let mut alone = read(CADMIUM, &[]).unwrap();
+        assert_eq!(row(&mut alone, 1), "[100,1][100,7]");
+        assert_eq!((alone.time().millis(), &alone.spaces[0].lattice.size[..]), (2000, &[1, 2][..]));
+
+        let model = crate::testing::model(
+            "[a] dim : (1,2) neighborPorts : p i localTransition : r [r] rule : 1 1 { t }",
+        );
+        let space = &read(CADMIUM, &model.spaces).unwrap().spaces[0];
+        assert_eq!((&*space.ports[space.main_port], space.columns[1].number(0)), ("i", 1.0));
+    }
+
+    #[test]
+    fn cells_with_ids_replay_with_their_model_or_without() {
+        let text = "[a] cells : c.csv localTransition : r [r] rule : 1 1 { t }";
+        let model = crate::testing::sound(crate::testing::load_with(text, &[("c.csv", "id\nHull\n7\n")]));
+        let ours = "Mensaje Y / 00:00:00:100 / a(7)(04) / out / 3 para a(02)\n";
+        assert_eq!(row(&mut read(ours, &model.spaces).unwrap(), 1), "03");
+        let theirs = "time;model_id;model_name;port_name;data\n0;1;7;;4\n0;2;Hull;;5\n";
+        assert_eq!(row(&mut read(theirs, &model.spaces).unwrap(), 0), "54");
+        assert_eq!(row(&mut read(theirs, &[]).unwrap(), 0), "45");
+        assert_eq!(
+            read(&theirs.replace("Hull", "York"), &model.spaces).err().unwrap().message,
+            "the model has no cell `York`"
+        );
     }
 
     #[test]
