@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 const SPARE_STEPS: i64 = 20_000_000;
+const STEPS_A_TURN: i64 = 1024;
 const MOST_STEPS_ASIDE: i64 = 500_000;
 
 /// A step is about one propagation of the SAT solver, or one term evaluated.
@@ -35,7 +36,10 @@ impl Budget {
     }
 
     pub fn spend(&self, steps: usize) {
-        self.left.set(self.left.get().saturating_sub(steps as i64));
+        let before = self.left.replace(self.left.get().saturating_sub(steps as i64));
+        if before / STEPS_A_TURN != self.left.get() / STEPS_A_TURN {
+            crate::platform::take_turns();
+        }
     }
 
     pub fn left(&self) -> i64 {

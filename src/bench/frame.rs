@@ -87,7 +87,7 @@ fn map() -> Lattice {
             .map(|(at, side)| [[at, 0.0], [1.0, at], [1.0 - at, 1.0], [0.0, 1.0 - at]][side as usize]);
         let corners = corners.map(|[x, y]| [x + (cell % 80) as f64, y + (cell / 80) as f64]);
         let bent = corners.map(|[x, y]| (1000.0 + x + 0.12 * (7.0 * y).sin(), y + 0.12 * (6.0 * x).sin()));
-        geo::Polygon::new(bent.collect(), vec![]).into()
+        geo_types::Polygon::new(bent.collect(), vec![]).into()
     };
     let ids = (0..5000).map(|cell| cell.to_string().into()).collect();
     Lattice::of_graph(Graph::new(ids, &[], vec![], (0..5000).map(region).collect()))

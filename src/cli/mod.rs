@@ -16,6 +16,7 @@ mod draw;
 mod drawlog;
 mod import;
 mod output;
+mod page;
 mod replay;
 mod run;
 mod settings;
@@ -32,6 +33,7 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::atomic::AtomicKinds;
+use crate::platform::console;
 use crate::source::{did_you_mean, is_terminal_control};
 use crate::syntax::{Setting, on_a_deep_stack};
 
@@ -47,6 +49,7 @@ Examples:
   celldevs draw life.ma --until 5s --image life.gif
   celldevs drawlog -mlife.ma -clife -llife.log
   celldevs import B3/S23 -o life.ma
+  celldevs page lesson.ma -o lesson.html
 
 Exit status: 0 done, 1 the model or its run failed, 2 wrong usage.";
 
@@ -80,6 +83,8 @@ enum Command {
     Drawlog(drawlog::Arguments),
     /// Write a model from a Cadmium scenario, a raster, a map, a Golly pattern or a rule such as B3/S23
     Import(import::Arguments),
+    /// Write a web page that holds the whole studio, and opens on a model and its lesson
+    Page(page::Arguments),
 }
 
 impl Command {
@@ -92,6 +97,7 @@ impl Command {
             Self::Draw(arguments) => draw::run(arguments, kinds),
             Self::Drawlog(arguments) => drawlog::run(arguments, kinds),
             Self::Import(arguments) => import::run(arguments),
+            Self::Page(arguments) => page::run(arguments, kinds),
         }
     }
 }
@@ -113,16 +119,16 @@ enum Failure {
 /// The whole `celldevs` program, on this process's arguments. Its commands know the atomic models in `kinds`.
 pub fn main(kinds: AtomicKinds) -> ExitCode {
     crate::platform::clean_up_when_ended();
-    let result = execute(std::env::args_os().collect(), kinds);
+    let result = execute(console::arguments(), kinds);
     if let Err(Failure::Message(message) | Failure::Usage(message)) = &result {
         terminal::say(&format!("error: {message}"));
     }
-    match result {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(Failure::Usage(_) | Failure::ReportedUsage) => ExitCode::from(2),
-        Err(Failure::Undecided) => ExitCode::from(3),
-        Err(_) => ExitCode::FAILURE,
-    }
+    console::exit_status(match result {
+        Ok(()) => 0,
+        Err(Failure::Usage(_) | Failure::ReportedUsage) => 2,
+        Err(Failure::Undecided) => 3,
+        Err(_) => 1,
+    })
 }
 
 fn execute(mut words: Vec<OsString>, kinds: AtomicKinds) -> Result<(), Failure> {
@@ -183,7 +189,7 @@ fn print_claps_answer(answer: &clap::Error, words: &[OsString]) -> Result<(), Fa
 fn check_first_word(word: &str) -> Result<(), Failure> {
     let program = Arguments::command();
     match did_you_mean(word, program.get_subcommands().map(clap::Command::get_name)) {
-        Some(near) if near != word && !Path::new(word).exists() => {
+        Some(near) if near != word && Path::new(word).extension().is_none() && !Path::new(word).exists() => {
             Err(Failure::Usage(format!("there is no command or file `{word}`; did you mean `{near}`?")))
         }
         _ if word.starts_with("-m") => {
@@ -200,6 +206,6 @@ fn studio(file: Option<PathBuf>, trial: Vec<Setting>, kinds: AtomicKinds) -> Res
 
 #[cfg(not(feature = "studio"))]
 fn studio(_: Option<PathBuf>, _: Vec<Setting>, _: AtomicKinds) -> Result<(), String> {
-    Err("this build has no studio; its commands are run, sweep, check, diff, draw, drawlog and import (see --help)"
+    Err("this build has no studio; its commands are run, sweep, check, diff, draw, drawlog, import and page (see --help)"
         .into())
 }

@@ -22,7 +22,7 @@ pub fn report(diagnostics: &[Diagnostic], sources: &Sources) {
 
 /// Unlike `eprintln!`, this does not panic when nobody is listening.
 fn write_line(line: &str) {
-    _ = writeln!(std::io::stderr(), "{line}");
+    _ = writeln!(crate::platform::console::standard_error(), "{line}");
 }
 
 /// A bar of `length` steps, or a spinner if that is not known. It shows only on a terminal.

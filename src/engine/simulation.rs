@@ -108,6 +108,7 @@ impl Simulation {
     }
 
     fn run_round(&mut self, at: Moment, observer: &mut dyn Observer) -> Result<(), RunError> {
+        crate::platform::take_turns();
         if let Some(breach) = self.coming_breach.take()
             && self.next_moment().is_none_or(|next| next.time > at.time)
         {

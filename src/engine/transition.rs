@@ -84,7 +84,10 @@ impl Transition<'_, '_> {
         let mut situation = self.space.blank_situation();
         let mut scratch = Vec::new();
         let mut first_error = None;
-        for cell in cells {
+        for (count, cell) in (1_usize..).zip(cells) {
+            if count.is_multiple_of(1024) {
+                crate::platform::take_turns();
+            }
             let cell = CellId { space: self.index, index: cell as usize };
             let messages = deliveries.iter().take_while(|delivery| delivery.cell == cell).count();
             let (bag, later) = deliveries.split_at(messages);

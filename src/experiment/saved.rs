@@ -63,12 +63,14 @@ pub enum Events {
     File(PathBuf),
 }
 
-/// The parts of `MODEL.studio.ron` that an experiment's results depend on.
+/// The parts of `MODEL.studio.ron` that the commands need.
 #[derive(Default, Deserialize)]
 #[serde(default)]
 pub struct Saved {
     experiments: Vec<Experiment>,
     events: Events,
+    /// Absent if the studio would find it by itself.
+    pub palette: Option<PathBuf>,
     run: Run,
 }
 

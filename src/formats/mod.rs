@@ -1,5 +1,6 @@
 //! The files beside a model, read and written. Knows nothing of runs.
 
+pub mod bundle;
 pub mod cadmium_log;
 pub mod changes;
 pub mod events;

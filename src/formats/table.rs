@@ -114,6 +114,9 @@ impl<'a> Table<'a> {
         while !findings.is_full() && reader.read_record(&mut record).unwrap_or(false) {
             let end = body + reader.position().byte() as usize;
             let line = Field { text: &self.text[start..end], span: Span::new(self.file, start..end) };
+            if (start ^ end) >> 16 != 0 {
+                crate::platform::take_turns();
+            }
             start = end;
             let line = line.trim_matches(|c| c == '\n' || c == '\r');
             let Some(last) = (0..record.len()).rfind(|column| !tidy(&record[*column]).is_empty()) else {

@@ -7,7 +7,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::MAX_DATA_BYTES;
-use crate::platform::write_atomically;
+use crate::platform::{disk, write_atomically};
 use crate::source::{Disk, Files, ReadError, file_name};
 
 /// Rises only when a change would make an older release misread a file. New fields have defaults instead.
@@ -58,10 +58,10 @@ pub fn back_up_if_unreadable<T: DeserializeOwned>(path: &Path) -> io::Result<()>
         return Ok(());
     }
     let mut backup = PathBuf::from(path);
-    while backup.exists() {
+    while disk::exists(&backup) {
         backup.add_extension("bak");
     }
-    write_atomically(&backup, &std::fs::read(path)?)
+    write_atomically(&backup, &disk::read(path, u64::MAX)?)
 }
 
 pub fn write<T: Serialize + DeserializeOwned>(path: &Path, value: &T) -> io::Result<()> {

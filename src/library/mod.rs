@@ -1,5 +1,6 @@
 //! The models that are built into the program. Knows nothing of windows.
 
+mod handout;
 mod page;
 mod poster;
 mod samples;
@@ -10,6 +11,7 @@ mod variant;
 use std::path::Path;
 use std::sync::Arc;
 
+pub use handout::handout;
 pub use page::{Illustrated, Page, passages};
 pub use samples::SHELVES;
 use samples::{ANSWERS, PICTURES};

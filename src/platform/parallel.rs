@@ -61,6 +61,7 @@ pub fn in_order<T: Weighed + Send, B>(
             };
             next += results.len() as u64;
             take(results)?;
+            super::take_turns();
         }
         ControlFlow::Continue(())
     })

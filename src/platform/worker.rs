@@ -8,9 +8,6 @@ use std::sync::atomic::Ordering;
 use std::sync::mpsc::Receiver;
 use std::sync::mpsc::channel;
 
-/// Expressions nest deeply, and are parsed and evaluated by recursion.
-const STACK_BYTES: usize = 32 << 20;
-
 /// Tells the window that there is something new to show. It may be called from any thread.
 pub trait Wake: Clone + Send + Sync + 'static {
     fn wake(&self);
@@ -62,10 +59,7 @@ impl<T: Send + 'static> Worker<T> {
             wake();
         };
         let report_failure = report.clone();
-        let thread = std::thread::Builder::new().name("studio worker".into()).stack_size(STACK_BYTES);
-        if let Err(cause) = thread.spawn(move || report(guarded(|| job(&cancelled)))) {
-            report_failure(Err(format!("cannot start a thread: {cause}")));
-        }
+        super::threads::spawn(move || report(Ok(job(&cancelled))), move |cause| report_failure(Err(cause)));
     }
 }
 
@@ -83,7 +77,7 @@ impl<T> Worker<T> {
         T: Send + 'static,
     {
         while let Some((receiver, _)) = self.running.take() {
-            let _ = receiver.recv();
+            let _ = super::receive(&receiver, std::time::Duration::MAX);
             self.launch();
         }
     }

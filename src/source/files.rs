@@ -1,11 +1,12 @@
 //! The one way the loader reaches files, so that unsaved and built-in text loads like text on disk.
 
 use std::collections::BTreeMap;
-use std::io::{self, Read};
+use std::io;
 use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
 use super::decode;
+use crate::platform::disk;
 
 #[derive(Debug)]
 pub enum ReadError {
@@ -86,19 +87,10 @@ impl Disk {
             io::ErrorKind::NotFound => ReadError::Missing,
             _ => ReadError::Io(error),
         };
-        let metadata = std::fs::metadata(path).map_err(failed)?;
-        if !metadata.is_file() {
-            let cause = if metadata.is_dir() { "it is a folder" } else { "it is not a regular file" };
-            return Err(ReadError::Io(io::Error::other(cause)));
-        }
-        if metadata.len() > limit {
+        if disk::length(path).map_err(failed)? > limit {
             return Err(ReadError::TooLarge { limit });
         }
-        let mut bytes = Vec::with_capacity(metadata.len() as usize);
-        std::fs::File::open(path)
-            .and_then(|file| file.take(limit).read_to_end(&mut bytes))
-            .map_err(failed)?;
-        Ok(bytes)
+        disk::read(path, limit).map_err(failed)
     }
 }
 
@@ -112,17 +104,15 @@ impl Files for Disk {
     }
 
     fn exists(&self, path: &Path) -> bool {
-        path.exists()
+        disk::exists(path)
     }
 
     fn list(&self, folder: &Path) -> Vec<String> {
-        let folder = if folder.as_os_str().is_empty() { Path::new(".") } else { folder };
-        let entries = std::fs::read_dir(folder).into_iter().flatten().flatten();
-        entries.filter_map(|entry| entry.file_name().into_string().ok()).collect()
+        disk::list(folder)
     }
 
     fn working_folder(&self) -> Option<PathBuf> {
-        std::env::current_dir().ok()
+        disk::working_folder()
     }
 }
 
@@ -164,7 +154,8 @@ impl Files for Buffers {
     }
 
     fn read_binary(&self, path: &Path, limit: u64) -> Result<Vec<u8>, ReadError> {
-        match self.bytes.get(path) {
+        match self.texts.get(path).map(|text| text.as_bytes()).or(self.bytes.get(path).map(|bytes| &**bytes))
+        {
             Some(bytes) if bytes.len() as u64 > limit => Err(ReadError::TooLarge { limit }),
             Some(bytes) => Ok(bytes.to_vec()),
             None if self.over_disk => Disk.read_binary(path, limit),

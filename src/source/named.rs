@@ -28,7 +28,7 @@ pub fn find_named(files: &dyn Files, model: &Path, name: &str) -> Option<PathBuf
     }
     let working_folder = files.working_folder()?;
     // Like the model's own path, so that messages name the two alike.
-    let folder = if model.is_absolute() { &working_folder } else { Path::new("") };
+    let folder = if model.has_root() { &working_folder } else { Path::new("") };
     let elsewhere = locate(files, folder, name);
     if files.exists(&elsewhere) { Some(elsewhere) } else { None }
 }
@@ -103,7 +103,7 @@ impl<'a> Finder<'a> {
             return "it was looked for among the model's own files".into();
         };
         let own_folder: PathBuf = working_folder.join(folder_of(self.model)).components().collect();
-        if beside.is_absolute() && !beside.starts_with(&own_folder) {
+        if beside.has_root() && !beside.starts_with(&own_folder) {
             format!("it was looked for in {}", folder_of(beside).display())
         } else if own_folder == working_folder {
             format!("it was looked for beside the model, in the working folder {}", own_folder.display())

@@ -78,7 +78,8 @@ impl Driver {
         let builder = builder.renderer(raster::Rasteriser::default()).with_render_cursor(false);
         let [settings_folder, recovery_folder] =
             [".settings", ".recovery"].map(|name| Some(folder.path().join(name)));
-        let desktop = crate::platform::Desktop { settings_folder, recovery_folder, has_dialogs: false };
+        let desktop =
+            crate::platform::desktop::Desktop { settings_folder, recovery_folder, has_dialogs: false };
         let harness = builder.build_eframe(|cc| Studio::new(&cc.egui_ctx, file, Default::default(), desktop));
         let mut driver = Self { harness, folder };
         driver.settle();

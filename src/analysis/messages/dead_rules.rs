@@ -43,7 +43,7 @@ pub fn unreachable(checker: &mut SectionChecker, place: usize, why: Unreachable)
                 warning = warning.related(earlier.span, format!("rule {}", earlier.number));
                 rivals.push(earlier);
             }
-            Finding { witness, ..warning.into() }
+            Finding { witness: witness.map(|witness| *witness), ..warning.into() }
         }
     };
     advise(checker, place, &rivals, &mut finding);

@@ -19,7 +19,7 @@ pub enum Unreachable<'m> {
     /// These parts of its condition are never true together. `domains` are those of the values that they read.
     NeverTrue { parts: Vec<&'m Cond>, domains: Vec<NamedDomain> },
     /// Whenever it is true, so is one of these earlier rules or, if `has_more`, of some others.
-    Shadowed { by: Vec<RuleId>, has_more: bool, witness: Option<Witness> },
+    Shadowed { by: Vec<RuleId>, has_more: bool, witness: Option<Box<Witness>> },
 }
 
 pub struct NamedDomain {
@@ -176,7 +176,7 @@ impl<'m> SectionChecker<'_, 'm> {
         }
         by.sort_unstable();
         by.dedup();
-        Unreachable::Shadowed { by, has_more, witness }
+        Unreachable::Shadowed { by, has_more, witness: witness.map(Box::new) }
     }
 }
 

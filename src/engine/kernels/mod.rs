@@ -35,7 +35,7 @@ mod workspace;
 
 use std::sync::{Arc, OnceLock};
 
-use fearless_simd::{Level, Simd};
+use fearless_simd::Level;
 
 use self::branches::FewCells;
 use self::cost::Cost;
@@ -277,7 +277,7 @@ fn vector_level(options: &Options) -> Level {
     match options.seed % 4 {
         1 if cfg!(test) => Level::baseline(),
         #[cfg(target_arch = "x86_64")]
-        2 if cfg!(test) => best.as_avx2().map_or(best, Simd::level),
+        2 if cfg!(test) => best.as_avx2().map_or(best, fearless_simd::Simd::level),
         _ => best,
     }
 }

@@ -25,7 +25,11 @@ pub fn for_each<W: Send, J: Send>(workers: &mut [W], jobs: Vec<J>, work: impl Fn
     let threads = workers.len();
     let Some((own, others)) = workers.split_first_mut() else { return };
     let Some(pool) = pool(others.len()) else {
-        return jobs.into_iter().for_each(|job| work(own, job));
+        for job in jobs {
+            work(own, job);
+            crate::platform::take_turns();
+        }
+        return;
     };
     let share = jobs.len().div_ceil(threads);
     let mut jobs = jobs.into_iter();

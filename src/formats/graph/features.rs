@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use geo::{CoordsIter, MultiPolygon};
+use geo_types::MultiPolygon;
 use geojson::feature::Id;
 use geojson::{Feature, GeometryValue, JsonValue};
 use serde::Deserialize;
@@ -167,7 +167,7 @@ impl Reader<'_> {
         };
         let polygons = polygons.iter().map(|rings| shapes::polygon(rings)).collect::<Result<_, _>>();
         let shape = MultiPolygon::new(polygons.map_err(|cause| format!("its polygon is broken: {cause}"))?);
-        self.corners += shape.coords_count();
+        self.corners += shapes::rings_of(&shape).map(|ring| ring.0.len()).sum::<usize>();
         self.list.shapes.push(shape);
         if self.corners > MAX_CORNERS {
             return Err(format!("the polygons pass the limit of {MAX_CORNERS} corners; simplify them"));

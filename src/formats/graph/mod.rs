@@ -13,7 +13,7 @@ use rustc_hash::FxBuildHasher;
 pub use self::cells::{CellList, Wanted, read_table};
 pub use self::edges::{Edge, read_edges};
 pub use self::features::{numeric_properties, read_features};
-pub use self::shapes::{Shape, borders};
+pub use self::shapes::{Shape, borders, rings_of, signed_area};
 use crate::source::{Diagnostic, Span, shorten};
 
 pub const MAX_CELLS: usize = 1 << 22;

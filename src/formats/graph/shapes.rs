@@ -2,8 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use geo::line_intersection::line_intersection;
-use geo::{Area, Coord, Intersects, Line, LineIntersection, LineString, MultiPolygon, Polygon};
+use geo_types::{Coord, Line, LineString, MultiPolygon, Point, Polygon};
 use geojson::Position;
 use rstar::primitives::GeomWithData;
 use rstar::{AABB, RTree, RTreeObject};
@@ -39,7 +38,7 @@ fn ring(positions: &[Position]) -> Result<LineString, String> {
     if let Some(point) = crossing(&ring) {
         return Err(format!("a ring crosses itself at {}", show(point)));
     }
-    if Polygon::new(ring.clone(), vec![]).unsigned_area() == 0.0 {
+    if signed_area(&ring) == 0.0 {
         return Err(format!("the ring from {} encloses nothing", show(ring[0])));
     }
     Ok(ring)
@@ -53,21 +52,35 @@ fn show(point: Coord) -> String {
 fn crossing(ring: &LineString) -> Option<Coord> {
     let sides = RTree::bulk_load(ring.lines().zip(0..).map(|(line, place)| Side::new(line, place)).collect());
     ring.lines().zip(0..).find_map(|(line, place)| {
-        let later =
+        let mut later =
             sides.locate_in_envelope_intersecting(line.envelope()).filter(|other| other.data > place + 1);
-        later.filter(|other| line.intersects(other.geom())).find_map(|other| {
-            match line_intersection(line, *other.geom()) {
-                Some(LineIntersection::SinglePoint { intersection, is_proper: true }) => Some(intersection),
-                _ => None,
-            }
-        })
+        later.find_map(|other| crossing_of(line, *other.geom()))
     })
 }
 
+/// Where two sides cross, if the ends of each lie on opposite sides of the other.
+fn crossing_of(a: Line, b: Line) -> Option<Coord> {
+    let exact = |Coord { x, y }: Coord| robust::Coord { x, y };
+    let turns = |line: Line, other: Line| {
+        [other.start, other.end].map(|end| robust::orient2d(exact(line.start), exact(line.end), exact(end)))
+    };
+    let ([start, end], [left, right]) = (turns(b, a), turns(a, b));
+    (start * end < 0.0 && left * right < 0.0).then(|| a.start + a.delta() * (start / (start - end)))
+}
+
+/// Above 0 if the ring runs anticlockwise.
+pub fn signed_area(ring: &LineString) -> f64 {
+    ring.lines().map(|line| Line::new(line.start - ring[0], line.end - ring[0]).determinant()).sum::<f64>()
+        / 2.0
+}
+
+/// The outlines and the holes.
+pub fn rings_of(shape: &Shape) -> impl Iterator<Item = &LineString> {
+    shape.iter().flat_map(|polygon| std::iter::once(polygon.exterior()).chain(polygon.interiors()))
+}
+
 fn sides_of(shape: &Shape) -> impl Iterator<Item = Line> {
-    let rings =
-        shape.iter().flat_map(|polygon| std::iter::once(polygon.exterior()).chain(polygon.interiors()));
-    rings.flat_map(LineString::lines)
+    rings_of(shape).flat_map(LineString::lines)
 }
 
 fn length(line: Line) -> f64 {
@@ -89,7 +102,7 @@ pub fn borders(shapes: &[Shape]) -> Vec<Edge> {
         let slack = perimeters[cell] * 1e-6;
         for line in sides_of(shape) {
             let (low, high) = (line.envelope().lower(), line.envelope().upper());
-            let reach = geo::Point::new(slack, slack);
+            let reach = Point::new(slack, slack);
             for other in sides.locate_in_envelope_intersecting(AABB::from_corners(low - reach, high + reach))
             {
                 let common = if other.data > cell { overlap(line, *other.geom(), slack) } else { 0.0 };

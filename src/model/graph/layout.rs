@@ -2,14 +2,13 @@
 //!
 //! Page coordinates are (x, y) with y downwards. Their unit is about the width of a cell, as it is for a lattice.
 
-use geo::orient::Direction;
-use geo::{Area, CoordsIter, Orient};
+use geo_types::{Coord, LineString};
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 
 use super::region::Region;
 use super::{Graph, stress};
-use crate::formats::graph::Shape;
+use crate::formats::graph::{Shape, rings_of, signed_area};
 
 pub type Point = [f64; 2];
 
@@ -166,22 +165,28 @@ fn median(mut numbers: Vec<f64>) -> f64 {
 
 /// The rings of each shape, with north up, so that the median shape has an area of 1.
 fn projected(shapes: &[Shape]) -> Vec<Vec<Vec<Point>>> {
-    let corners: Vec<Point> = shapes.iter().flat_map(Shape::coords_iter).map(Point::from).collect();
+    let corners: Vec<Point> =
+        shapes.iter().flat_map(rings_of).flatten().map(|corner| [corner.x, corner.y]).collect();
     let [low, high] = bounds(corners.iter());
     // Away from the equator, a degree of longitude is shorter than one of latitude.
     let are_degrees = low[0] >= -180.0 && high[0] <= 360.0 && low[1] >= -90.0 && high[1] <= 90.0;
     let squeeze = if are_degrees { low[1].midpoint(high[1]).to_radians().cos().max(0.1) } else { 1.0 };
-    let unit = (squeeze * median(shapes.iter().map(Area::unsigned_area).collect())).sqrt().max(1e-12);
-    let rings_of = |shape: &Shape| {
-        // Holes then run against their outlines, as an SVG needs them to.
-        let shape = shape.orient(Direction::Default);
-        let rings =
-            shape.iter().flat_map(|polygon| std::iter::once(polygon.exterior()).chain(polygon.interiors()));
-        let on_page =
-            |corner: &geo::Coord| [(corner.x - low[0]) * squeeze / unit, (high[1] - corner.y) / unit];
-        rings.map(|ring| ring.coords().skip(1).map(on_page).collect()).collect()
+    let area = |shape: &Shape| shape.iter().map(|polygon| signed_area(polygon.exterior()).abs()).sum();
+    let unit = (squeeze * median(shapes.iter().map(area).collect())).sqrt().max(1e-12);
+    let on_page = |corner: &Coord| [(corner.x - low[0]) * squeeze / unit, (high[1] - corner.y) / unit];
+    let ring = |ring: &LineString, is_hole: bool| {
+        let mut corners: Vec<Point> = ring.coords().skip(1).map(on_page).collect();
+        // Holes must run against their outlines in an SVG.
+        if is_hole == (signed_area(ring) > 0.0) {
+            corners.reverse();
+        }
+        corners
     };
-    shapes.iter().map(rings_of).collect()
+    let rings = |shape: &Shape| {
+        let holes = shape.iter().flat_map(|polygon| polygon.interiors()).map(|hole| ring(hole, true));
+        shape.iter().map(|polygon| ring(polygon.exterior(), false)).chain(holes).collect()
+    };
+    shapes.iter().map(rings).collect()
 }
 
 /// Whether the cells fill a grid and hear those beside them. Such a graph is best drawn as squares.

@@ -1,4 +1,4 @@
-use geo::{MultiPolygon, Polygon};
+use geo_types::{MultiPolygon, Polygon};
 
 use super::*;
 

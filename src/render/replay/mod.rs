@@ -208,13 +208,16 @@ fn outputs_of<'a>(
         Err(error) => return vec![Err(error)],
     };
     let space = model.map_or("cells", |model| &model.name);
-    let output = |port, value| Ok(Output { time, space, cell, port, value, span });
+    let output = |port, value| Output { time, space, cell, port, value, span };
     match model {
-        Some(model) if model.ports.len() == numbers.len() + 1 => {
-            model.ports[1..].iter().zip(numbers).map(|(port, number)| output(port, number.into())).collect()
-        }
-        _ if numbers.len() == 1 => vec![output("", numbers[0].into())],
-        _ => vec![output("", Value::tuple(numbers))],
+        Some(model) if model.ports.len() == numbers.len() + 1 => model.ports[1..]
+            .iter()
+            .zip(numbers)
+            .map(|(port, number)| output(port, number.into()))
+            .map(Ok)
+            .collect(),
+        _ if numbers.len() == 1 => vec![Ok(output("", numbers[0].into()))],
+        _ => vec![Ok(output("", Value::tuple(numbers)))],
     }
 }
 

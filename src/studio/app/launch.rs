@@ -33,7 +33,11 @@ pub fn run(
     let restore_hook = || usual_hook.take().map(panic::set_hook).is_some();
     let start = |cc: &eframe::CreationContext| {
         restore_hook();
-        Studio::new(&cc.egui_ctx, file, kinds, crate::platform::Desktop::of_user()).trying(trial)
+        // Not sooner, so that a failure to open the window can be read there.
+        crate::platform::console::close_own_console();
+        #[cfg(target_os = "macos")]
+        crate::platform::desktop::quit_by_closing();
+        Studio::new(&cc.egui_ctx, file, kinds, crate::platform::desktop::Desktop::of_user()).trying(trial)
     };
     let open = || eframe::run_native(NAME, options, Box::new(|cc| Ok(Box::new(start(cc)))));
     match (panic::catch_unwind(AssertUnwindSafe(open)), restore_hook()) {
@@ -56,7 +60,5 @@ fn cannot_open(cause: &str) -> String {
     } else {
         "there is no display (neither DISPLAY nor WAYLAND_DISPLAY is set)".into()
     };
-    format!(
-        "cannot open a window: {cause}\nThe commands run, sweep, check, draw, drawlog and import need no window; see --help."
-    )
+    format!("cannot open a window: {cause}\nThe commands, such as run and check, need no window; see --help.")
 }

@@ -10,6 +10,7 @@ mod dialogs;
 mod focus_tests;
 mod gallery;
 mod help;
+#[cfg_attr(target_family = "wasm", path = "in_browser.rs")]
 pub mod launch;
 pub mod layout;
 mod log_bar;
@@ -34,7 +35,7 @@ use std::path::PathBuf;
 use egui::{CentralPanel, Context, Event, Frame, Margin, Panel, Ui};
 
 use crate::atomic::AtomicKinds;
-use crate::platform::Desktop;
+use crate::platform::desktop::Desktop;
 use crate::studio::widgets::theme;
 use crate::studio::workspace::{
     self, Action, Broadcast, Command, Commands, Menu, PaneId, Screen, Workspace, files, keyboard, view,
@@ -94,6 +95,7 @@ impl Studio {
     }
 
     /// Runs the first model with these values.
+    #[cfg(not(target_family = "wasm"))]
     fn trying(mut self, trial: Vec<crate::syntax::Setting>) -> Self {
         // It may or may not have been read by now.
         self.apply(workspace::document::Command::Try(trial.clone()));
@@ -340,6 +342,8 @@ impl Studio {
 impl eframe::App for Studio {
     fn ui(&mut self, ui: &mut Ui, _: &mut eframe::Frame) {
         self.frame(ui);
+        #[cfg(target_family = "wasm")]
+        crate::platform::desktop::describe(&self.window.title, &launch::status(&self.workspace));
     }
 
     fn on_exit(&mut self, _: Option<&eframe::glow::Context>) {

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::layout::{Arrangement, Layout};
 use super::window;
 use crate::formats::versioned::{self, Version};
-use crate::platform::Worker;
+use crate::platform::{Worker, disk};
 use crate::studio::workspace::{Topic, Workspace};
 
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
@@ -113,7 +113,7 @@ impl SettingsFile {
         {
             self.written = now;
             self.writer.start(&workspace.ctx, move |_| {
-                path.parent().map_or(Ok(()), std::fs::create_dir_all)?;
+                path.parent().map_or(Ok(()), disk::make_folders)?;
                 versioned::write(&path, &settings)
             });
         }

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use egui::{Key, Modifiers, ThemePreference, ViewportCommand};
+use egui::{Key, Modifiers, ThemePreference};
 
 use super::command_palette::Search;
 use super::context_menu::OpenMenu;
@@ -21,7 +21,7 @@ pub struct State {
     pub menu: Option<OpenMenu>,
     pub theme: ThemePreference,
     pub zoom_percent: u32,
-    title: String,
+    pub title: String,
 
     /// Whether this frame's Tab is kept for the first control of the pane in use.
     pub holds_tab: bool,
@@ -110,7 +110,12 @@ impl State {
                 self.zoom_percent = percent.clamp(*ZOOM_PERCENT.start(), *ZOOM_PERCENT.end());
                 self.update_zoom(workspace);
             }
-            Command::FillScreen(fills) => workspace.ctx.send_viewport_cmd(ViewportCommand::Fullscreen(fills)),
+            #[cfg(target_family = "wasm")]
+            Command::FillScreen(fills) => crate::platform::desktop::fill_screen(fills),
+            #[cfg(not(target_family = "wasm"))]
+            Command::FillScreen(fills) => {
+                workspace.ctx.send_viewport_cmd(egui::ViewportCommand::Fullscreen(fills))
+            }
         }
     }
 
@@ -148,7 +153,8 @@ impl State {
             workspace.document.name()
         );
         if self.title != title {
-            ctx.send_viewport_cmd(ViewportCommand::Title(title.clone()));
+            #[cfg(not(target_family = "wasm"))]
+            ctx.send_viewport_cmd(egui::ViewportCommand::Title(title.clone()));
             self.title = title;
         }
     }

@@ -10,7 +10,7 @@ use std::sync::Arc;
 use super::document::{self, BufferId, Shift};
 use super::{
     Topic, Workspace, debugger, experiments, exports, figures, files, findings, gallery, layout, messages,
-    paint, run, tuning, view, window,
+    paint, run, sharing, tuning, view, window,
 };
 use crate::analysis::Witness;
 use crate::model::Model;
@@ -50,6 +50,7 @@ commands! {
     Experiments(experiments::Command),
     Figures(figures::Command),
     Exports(exports::Command),
+    Sharing(sharing::Command),
     Layout(layout::Command),
     Window(window::Command),
     Broadcast(Broadcast),
@@ -110,6 +111,7 @@ impl Workspace {
             Command::Tuning(command) => tuning::apply(self, command),
             Command::Experiments(command) => experiments::apply(self, command),
             Command::Figures(command) => figures::apply(self, command),
+            Command::Sharing(command) => sharing::apply(self, command),
             Command::Exports(command) => exports::apply(self, command),
             Command::Many(commands) => {
                 for command in commands {

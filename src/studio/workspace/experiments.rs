@@ -238,6 +238,12 @@ pub fn is_busy(workspace: &Workspace) -> bool {
 pub fn actions(workspace: &Workspace, table: &mut Vec<Action>) {
     let action = Action::new(Menu::Run, 60, "Set up an experiment…", Command::SetUp);
     table.push(action.enabled(workspace.run.snapshot().is_some()));
+    if are_possible(workspace) {
+        let start = super::Command::Many(vec![Command::SetUp.into(), Command::Start.into()]);
+        table.push(
+            Action::new(Menu::Run, 60, "Run the chosen experiment", start).enabled(!is_busy(workspace)),
+        );
+    }
 }
 
 /// Called for every document that is opened, before its model has loaded.

@@ -9,7 +9,7 @@ use super::files::Choice;
 use super::{Topic, Workspace, debugger};
 use crate::history::trace::Trace;
 use crate::history::{Record, Stop};
-use crate::platform::{Worker, write_atomically};
+use crate::platform::{Worker, disk};
 use crate::value::Time;
 
 /// Gives a file's bytes, and where it ends if that is short of the run; `None` if stopped.
@@ -47,8 +47,7 @@ pub fn apply(workspace: &mut Workspace, Command::Start(job, path): Command) {
     let mut worker = Worker::default();
     worker.start(&workspace.ctx, move |cancelled| {
         let (bytes, cut) = job(&|| cancelled.load(Ordering::Relaxed)).ok_or("it was cancelled")?;
-        write_atomically(&path, &bytes?)
-            .map_err(|cause| format!("cannot write {}: {cause}", path.display()))?;
+        disk::export(&path, &bytes?).map_err(|cause| format!("cannot write {}: {cause}", path.display()))?;
         let cut = cut.map_or(String::new(), |time| format!(" It ends at {time}, where it became too large."));
         Ok(format!("Exported {}.{cut}", file_name(&path)))
     });

@@ -21,6 +21,7 @@ pub mod layout;
 pub mod messages;
 pub mod paint;
 pub mod run;
+pub mod sharing;
 pub mod tuning;
 pub mod view;
 pub mod vocabulary;
@@ -54,6 +55,7 @@ pub struct Workspace {
     pub experiments: experiments::State,
     pub figures: figures::State,
     pub exports: exports::State,
+    pub sharing: sharing::State,
     pub messages: messages::Messages,
     pub layout: layout::Status,
     pub window: window::Status,
@@ -83,6 +85,7 @@ impl Workspace {
         tuning::poll(self);
         experiments::poll(self);
         figures::poll(self);
+        sharing::poll(self);
     }
 
     /// Whether a worker owes a result.
@@ -98,6 +101,7 @@ impl Workspace {
             gallery::is_busy,
             experiments::is_busy,
             figures::is_busy,
+            sharing::is_busy,
         ];
         self.document.is_loading() || parts.iter().any(|is_busy| is_busy(self))
     }
@@ -106,6 +110,7 @@ impl Workspace {
     pub fn actions(&self, table: &mut Vec<Action>) {
         document::actions(self, table);
         files::actions(self, table);
+        sharing::actions(self, table);
         run::actions(self, table);
         findings::actions(self, table);
         debugger::actions(self, table);

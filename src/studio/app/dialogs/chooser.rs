@@ -4,6 +4,7 @@ use std::path::MAIN_SEPARATOR;
 
 use egui::{Align, Button, Context, Key, Layout, ScrollArea, TextEdit, Ui, vec2};
 
+use crate::platform::IN_BROWSER;
 use crate::studio::widgets::{self, theme};
 use crate::studio::workspace::files::chooser::{Chooser, Command};
 use crate::studio::workspace::{Commands, files};
@@ -24,7 +25,7 @@ pub fn show(chooser: &mut Chooser, ctx: &Context, out: &mut Commands) {
         }
         ui.add_space(6.0);
         ui.with_layout(Layout::right_to_left(Align::Min), |ui| {
-            if widgets::primary_button(ui, label).clicked() {
+            if !IN_BROWSER && widgets::primary_button(ui, label).clicked() {
                 command = Some(accept);
             }
             if ui.button("Cancel").clicked() {

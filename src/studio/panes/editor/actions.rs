@@ -35,7 +35,13 @@ pub fn actions(editor: &Editor, workspace: &Workspace, table: &mut Vec<Action>) 
             .at(MenuTarget::Text),
         edit(20, "Select all", Command::SelectAll).key_read_by_pane(CTRL, Key::A).at(MenuTarget::Text),
         edit(30, "Find…", open(Mode::Find)).key(CTRL, Key::F).at(MenuTarget::Text),
-        edit(30, "Replace…", open(Mode::Replace)).key(CTRL, Key::H),
+        // On macOS, Cmd+H hides a program.
+        match workspace.ctx.os() {
+            egui::os::OperatingSystem::Mac => {
+                edit(30, "Replace…", open(Mode::Replace)).key(CTRL | Modifiers::SHIFT, Key::F)
+            }
+            _ => edit(30, "Replace…", open(Mode::Replace)).key(CTRL, Key::H),
+        },
         edit(30, "Find next", step(true)).key(NONE, Key::F3).enabled(has_query),
         edit(30, "Find previous", step(false)).key(Modifiers::SHIFT, Key::F3).enabled(has_query),
         edit(30, "Line…", open(Mode::Line)).key(CTRL, Key::G).submenu("Go to"),

@@ -5,7 +5,8 @@ use std::time::Duration;
 use egui::{Context, Event, RawInput, Rect, vec2};
 
 use super::{Command, Selection};
-use crate::platform::{Desktop, Instant};
+use crate::platform::Instant;
+use crate::platform::desktop::Desktop;
 use crate::studio::app::Studio;
 use crate::studio::workspace::document::BufferId;
 use crate::studio::workspace::{PaneId, files, layout};

@@ -148,7 +148,7 @@ pub fn at<'a>(editor: &Editor, workspace: &'a Workspace, offset: usize) -> Optio
             Help::new("?", "The undefined value, which is also what lies beyond an unwrapped border.")
         }
         Kind::Number if super::numbers::at(buffer, offset).is_some() => {
-            let key = if cfg!(target_os = "macos") { "Cmd" } else { "Ctrl" };
+            let key = if workspace.ctx.os() == egui::os::OperatingSystem::Mac { "Cmd" } else { "Ctrl" };
             Help::new(word, format!("Drag it with {key} held, or right-click to make it a parameter."))
         }
         _ => return None,

@@ -215,6 +215,16 @@ fn hovering_explains_a_clause_and_draws_a_neighbour() {
 }
 
 #[test]
+fn on_macos_replace_leaves_cmd_h_to_the_system() {
+    let mut driver = editing("|text");
+    driver.harness.ctx.set_os(egui::os::OperatingSystem::Mac);
+    driver.press(CTRL, Key::H);
+    assert!(driver.harness.query_by_label("Replacement").is_none());
+    driver.press(CTRL | SHIFT, Key::F);
+    assert!(driver.harness.query_by_label("Replacement").is_some());
+}
+
+#[test]
 fn find_ignores_case_and_replace_all_is_one_step() {
     let text = "Ab ab\nAB".repeat(10);
     let mut driver = editing(&format!("|{text}"));

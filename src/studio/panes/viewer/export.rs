@@ -10,7 +10,7 @@ use super::Viewer;
 use crate::engine::{Simulation, Unobserved};
 use crate::formats::palette::Band;
 use crate::model::Channel;
-use crate::platform::{Worker, write_atomically};
+use crate::platform::{Worker, disk};
 use crate::render::{Field, Framing, Gif, LogReel, Palette, Reel, Schedule, Shot, Survey, Theme};
 use crate::studio::widgets::{self, theme};
 use crate::studio::workspace::document::file_name;
@@ -104,7 +104,7 @@ pub fn poll(viewer: &mut Viewer, out: &mut Commands) {
 }
 
 fn save(path: &Path, bytes: &[u8]) -> Result<String, String> {
-    write_atomically(path, bytes).map_err(|cause| format!("{}: {cause}", path.display()))?;
+    disk::export(path, bytes).map_err(|cause| format!("{}: {cause}", path.display()))?;
     Ok(format!("Exported {}", file_name(path)))
 }
 

@@ -121,7 +121,7 @@ impl Document {
     }
 
     pub fn is_on_disk(&self) -> bool {
-        self.path().is_absolute()
+        self.path().has_root()
     }
 
     pub fn is_dirty(&self) -> bool {
@@ -197,7 +197,7 @@ impl Document {
             .filter_map(|(path, ..)| path.strip_prefix(self.folder()).ok())
             .filter(|rest| !rest.starts_with(".."));
         let all = inside
-            .filter(|rest| rest.is_relative())
+            .filter(|rest| !rest.has_root())
             .chain(self.attachments.iter().map(|(name, _)| name.as_ref()));
         all.map(PathBuf::from).collect::<std::collections::BTreeSet<_>>().into_iter().collect()
     }

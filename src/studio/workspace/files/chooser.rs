@@ -6,7 +6,7 @@ use std::path::{MAIN_SEPARATOR, Path, PathBuf, is_separator};
 use std::sync::Arc;
 use std::time::Duration;
 
-use crate::platform::{Instant, Worker};
+use crate::platform::{IN_BROWSER, Instant, Worker, desktop, disk};
 use crate::studio::workspace::document::{file_name, has_extension};
 use crate::studio::workspace::{self, Workspace};
 
@@ -87,7 +87,7 @@ pub enum Command {
 
 pub fn start(workspace: &mut Workspace, mut choice: Choice) {
     let recent = workspace.files.recent.first().and_then(|path| path.parent()).map(Path::to_path_buf);
-    let base = recent.or_else(|| std::env::current_dir().ok()).unwrap_or_default();
+    let base = recent.or_else(disk::working_folder).unwrap_or_default();
     choice.is_typed |= !workspace.files.has_system_dialogs;
     let mut system = Worker::default();
     if !choice.is_typed {
@@ -95,7 +95,7 @@ pub fn start(workspace: &mut Workspace, mut choice: Choice) {
         let folder = base.clone();
         system.start(&workspace.ctx, move |_| {
             let start = Instant::now();
-            let path = crate::platform::ask_for_path(&title, &folder, extensions, new_name.as_deref());
+            let path = desktop::ask_for_path(&title, &folder, extensions, new_name.as_deref());
             (path, start.elapsed())
         });
     }
@@ -184,6 +184,7 @@ pub fn apply(workspace: &mut Workspace, command: Command) {
 pub fn poll(workspace: &mut Workspace) {
     let Some(chooser) = &mut workspace.files.chooser else { return };
     match chooser.system.poll() {
+        Some(answer) if IN_BROWSER => return finish(workspace, answer.ok().and_then(|(path, _)| path)),
         Some(Ok((Some(path), _))) => {
             // The system has asked about replacing this very path, but not about one with an extension added.
             chooser.to_replace = Some(path.clone());

@@ -160,7 +160,8 @@ fn unused_name(workspace: &Workspace, wanted: &str) -> String {
     let mut name = wanted.clone();
     for number in 2.. {
         let path = document.folder().join(&name);
-        if document.find(&path).is_none() && !(document.is_on_disk() && path.exists()) {
+        if document.find(&path).is_none() && !(document.is_on_disk() && crate::platform::disk::exists(&path))
+        {
             break;
         }
         name = format!("{number}-{wanted}");

@@ -26,7 +26,8 @@ use questions::{Answer, Question};
 
 use super::document::{self, EventFile, has_extension};
 use super::{Action, Menu, MenuTarget, Workspace};
-use crate::platform::{Desktop, Worker};
+use crate::platform::desktop::Desktop;
+use crate::platform::{IN_BROWSER, Worker};
 
 pub use chooser::Choice;
 pub use missing::missing_files;
@@ -110,6 +111,12 @@ pub fn start(workspace: &mut Workspace, desktop: Desktop) {
     }
 }
 
+/// The path of `MODEL.studio.ron`, and what it would hold if the model were saved now.
+pub fn sidecar_of(workspace: &Workspace) -> (PathBuf, String) {
+    let text = crate::formats::versioned::print(&sidecar::Sidecar::of(workspace));
+    (sidecar::path_for(workspace.document.path()), text.unwrap_or_default())
+}
+
 /// Waits for what is being written, as the program ends.
 pub fn close(workspace: &mut Workspace) {
     workspace.files.saver.finish();
@@ -128,17 +135,22 @@ pub fn actions(workspace: &Workspace, table: &mut Vec<Action>) {
     );
     table.extend([
         Action::new(Menu::File, 20, "Open…", open.clone()).key(CTRL, Key::O),
-        Action::new(Menu::File, 20, "Open by typing a path…", open.typed())
-            .key(CTRL | Modifiers::SHIFT, Key::O),
         Action::new(Menu::File, 30, "Save", Command::Save).key(CTRL, Key::S).at(MenuTarget::FileTab),
-        Action::new(Menu::File, 30, "Save as…", saving::ask_for_a_name(workspace))
-            .key(CTRL | Modifiers::SHIFT, Key::S)
-            .at(MenuTarget::FileTab),
         Action::new(Menu::File, 40, "New file beside the model…", Command::NewCompanion)
             .at(MenuTarget::FileTab),
         Action::new(Menu::File, 40, "Open a file beside the model…", companion).at(MenuTarget::FileTab),
-        Action::new(Menu::File, 90, "Quit", Command::Quit).key(CTRL, Key::Q),
     ]);
+    // A browser has no paths to choose, and closes its tabs itself.
+    if !IN_BROWSER {
+        table.extend([
+            Action::new(Menu::File, 20, "Open by typing a path…", open.typed())
+                .key(CTRL | Modifiers::SHIFT, Key::O),
+            Action::new(Menu::File, 30, "Save as…", saving::ask_for_a_name(workspace))
+                .key(CTRL | Modifiers::SHIFT, Key::S)
+                .at(MenuTarget::FileTab),
+            Action::new(Menu::File, 90, "Quit", Command::Quit).key(CTRL, Key::Q),
+        ]);
+    }
     let recent = workspace.files.recent.iter();
     table.extend(recent.map(|path| {
         Action::new(Menu::File, 20, path.to_string_lossy(), Command::Open(path.clone()))

@@ -11,6 +11,7 @@ use super::sidecar::{self, Sidecar};
 use crate::formats::MAX_DATA_BYTES;
 use crate::formats::raster::RasterFormat;
 use crate::formats::versioned;
+use crate::platform::{desktop, disk};
 use crate::source::{Disk, text_of};
 use crate::studio::workspace::document::{
     self, Attachment, Buffer, Document, EventFile, Stored, file_name, has_extension,
@@ -45,7 +46,7 @@ pub enum Leaving {
 
 fn read(path: &Path, limit: u64) -> Result<Buffer, String> {
     let failed = |cause: &dyn std::fmt::Display| format!("Cannot open {}: {cause}.", path.display());
-    let path = std::path::absolute(path).map_err(|cause| failed(&cause))?;
+    let path = disk::absolute(path).map_err(|cause| failed(&cause))?;
     Stored::read(&path, limit).map(|stored| Buffer::stored(path, stored)).map_err(|cause| failed(&cause))
 }
 
@@ -141,8 +142,9 @@ pub fn open_any(workspace: &mut Workspace, path: PathBuf) {
 pub fn poll(workspace: &mut Workspace) {
     // Of several files the model is the one to open, and it brings the others with it.
     let dropped = workspace.ctx.input_mut(|input| std::mem::take(&mut input.raw.dropped_files));
-    if let Some(file) = dropped.iter().min_by_key(|file| !has_extension(file.path(), "ma")) {
-        open_any(workspace, file.path().into());
+    let dropped = dropped.iter().map(|file| file.path().into()).chain(desktop::dropped_files());
+    if let Some(path) = dropped.min_by_key(|path: &PathBuf| !has_extension(path, "ma")) {
+        open_any(workspace, path);
     }
     match workspace.files.reader.poll().map(Result::flatten) {
         Some(Ok(Read::Model(opened))) => leave(workspace, Leaving::For(opened, vec![])),

@@ -57,7 +57,7 @@ fn new_file(workspace: &mut Workspace, name: &str) {
     let path = workspace.document.folder().join(name);
     if !matches!(Path::new(name).components().collect::<Vec<_>>()[..], [Component::Normal(_)]) {
         workspace.report_failure(Topic::Opening, "A new file needs a plain name, such as rules.inc.");
-    } else if workspace.document.is_on_disk() && path.exists() {
+    } else if workspace.document.is_on_disk() && crate::platform::disk::exists(&path) {
         workspace.apply(Command::OpenCompanion(path));
     } else {
         opening::add_companion(workspace, Buffer::new(path, "".into()));

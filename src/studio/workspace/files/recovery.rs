@@ -3,7 +3,6 @@
 //! Each running studio holds a lock on `NAME.lock` beside its `NAME.ron`. The system drops the lock however the
 //! program ends, so a copy whose lock is free has been left behind.
 
-use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -16,6 +15,7 @@ use super::opening::{self, Opened};
 use super::questions::Question;
 use super::sidecar::Sidecar;
 use crate::formats::versioned::{self, Version};
+use crate::platform::disk::{self, Lock};
 use crate::platform::{Instant, Worker, write_atomically};
 use crate::source::TextFormat;
 use crate::studio::workspace::document::{Buffer, BufferId, Change, Stored, file_name, has_extension};
@@ -45,7 +45,7 @@ struct DraftFile {
 /// A place for a draft, locked for as long as this lives.
 struct Slot {
     path: PathBuf,
-    _lock: File,
+    _lock: Lock,
 }
 
 /// Unsaved work that was left by a studio which is no longer running.
@@ -68,31 +68,20 @@ pub struct Recovery {
 
 impl Slot {
     fn take(path: PathBuf) -> io::Result<Self> {
-        let lock =
-            File::options().write(true).create(true).truncate(false).open(path.with_extension("lock"))?;
-        match lock.try_lock() {
-            Err(fs::TryLockError::WouldBlock) => Err(io::ErrorKind::WouldBlock.into()),
-            // Some network drives have no locks, and a draft there is still worth having.
-            _ => Ok(Self { path, _lock: lock }),
-        }
+        Ok(Self { _lock: Lock::take(&path.with_extension("lock"))?, path })
     }
 
     fn new(folder: &Path) -> io::Result<Self> {
-        fs::create_dir_all(folder)?;
-        let lock = tempfile::Builder::new()
-            .prefix("draft-")
-            .suffix(".lock")
-            .disable_cleanup(true)
-            .tempfile_in(folder)?;
-        Self::take(lock.path().with_extension("ron"))
+        disk::make_folders(folder)?;
+        Self::take(Lock::unused_path(folder)?.with_extension("ron"))
     }
 
     fn remove(self) {
         let path = self.path.clone();
         // What cannot be removed is offered once more, which does no harm.
-        let _ = fs::remove_file(&path);
+        let _ = disk::remove(&path);
         drop(self);
-        let _ = fs::remove_file(path.with_extension("lock"));
+        let _ = disk::remove(path.with_extension("lock"));
     }
 }
 
@@ -115,7 +104,7 @@ impl Recovery {
 pub fn start(workspace: &mut Workspace, folder: PathBuf) {
     workspace.files.recovery.folder = Some(folder.clone());
     workspace.files.recovery.finder.start(&workspace.ctx, move |_| {
-        let locks = fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path());
+        let locks = disk::list(&folder).into_iter().map(|name| folder.join(name));
         let slots = locks.filter(|path| has_extension(path, "ron")).filter_map(|path| Slot::take(path).ok());
         slots.filter_map(|slot| read(slot).transpose()).collect()
     });
@@ -129,7 +118,7 @@ fn read(slot: Slot) -> Result<Option<AbandonedDraft>, String> {
         Err(problem) => {
             // Under another name it is kept, and reported only once.
             let kept = slot.path.with_extension("ron.bak");
-            let kept = if fs::rename(&slot.path, &kept).is_ok() { kept } else { slot.path };
+            let kept = if disk::rename(&slot.path, &kept).is_ok() { kept } else { slot.path };
             Err(format!("Unsaved work was found, but {problem} It is kept as {}.", kept.display()))
         }
     }

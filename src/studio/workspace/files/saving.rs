@@ -10,7 +10,7 @@ use super::sidecar::{self, Sidecar};
 use super::{Choice, Command, opening};
 use crate::formats::MAX_DATA_BYTES;
 use crate::formats::versioned;
-use crate::platform::{Fill, Staged};
+use crate::platform::{Fill, Staged, disk};
 use crate::source::{Buffers, Disk, Files, ReadError, TextFormat, quoted_list};
 use crate::studio::workspace::document::{BufferId, Change, Stored, file_name};
 use crate::studio::workspace::{Topic, Workspace};
@@ -161,7 +161,7 @@ fn write(plan: &Plan, fill: Fill) -> Result<(), Failure> {
     for (path, bytes) in
         copies.into_iter().chain(plan.files.iter().map(|file| (&file.path, file.format.encode(&file.text))))
     {
-        let folder = path.parent().map_or(Ok(()), std::fs::create_dir_all);
+        let folder = path.parent().map_or(Ok(()), disk::make_folders);
         staged.push((path, folder.and_then(|()| Staged::new(path, &bytes, fill))));
     }
     let staged = staged
@@ -169,7 +169,13 @@ fn write(plan: &Plan, fill: Fill) -> Result<(), Failure> {
         .rev()
         .map(|(path, file)| file.map(|file| (path, file)).map_err(|cause| failed(path, cause)));
     let staged = staged.collect::<Result<Vec<_>, _>>()?;
-    staged.into_iter().rev().try_for_each(|(path, file)| file.commit().map_err(|cause| failed(path, cause)))
+    let mut saved = vec![&plan.target];
+    for (path, file) in staged.into_iter().rev() {
+        file.commit().map_err(|cause| failed(path, cause))?;
+        saved.extend((*path != plan.target).then_some(path));
+    }
+    saved.into_iter().for_each(|path| disk::hand_over(path));
+    Ok(())
 }
 
 pub fn poll(workspace: &mut Workspace) {

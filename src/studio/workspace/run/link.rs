@@ -12,7 +12,7 @@ use super::runner::Runner;
 use crate::engine::{Options, Simulation};
 use crate::history::{Breakpoint, Hit, Past};
 use crate::model::{CellId, Model};
-use crate::platform::Worker;
+use crate::platform::{Worker, rouse};
 use crate::value::{Moment, Time};
 
 /// The run as the panes see it. It never changes: a new one takes its place.
@@ -160,6 +160,7 @@ impl Link {
         self.sent += 1;
         // If the thread has ended, its worker says why.
         let _ = self.requests.send(request);
+        rouse();
     }
 
     pub fn receive(&self) -> Option<Report> {
@@ -170,5 +171,6 @@ impl Link {
 impl Drop for Link {
     fn drop(&mut self) {
         self.mailbox.is_interrupted.store(true, Ordering::Relaxed);
+        rouse();
     }
 }

@@ -14,7 +14,7 @@ use super::playback::{FRAME, Playback, Task};
 use crate::engine::Simulation;
 use crate::history::{Breakpoint, DEFAULT_BUDGET, History};
 use crate::model::Model;
-use crate::platform::Instant;
+use crate::platform::{Instant, receive};
 use crate::value::Moment;
 
 /// A move that takes longer than this shows where it has got to.
@@ -66,7 +66,7 @@ impl Runner {
     pub fn serve(mut self, inbox: &Receiver<Request>) {
         let mut wait = Duration::MAX;
         loop {
-            let first = match inbox.recv_timeout(wait) {
+            let first = match receive(inbox, wait) {
                 Err(RecvTimeoutError::Disconnected) => return,
                 first => first.ok(),
             };
