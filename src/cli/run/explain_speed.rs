@@ -22,6 +22,9 @@ pub fn explain(simulation: &Simulation) -> String {
                 ));
             }
         }
+        if report.gates + report.instructions > 0 && !report.is_native {
+            lines.push("  they are interpreted: machine code is made only for x86 with AVX2, where the system allows it".into());
+        }
         if report.cells_left > 0 {
             lines.push(format!(
                 "  {} left to the scalar path: those with a message, with no true rule, or named below",

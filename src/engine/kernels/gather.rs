@@ -1,14 +1,14 @@
 //! The gather path: copies what scattered cells read side by side, runs the program on that, and queues their
 //! changes one by one.
 
-use fearless_simd::dispatch;
 use smallvec::SmallVec;
 
+use super::blocks::Block;
 use super::clock::Clock;
-use super::formulas::{Block, Cells, Destination, Machine, Views};
+use super::formulas::{Cells, Destination, Machine, Views};
 use super::layout::Field;
 use super::masks::{MaskRegisters, VECTOR};
-use super::program::{BitInput, Delay, Mask, Program, RealInput, Source, Target, Written};
+use super::program::{BitInput, Delay, Mask, Program, RealInput, Source, Stage, Target, Written};
 use super::sums::Summer;
 use super::workspace::Worker;
 use crate::engine::state::{PortValues, SpaceState, Timing};
@@ -52,10 +52,10 @@ impl Gather<'_> {
             }
             let batch = &Batch { cells, distances: &distances };
             self.read_planes(batch, state, &clock);
-            self.worker.masks.run(self.machine.level, &program.gates_before);
+            self.machine.run_gates(program, Stage::Before, &mut self.worker.masks);
             if !program.formulas.code.is_empty() {
                 self.run_formulas(batch, state, &clock);
-                self.worker.masks.run(self.machine.level, &program.gates_after);
+                self.machine.run_gates(program, Stage::After, &mut self.worker.masks);
             }
             let masks = &self.worker.masks;
             for (rule, fired) in &program.firings {
@@ -138,7 +138,7 @@ impl Gather<'_> {
                 destinations: &mut destinations,
                 block,
             };
-            dispatch!(self.machine.level, simd => self.machine.run(simd, &mut worker.reals, cells));
+            self.machine.run(&mut worker.reals, cells);
         }
     }
 

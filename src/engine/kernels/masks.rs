@@ -60,8 +60,8 @@ impl MaskRegisters {
 
 /// The bits that all the masks have for 64 cells.
 pub struct MaskWords<'a> {
-    from_word: &'a mut [u64],
-    stride: usize,
+    pub from_word: &'a mut [u64],
+    pub stride: usize,
 }
 
 impl MaskWords<'_> {

@@ -10,8 +10,9 @@
 //!
 //! On a graph, the program takes its [`sums`] over neighbours as inputs.
 //!
-//! Start with [`program`], which says what rules become, and then [`compile`].
+//! Start with [`program`], which says what rules become, and then [`compile`]. [`native`] makes machine code of it.
 
+mod blocks;
 mod branches;
 mod clock;
 mod compile;
@@ -21,6 +22,8 @@ mod gather;
 mod layout;
 mod lookahead;
 mod masks;
+#[cfg_attr(not(target_arch = "x86_64"), path = "interpreted.rs")]
+mod native;
 mod obstacle;
 mod operations;
 mod program;
@@ -42,6 +45,7 @@ use self::cost::Cost;
 use self::formulas::Machine;
 use self::gather::Gather;
 use self::lookahead::Lookahead;
+use self::native::Native;
 use self::obstacle::Obstacle;
 use self::program::Program;
 pub use self::report::SpeedReport;
@@ -169,7 +173,11 @@ impl Kernels {
         task.state.mend_after_swap();
         self.program = None;
         match compile::compile(task.space, task.options, task.state) {
-            Ok(program) => {
+            Ok(mut program) => {
+                // Tests try the interpreter too, under some seeds.
+                if !(cfg!(test) && task.options.seed % 4 == 2) {
+                    program.native = Native::compile(&program, self.level, task.options.tolerance);
+                }
                 program.layout.impose(task.state);
                 self.program = Some(Arc::new(program));
             }
@@ -267,17 +275,17 @@ impl Kernels {
     #[inline]
     fn machine<'a>(&self, program: &'a Program, task: &Task) -> Machine<'a> {
         let key = task.state.key.at(task.at);
-        Machine { level: self.level, formulas: &program.formulas, tolerance: task.options.tolerance, key }
+        Machine {
+            level: self.level,
+            formulas: &program.formulas,
+            native: program.native.as_ref(),
+            tolerance: task.options.tolerance,
+            key,
+        }
     }
 }
 
-/// The best vector instructions of this processor. Tests try the lesser ones too, under some seeds.
+/// The best vector instructions of this processor. Tests try the least ones too, under some seeds.
 fn vector_level(options: &Options) -> Level {
-    let best = Level::new();
-    match options.seed % 4 {
-        1 if cfg!(test) => Level::baseline(),
-        #[cfg(target_arch = "x86_64")]
-        2 if cfg!(test) => best.as_avx2().map_or(best, fearless_simd::Simd::level),
-        _ => best,
-    }
+    if cfg!(test) && options.seed % 4 == 1 { Level::baseline() } else { Level::new() }
 }

@@ -9,6 +9,7 @@
 use std::sync::Arc;
 
 use super::layout::{Field, Layout};
+use super::native::Native;
 use super::obstacle::Obstacle;
 use super::operations::{BinaryOp, Gate, Relation, UnaryOp};
 use super::sums::Sum;
@@ -77,6 +78,13 @@ pub struct GateOp {
     pub gate: Gate,
     pub inputs: [Mask; 3],
     pub out: Mask,
+}
+
+/// Gates run before the formulas, or after them.
+#[derive(Clone, Copy)]
+pub enum Stage {
+    Before,
+    After,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -230,11 +238,16 @@ pub struct Program {
 
     pub sums: Vec<Sum>,
     pub masks: usize,
+    /// The first masks are those that formulas and outputs name. The rest only pass bits between gates.
+    #[cfg_attr(not(target_arch = "x86_64"), expect(dead_code))]
+    pub named_masks: usize,
     pub active: Mask,
     pub inputs: Vec<(Mask, BitInput)>,
     pub gates_before: Vec<GateOp>,
     pub formulas: Formulas,
     pub gates_after: Vec<GateOp>,
+    /// The same three stages as machine code.
+    pub native: Option<Native>,
 
     pub writes: Vec<Write>,
     /// The cells that found no rule, or one that only the scalar evaluator can run. Nothing is written for them.

@@ -14,6 +14,8 @@ pub struct SpeedReport {
     /// The size of the compiled rules, if any were compiled: gates on bit planes, and instructions on reals.
     pub gates: usize,
     pub instructions: usize,
+    /// Whether they run as machine code, and not through an interpreter.
+    pub is_native: bool,
     /// What kept the space from a faster path, as sentences.
     pub obstacles: Vec<String>,
 }
@@ -38,6 +40,7 @@ impl Kernels {
             cells_left: self.cells_left,
             gates: program.map_or(0, |program| program.gates()),
             instructions: program.map_or(0, |program| program.formulas.code.len()),
+            is_native: program.is_some_and(|program| program.native.is_some()),
             obstacles: obstacles.into_iter().map(|obstacle| obstacle.describe(space)).collect(),
         }
     }

@@ -186,6 +186,35 @@ fn how_a_model_is_spelt_does_not_decide_its_path() {
     assert_eq!(how_it_runs("", "rule : { send(y, 1) } 10 { (0,0) = 1 } rule : 1 10 { t }"), "partly scalar");
 }
 
+/// Under seeds 0 and 2 the same rules run as machine code, where there is any, and through the interpreter.
+#[test]
+fn each_instruction_equals_the_formalism_on_awkward_numbers() {
+    let start = "if(random < 0.3, randInt(4) - 2, if(random < 0.2, ?, if(random < 0.2, 1e308 * 10 * randomSign, uniform(-3, 3))))";
+    let formulas = "-a | abs(a) | sqrt(a) | trunc(a) | truncUpper(a) | round(a + 0.5) | fractional(a) | sin(a) | 3 - a | a - b * a
+        | a / b | min(a, b) | max(a, b) | min(1, a) | power(a, b) | if(a = b, 1, a) | if(a < b, b, 7) | if(a > 1, 0.3, b)
+        | if(a != 1, a, b) | if(isPrime(a), a, b) | a + cellPos(0) * if(a > 0, 3, if(b > 0, 5, 7)) | uniform(a, b)";
+    for (formula, seed) in formulas.split('|').flat_map(|formula| [(formula, 0), (formula, 2)]) {
+        let words = formula.split_inclusive(|letter: char| !letter.is_alphabetic());
+        let name = |word: &str| match word.trim_end_matches(|letter: char| !letter.is_alphabetic()) {
+            "a" => word.replacen('a', "(0,0)", 1),
+            "b" => word.replacen('b', "(0,1)", 1),
+            _ => word.into(),
+        };
+        let text = format!(
+            "[c] dim : (3,100) border : wrapped neighbors : (0,0) (0,1) localTransition : r
+             [r] rule : {{ {start} }} 10 {{ time = 0 }} rule : {{ {} }} 10 {{ t }}",
+            words.map(name).collect::<String>()
+        );
+        let run = assert_engine_agrees(&text, "", Options { seed, ..Options::default() }, 3);
+        #[cfg(target_arch = "x86_64")]
+        assert_eq!(
+            run.speed_report(0).is_native,
+            seed == 0 && fearless_simd::Level::new().as_avx2().is_some()
+        );
+        assert_eq!(run.speed_report(0).cells_left, 0, "{formula}");
+    }
+}
+
 #[test]
 fn dividing_by_a_constant_is_exact() {
     for (seed, divisor) in [3.0, 5.0, 0.1, 25.0, 1.0_f64.next_down(), 7e17, -9.0].into_iter().enumerate() {

@@ -10,7 +10,7 @@ use fearless_simd::Simd;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::formulas::{self, Block};
+use super::blocks::{self, Block};
 use super::masks::{self, VECTOR};
 use crate::model::{Lattice, OUTSIDE, Space, Tiling};
 use crate::value::Coordinates;
@@ -36,9 +36,41 @@ pub struct Pieces(SmallVec<[Piece; 2]>);
 #[derive(Debug)]
 pub struct Shift {
     distance: i32,
+    /// The words of the tile in which some cell has another distance.
+    irregular: WordSet,
     patches: Vec<Patch>,
     /// The cells whose neighbour is beyond the border, each lot with its word in the tile.
     outside: Vec<(usize, u64)>,
+}
+
+/// A bit for each word of a tile.
+pub type WordSet = u128;
+const _: () = assert!(Bits::PADDED_TO <= WordSet::BITS as usize);
+
+/// The blocks of reals that lie one distance away from the words of a tile.
+#[derive(Clone, Copy, Default)]
+pub struct Run<'a> {
+    blocks: &'a [Block],
+    /// How many words come before the first that has a block.
+    skipped: usize,
+    /// The words that have none, or need other cells than those of their block.
+    pub irregular: WordSet,
+}
+
+impl<'a> Run<'a> {
+    /// From the real at `start`, which may lie beyond either end.
+    pub fn new(reals: &'a [f64], start: isize) -> Self {
+        let skipped = start.min(0).unsigned_abs().div_ceil(WORD);
+        let blocks =
+            reals.get((skipped * WORD).wrapping_add_signed(start)..).unwrap_or_default().as_chunks().0;
+        let from = |word: usize| WordSet::MAX.unbounded_shl(word.min(WordSet::BITS as usize) as u32);
+        Self { blocks, skipped, irregular: !from(skipped) | from(skipped + blocks.len()) }
+    }
+
+    #[inline(always)]
+    pub fn get(&self, word: usize) -> Option<&'a Block> {
+        self.blocks.get(word.wrapping_sub(self.skipped))
+    }
 }
 
 /// Some bits of one word of a tile, which all come from one word of the plane.
@@ -211,8 +243,7 @@ fn tiles_read_by(shifts: &[Shift], tile_cells: usize) -> Vec<isize> {
 }
 
 impl Pieces {
-    /// This neighbour of the 64 cells from `first` and of those after them, where it lies. If it lies in pieces, the
-    /// result is empty and they are put into `spare`.
+    /// This neighbour of the 64 cells from `first`, where it lies. If it lies in pieces, they are put into `spare`.
     #[inline(always)]
     pub fn read<'a, S: Simd>(
         &self,
@@ -221,32 +252,28 @@ impl Pieces {
         first: usize,
         border: f64,
         spare: &mut Block,
-    ) -> &'a [Block] {
-        // `OUTSIDE` leads far past either end.
-        let main_run = reals
-            .get(first.wrapping_add_signed(self.0[0].distance as isize)..)
-            .unwrap_or_default()
-            .as_chunks()
-            .0;
+    ) -> Option<&'a Block> {
         let mut pieces = &self.0[..];
-        if let Some(main) = main_run.first() {
+        // `OUTSIDE` leads far past either end.
+        let start = first.wrapping_add_signed(pieces[0].distance as isize);
+        if let Some(main) = reals.get(start..).and_then(<[f64]>::first_chunk) {
             if pieces.len() == 1 {
-                return main_run;
+                return Some(main);
             }
-            *spare = *main;
+            blocks::copy(simd, main, spare);
             pieces = &pieces[1..];
         }
         for piece in pieces {
             let start = first.wrapping_add_signed(piece.distance as isize);
             let run = reals.get(start..).and_then(<[f64]>::first_chunk);
             if run.is_some() || piece.distance == OUTSIDE {
-                formulas::patch(simd, spare, piece.lanes, run, border);
+                blocks::patch(simd, spare, piece.lanes, run, border);
             } else {
                 // The run would reach past an end of the column, though these cells of it do not.
                 ones(piece.lanes).for_each(|lane| spare[lane % WORD] = reals[start.wrapping_add(lane)]);
             }
         }
-        &[]
+        None
     }
 }
 
@@ -258,9 +285,10 @@ impl Shift {
         }
         let distance =
             lanes_at.into_iter().max_by_key(|(_, lanes)| *lanes).map_or(OUTSIDE, |(distance, _)| distance);
-        let mut shift = Self { distance, patches: vec![], outside: vec![] };
+        let mut shift = Self { distance, irregular: 0, patches: vec![], outside: vec![] };
         for (word, pieces) in words.iter().enumerate() {
             for piece in pieces.0.iter().filter(|piece| piece.distance != distance) {
+                shift.irregular |= 1 << word;
                 shift.add_patches(word, *piece);
             }
         }
@@ -305,6 +333,13 @@ impl Shift {
         for &(word, lanes) in &self.outside {
             out[word] ^= (out[word] ^ border) & lanes;
         }
+    }
+
+    /// This neighbour's reals for the tile that starts at `first_word`.
+    pub fn run<'a>(&self, reals: &'a [f64], first_word: usize) -> Run<'a> {
+        let reals = if self.distance == OUTSIDE { &[] } else { reals };
+        let run = Run::new(reals, (first_word * WORD) as isize + self.distance as isize);
+        Run { irregular: run.irregular | self.irregular, ..run }
     }
 
     /// Sets in `out` the bits that [`read`](Self::read) gives with nothing beyond the border.

@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
+use super::blocks::Block;
 use super::branches;
-use super::formulas::{Block, RealRegisters};
+use super::formulas::RealRegisters;
 use super::masks::MaskRegisters;
 use super::program::Program;
 use super::sums::EdgeLists;
@@ -52,7 +53,7 @@ impl Worker {
     /// Makes room for a program that runs on `words` words at a time, and for one mask more.
     pub fn prepare(&mut self, program: &Program, words: usize) {
         self.masks.prepare(program.masks + 1, words);
-        self.reals.prepare(&program.formulas);
+        self.reals.prepare(program);
     }
 }
 

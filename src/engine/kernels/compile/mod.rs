@@ -98,6 +98,7 @@ fn assemble(mut translator: Translator, steps: Steps, quantum: Quantum, options:
     // A sweep meets the fields in this order.
     writes.sort_by_key(|write| write.field);
 
+    let named_masks = masks.count();
     let circuit = masks.into_circuit(&graph, &read_afterwards);
     // A cell that hears itself is evaluated again after each of its changes, until its rules leave it as it is. If
     // they read nothing but neighbours, they will go on doing so until one of those changes.
@@ -118,6 +119,8 @@ fn assemble(mut translator: Translator, steps: Steps, quantum: Quantum, options:
         clock_values,
         sums,
         masks: circuit.masks,
+        named_masks,
+        native: None,
         active,
         inputs: circuit.inputs,
         gates_before: circuit.gates_before,

@@ -24,6 +24,10 @@ impl Masks {
         *self.reserved.entry(bit).or_insert(next)
     }
 
+    pub fn count(&self) -> usize {
+        self.reserved.len()
+    }
+
     /// `outputs` are the reserved bits that are read after the formulas have run.
     pub fn into_circuit(self, graph: &Graph, outputs: &[Bit]) -> Circuit {
         let order = self.order_of_work(graph, outputs);

@@ -3,8 +3,9 @@
 use smallvec::SmallVec;
 
 use super::Heard;
+use crate::engine::kernels::blocks::Block;
 use crate::engine::kernels::clock::Clock;
-use crate::engine::kernels::formulas::{Block, Destination};
+use crate::engine::kernels::formulas::Destination;
 use crate::engine::kernels::layout::Field;
 use crate::engine::kernels::program::{BitInput, Mask, Program, RealInput, Source, Written};
 use crate::engine::state::{Agreement, SpaceState};

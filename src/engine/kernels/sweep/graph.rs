@@ -3,7 +3,7 @@
 //! With those, it is the sweep of one row of cells that hear only themselves.
 
 use super::{JOBS_PER_THREAD, Sweep};
-use crate::engine::kernels::formulas::Block;
+use crate::engine::kernels::blocks::Block;
 use crate::engine::kernels::sums::{Summer, mark_influencees};
 use crate::engine::kernels::threads;
 use crate::engine::kernels::workspace::Worker;

@@ -5,6 +5,7 @@
 
 mod columns;
 mod graph;
+mod reals;
 mod tile;
 
 use self::columns::{Reads, Writes};

@@ -3,19 +3,14 @@
 use std::ops::Range;
 
 use fearless_simd::{Simd, dispatch};
-use prefetch_index::prefetch_index;
 
 use super::Sweep;
 use super::columns::{BitRead, Reads, RealRead, Writes};
-use crate::engine::kernels::formulas::{Block, Cells, Destination, RealRegisters, Views};
+use super::reals::{RealInputs, keep_reals};
 use crate::engine::kernels::masks::{self, MaskRegisters};
-use crate::engine::kernels::program::Mask;
-use crate::engine::kernels::tiles::Pieces;
+use crate::engine::kernels::program::{Mask, Stage};
 use crate::engine::kernels::workspace::{Findings, Worker};
 use crate::value::bits::{WORD, ones};
-
-/// How far ahead memory is fetched.
-const BLOCKS_AHEAD: usize = 3;
 
 pub struct TileWork<'a> {
     pub sweep: &'a Sweep<'a>,
@@ -27,11 +22,11 @@ pub struct TileWork<'a> {
     pub evaluates_all: bool,
 }
 
-struct Tile {
-    index: usize,
+pub struct Tile {
+    pub index: usize,
     /// Its words, among those of the space and among those of the job's [`Writes`].
-    words: Range<usize>,
-    in_job: Range<usize>,
+    pub words: Range<usize>,
+    pub in_job: Range<usize>,
 }
 
 impl TileWork<'_> {
@@ -47,7 +42,7 @@ impl TileWork<'_> {
     #[inline(always)]
     fn run_tiles<S: Simd>(&self, simd: S, tiles: &[u32], writes: &mut Writes, worker: &mut Worker) {
         let (program, len) = (self.sweep.program, self.sweep.tiles.words);
-        let mut runs = vec![&[][..]; self.reads.reals.len()];
+        let mut inputs = RealInputs::new(self.reads.reals.len());
         for &index in tiles {
             let first = index as usize * len;
             let in_job = first - writes.first_word;
@@ -59,10 +54,10 @@ impl TileWork<'_> {
                 continue;
             }
             self.read_planes(simd, tile, writes, &mut worker.masks);
-            worker.masks.run(simd.level(), &program.gates_before);
+            self.sweep.machine.run_gates(program, Stage::Before, &mut worker.masks);
             if !program.formulas.code.is_empty() {
-                self.run_formulas(tile, writes, worker, &mut runs);
-                worker.masks.run(simd.level(), &program.gates_after);
+                self.run_formulas(tile, writes, worker, &mut inputs);
+                self.sweep.machine.run_gates(program, Stage::After, &mut worker.masks);
             }
             self.write(simd, tile, writes, &worker.masks, &mut worker.findings);
         }
@@ -130,99 +125,6 @@ impl TileWork<'_> {
         }
     }
 
-    /// A function apart, so that the accumulator has the processor's registers to itself.
-    #[inline(never)]
-    fn run_formulas<'a>(
-        &'a self,
-        tile: &Tile,
-        writes: &mut Writes,
-        worker: &mut Worker,
-        runs: &mut [&'a [Block]],
-    ) {
-        dispatch!(self.sweep.machine.level, simd => self.run_blocks(simd, tile, writes, worker, runs));
-    }
-
-    #[inline(always)]
-    fn run_blocks<'a, S: Simd>(
-        &'a self,
-        simd: S,
-        tile: &Tile,
-        writes: &mut Writes,
-        worker: &mut Worker,
-        runs: &mut [&'a [Block]],
-    ) {
-        let Sweep { program, machine, tiles, .. } = self.sweep;
-        for mask in &program.formulas.accumulated {
-            worker.masks.get_mut(*mask).fill(0);
-        }
-        // Where the runs begin, and for which plan, while they hold every input. Then they serve each word of that plan.
-        let mut whole_runs: Option<(usize, &[Pieces])> = None;
-        for (in_tile, word) in tile.words.clone().enumerate().take_while(|(_, word)| word * WORD < self.cells)
-        {
-            let block = tile.in_job.start + in_tile;
-            let active = worker.masks.get(program.active)[in_tile];
-            if active == 0 {
-                keep_reals(&mut writes.reals, block);
-                continue;
-            }
-            for destination in &writes.reals {
-                prefetch_block(destination.blocks, block + BLOCKS_AHEAD);
-            }
-            for (reals, distance) in &self.reads.leading {
-                prefetch_block(reals, word + distance + BLOCKS_AHEAD);
-            }
-            let pieces = tiles.pieces(word);
-            let step = match whole_runs {
-                Some((start, plan)) if std::ptr::eq(plan, pieces) => word - start,
-                _ => {
-                    let are_whole = self.read_reals(simd, word, block, writes, &mut worker.reals, runs);
-                    whole_runs = if are_whole { Some((word, pieces)) } else { None };
-                    0
-                }
-            };
-            let cells = Cells {
-                active,
-                masks: worker.masks.word(in_tile),
-                views: Views { runs, step },
-                destinations: &mut writes.reals,
-                block,
-            };
-            machine.run(simd, &mut worker.reals, cells);
-        }
-    }
-
-    /// Finds a run for each input, or else copies it to its slot. Returns whether none had to be copied.
-    #[inline(always)]
-    fn read_reals<'a, S: Simd>(
-        &'a self,
-        simd: S,
-        word: usize,
-        block: usize,
-        writes: &Writes,
-        registers: &mut RealRegisters,
-        runs: &mut [&'a [Block]],
-    ) -> bool {
-        let pieces = self.sweep.tiles.pieces(word);
-        let mut are_whole = true;
-        for (slot, (run, read)) in runs.iter_mut().zip(&self.reads.reals).enumerate() {
-            match *read {
-                RealRead::Fill(_) => continue,
-                RealRead::CellIndex => {
-                    for (index, lane) in registers.slot(slot).iter_mut().zip(0..) {
-                        *index = f64::from((word * WORD) as i32 + lane);
-                    }
-                }
-                RealRead::Own(blocks) => *run = &blocks[word..],
-                RealRead::Neighbour { reals, neighbour, border } => {
-                    *run = pieces[neighbour].read(simd, reals, word * WORD, border, registers.slot(slot));
-                }
-                RealRead::Written(index) => *registers.slot(slot) = writes.reals[index].blocks[block],
-            }
-            are_whole &= !run.is_empty();
-        }
-        are_whole
-    }
-
     #[inline(always)]
     fn write<S: Simd>(
         &self,
@@ -264,24 +166,6 @@ impl TileWork<'_> {
         }
         for (mask, kept) in &mut writes.kept {
             masks::copy(simd, registers.get(*mask), &mut kept[tile.in_job.clone()]);
-        }
-    }
-}
-
-/// The processor does not foresee memory well when it is used in bursts.
-#[inline(always)]
-fn prefetch_block(blocks: &[Block], block: usize) {
-    for line in 0..size_of::<Block>() / 64 {
-        prefetch_index(blocks.as_flattened(), block * WORD + 8 * line);
-    }
-}
-
-/// For 64 cells of which none is active. The last tile may reach past the last block.
-#[inline(always)]
-fn keep_reals(destinations: &mut [Destination], block: usize) {
-    for Destination { blocks, base } in destinations {
-        if let Some(base) = base.and_then(|base| base.get(block)) {
-            blocks[block] = *base;
         }
     }
 }
