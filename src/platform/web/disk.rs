@@ -44,7 +44,8 @@ pub fn make_folders(_: &Path) -> io::Result<()> {
     Ok(())
 }
 
-pub fn remove(path: &Path) -> io::Result<()> {
+pub fn remove(path: impl AsRef<Path>) -> io::Result<()> {
+    let path = path.as_ref();
     host::remove(&text(path));
     Ok(())
 }
