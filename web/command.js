@@ -8,7 +8,7 @@ const path = require("path");
 const zlib = require("zlib");
 
 const page = fs.readFileSync(path.join(__dirname, "../dist/celldevs.html"), "utf8");
-const between = (start, end) => page.slice(page.indexOf(start) + start.length, page.indexOf(end, page.indexOf(start)));
+const between = (start, end) => page.split(start, 2)[1].split(end, 1)[0];
 const orNothing = (action) => {
   try {
     return action();
