@@ -112,10 +112,8 @@ impl Drawing {
         if svg.contains(|c| matches!(c, '\u{530}'..'\u{2000}' | '\u{2E80}'..)) {
             fonts.load_system_fonts();
         }
-        let font = &usvg::FontdbResolver::new(move || fonts);
-        let resolvers = usvg::Resolvers { font, ..Default::default() };
-        let tree = usvg::Tree::from_str(&svg, &usvg::Options::default(), &resolvers)
-            .map_err(|cause| cause.to_string())?;
+        let options = usvg::Options { fontdb: fonts.into(), ..Default::default() };
+        let tree = usvg::Tree::from_str(&svg, &options).map_err(|cause| cause.to_string())?;
         let [width, height] =
             [size.width, size.height].map(|side| ((side as f32 * scale).round() as u32).max(1));
         let mut pixmap = tiny_skia::Pixmap::new(width, height).ok_or("the picture is too large")?;

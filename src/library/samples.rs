@@ -70,7 +70,7 @@ pub static SHELVES: &[Shelf] = &[
         title: "Nature",
         is_course: false,
         samples: &[
-            sample!("fire/fire", 6000),
+            sample!("fire/fire", 6000, "studio.ron"),
             sample!("fire-and-rain/fire-and-rain", 7200, "inc", "ev", "studio.ron"),
             sample!("ecomodel/ecomodel", 7000, "inc", "studio.ron"),
             sample!("predator-prey/predator-prey", 4500, "inc", "studio.ron"),
@@ -92,7 +92,7 @@ pub static SHELVES: &[Shelf] = &[
         is_course: false,
         samples: &[
             sample!("regions/regions", 5000, "geojson"),
-            sample!("hills/hills", 5500, "inc", "asc", "csv"),
+            sample!("hills/hills", 5500, "inc", "asc", "csv", "studio.ron"),
         ],
     },
     Shelf {

@@ -135,6 +135,13 @@ pub fn read_table(file: FileId, text: &str, wanted: &Wanted, findings: &mut Find
         if let Err(error) = list.add(row.text(id), row.span_of(id), wanted) {
             return findings.add(*error);
         }
+        if ["total", "totals", "grand total"].iter().any(|word| row.text(id).eq_ignore_ascii_case(word)) {
+            findings.warn(
+                "total-row",
+                row.span_of(id),
+                "this row is read as a cell: delete it if it adds up the others",
+            );
+        }
         for (column, holders) in &used {
             if let Some(value) = row.value(*column, wanted.names, findings) {
                 list.give(holders, &value);

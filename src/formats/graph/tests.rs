@@ -44,6 +44,12 @@ fn tables_read_alike_however_a_spreadsheet_saves_them() {
 }
 
 #[test]
+fn a_row_of_totals_is_not_taken_for_a_cell_in_silence() {
+    let loaded = load_with(MODEL, &[("cells", "id,p\nHull,1\nYork,2\nTOTAL,3\n"), ("edges", EDGES)]);
+    assert!(loaded.diagnostics.iter().any(|found| found.code == "total-row"));
+}
+
+#[test]
 fn a_fault_in_a_table_is_named_with_its_place() {
     let towns = "id\nHull\nYork\n";
     assert_refused(MODEL, "id\nHull\nYork\nHull\n", EDGES, &["cells:4", "already a cell `Hull`"]);

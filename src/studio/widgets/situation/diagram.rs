@@ -33,7 +33,7 @@ struct Layer {
 
 impl Layer {
     fn caption_width(&self) -> f32 {
-        self.caption.chars().map(|c| if c.is_alphabetic() { 6.2 } else { 4.3 }).sum()
+        self.caption.chars().map(|c| if c.is_alphanumeric() || c == '×' { 6.2 } else { 3.7 }).sum()
     }
 
     /// In cells.
