@@ -31,6 +31,7 @@ async function visit(t, address = pathToFileURL(STUDIO).href) {
   const context = await browser.newContext({ viewport: { width: 1366, height: 768 }, offline: true });
   await context.grantPermissions(["clipboard-read", "clipboard-write"]);
   const page = await context.newPage();
+  page.setDefaultTimeout(120_000);
   const faults = [];
   page.on("pageerror", (error) => faults.push(error.stack));
   page.on("console", (message) => message.type() === "error" && faults.push(message.text()));

@@ -2,6 +2,9 @@
 //!
 //! An interpreter passes every value through memory. This code keeps them in the processor's registers.
 
+// dynasm converts the number of every register.
+#![allow(clippy::useless_conversion)]
+
 mod arithmetic;
 mod formulas;
 mod gates;
